@@ -1,0 +1,41 @@
+namespace OcspGym;
+
+/// <summary>The rules for one state's action values.</summary>
+internal static class ActionValues
+{
+    /// <summary>The best action, the lowest on a tie. Refuses values that have no best, naming the state.</summary>
+    public static int Best<TState>(ReadOnlySpan<double> values, in TState state)
+    {
+        var best = 0;
+        for (var action = 0; action < values.Length; action++)
+        {
+            if (!(values[action] < double.PositiveInfinity))
+            {
+                throw NotFinite(state, action, values[action]);
+            }
+
+            best = values[action] > values[best] ? action : best;
+        }
+
+        return double.IsNegativeInfinity(values[best]) ? throw AllForbidden(state) : best;
+    }
+
+    /// <summary>Turns values into regrets, in place, and gives the best action. A forbidden action's regret is infinite.</summary>
+    public static int ToRegrets<TState>(Span<double> values, in TState state)
+    {
+        var best = Best(values, state);
+        var top = values[best];
+        foreach (ref var value in values)
+        {
+            value = top - value;
+        }
+
+        return best;
+    }
+
+    private static InvalidInputException NotFinite(object? state, int action, double value) =>
+        Require.Error($"The agent's value for action {action} in state {state} is {value}. Values must be finite, or -inf for a forbidden action.");
+
+    private static InvalidInputException AllForbidden(object? state) =>
+        Require.Error($"The agent forbids every action in state {state}: all its values are -inf. Give at least one action a finite value.");
+}
