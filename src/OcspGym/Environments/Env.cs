@@ -41,6 +41,8 @@ public abstract class Env : IDisposable
         GC.SuppressFinalize(this);
     }
 
+    internal abstract TResult Accept<TResult>(IEnvVisitor<TResult> visitor);
+
     /// <summary>Releases what the environment holds.</summary>
     protected virtual void Dispose(bool disposing)
     {
@@ -72,6 +74,8 @@ public abstract class Env<TObservation, TAction> : Env
 
     /// <summary>Plays an action.</summary>
     public abstract StepResult<TObservation> Step(TAction action);
+
+    internal sealed override TResult Accept<TResult>(IEnvVisitor<TResult> visitor) => visitor.Visit(this);
 
     /// <summary>Starts an episode. <see cref="Env.Rng"/> is already seeded; the seed is for passing on to anything inside.</summary>
     protected abstract ResetResult<TObservation> OnReset(long? seed, IReadOnlyDictionary<string, object>? options);

@@ -6,10 +6,10 @@ namespace OcspGym.Environments;
 /// <summary>An environment that plays a finite model.</summary>
 public sealed class MdpEnv(FiniteMdp model) : Env<int, int>
 {
-    private const int NoEpisode = -1;
-
     private readonly AliasSampler _sampler = model.Sampler;
-    private int _state = NoEpisode;
+
+    // The complement of the last state, so negative, while no episode is under way.
+    private int _state = ~0;
 
     /// <inheritdoc/>
     public override Discrete ObservationSpace { get; } = new(model.StateCount);
@@ -26,15 +26,18 @@ public sealed class MdpEnv(FiniteMdp model) : Env<int, int>
     /// <inheritdoc/>
     public override StepResult<int> Step(int action)
     {
-        if (_state == NoEpisode)
+        if (_state < 0)
         {
-            throw new InvalidOperationException("No episode is under way. Call Reset before Step.");
+            throw Episode.NotRunning();
         }
 
         var outcome = _sampler.Draw(model.Row(_state, action), Rng.Generator.Next());
-        _state = outcome.Terminated ? NoEpisode : outcome.Next;
+        _state = outcome.Next;
         return new(outcome.State, outcome.Reward, outcome.Terminated);
     }
+
+    /// <inheritdoc/>
+    public override string RenderSvg() => StateCircle.Draw(model, _state < 0 ? ~_state : _state);
 
     /// <inheritdoc/>
     protected override ResetResult<int> OnReset(long? seed, IReadOnlyDictionary<string, object>? options) =>

@@ -42,9 +42,6 @@ public sealed partial class Rng
         return (int)(product >> 32);
     }
 
-    /// <summary>A standard normal draw.</summary>
-    public double NextNormal() => Math.Sqrt(-2 * Math.Log(1 - NextDouble())) * Math.Cos(Math.Tau * NextDouble());
-
     internal static Rng Restore(ReadOnlySpan<ulong> words)
     {
         Require.That(words.Length is 4 or 5, $"A generator's state has 4 or 5 words, but this one has {words.Length}.");

@@ -1,19 +1,83 @@
-using OcspGym.Environments;
-using OcspGym.Models;
+using System.Collections.Immutable;
+using System.Text.RegularExpressions;
 
 namespace OcspGym;
 
-/// <summary>Makes environments by id.</summary>
-public static class Gym
+/// <summary>Makes environments by id, such as <c>FrozenLake-v1:map_name=8x8</c>. Thread-safe.</summary>
+public static partial class Gym
 {
-    /// <summary>Makes an environment from an id with options, such as <c>Ring-v0:instance=3</c>.</summary>
-    public static Env Make(string id)
+    private static ImmutableArray<EnvRegistration> _registered = [.. BuiltInEnvs.All.Select(WithStepLimit)];
+
+    /// <summary>Every environment that can be made, in the order of registration.</summary>
+    public static IReadOnlyList<EnvRegistration> Registered => _registered;
+
+    /// <summary>Adds an environment, whose id must be new.</summary>
+    public static void Register(EnvRegistration registration)
     {
-        var spec = Spec.Parse(id).Allow("instance", "sigma2", "states", "actions");
-        Require.That(spec.Name == "Ring-v0", $"There is no environment '{spec.Name}'.");
-        return new MdpEnv(new Ring(spec.GetInt("instance") ?? 0, spec.GetInt("states") ?? 30, spec.GetInt("actions") ?? 4).ToModel(spec.GetDouble("sigma2") ?? 0.67));
+        var id = registration.Id;
+        Require.That(IdPattern().IsMatch(id), $"'{id}' cannot be an id. Use letters, digits and _ . / -, as in Maze-v0.");
+        Require.Positive(registration.MaxEpisodeSteps ?? 1, StepLimit.Key);
+        ImmutableInterlocked.Update(ref _registered, known => known.Any(other => other.Id == id)
+            ? throw Require.Error($"'{id}' is already registered. Give the new environment another name or version.")
+            : known.Add(WithStepLimit(registration)));
     }
 
-    /// <summary>Makes an environment with discrete actions and observations of a known type.</summary>
-    public static Env<TObservation, int> Make<TObservation>(string id) => (Env<TObservation, int>)Make(id);
+    /// <summary>Adds an environment that has no options of its own.</summary>
+    public static void Register(string id, Func<Env> create, int? maxEpisodeSteps = null) =>
+        Register(new EnvRegistration(id, _ => create()) { MaxEpisodeSteps = maxEpisodeSteps });
+
+    /// <summary>Makes an environment from an id with options, inside its step limit if it has one.</summary>
+    public static Env Make(string id) => Make(Spec.Parse(id));
+
+    /// <inheritdoc cref="Make(string)"/>
+    public static Env Make(Spec spec)
+    {
+        var registration = _registered.FirstOrDefault(known => known.Id == spec.Name) ?? throw Unknown(spec.Name);
+        Require.That(spec.GetString("render_mode") is null || registration.Options.Any(option => option.Name == "render_mode"), $"'{spec.Name}' needs no render_mode: RenderText and RenderSvg always work. Leave it out.");
+        spec.Allow(registration.Options.Select(option => option.Name));
+        var limit = StepLimit.Read(spec, registration.MaxEpisodeSteps);
+        return StepLimit.Apply(registration.Create(spec.With(StepLimit.Key, null)), limit);
+    }
+
+    /// <summary>Makes an environment with discrete actions and observations of a known type: <see cref="int"/> or <see cref="FloatVector"/> for those built in.</summary>
+    public static Env<TObservation, int> Make<TObservation>(string id) => Make<TObservation, int>(id);
+
+    /// <summary>Makes an environment whose types are known.</summary>
+    public static Env<TObservation, TAction> Make<TObservation, TAction>(string id)
+    {
+        var env = Make(id);
+        if (env is Env<TObservation, TAction> typed)
+        {
+            return typed;
+        }
+
+        using (env)
+        {
+            var (observation, action) = (Name(env.ObservationSpace.ValueType), Name(env.ActionSpace.ValueType));
+            throw Require.Error($"'{id}' has {observation} observations and {action} actions, not {Name(typeof(TObservation))} and {Name(typeof(TAction))}. Use Gym.Make<{observation}{(action == "int" ? "" : $", {action}")}>.");
+        }
+
+        static string Name(Type type) => type == typeof(int) ? "int" : type.Name;
+    }
+
+    private static EnvRegistration WithStepLimit(EnvRegistration registration) =>
+        registration with { Options = [.. registration.Options.Where(option => option.Name != StepLimit.Key), StepLimit.Option(registration.MaxEpisodeSteps)] };
+
+    private static InvalidInputException Unknown(string id)
+    {
+        var ids = _registered.Select(known => known.Id).ToList();
+        var sameName = ids.LastOrDefault(known => Version().Replace(known, "").Equals(Version().Replace(id, ""), StringComparison.OrdinalIgnoreCase));
+        var hint = id.StartsWith("python:", StringComparison.Ordinal) ? "Make it with PythonEnv.Make, from the package OcspGym.Python."
+            : id.StartsWith("dotnet:", StringComparison.Ordinal) ? "Make it with DotnetEnv.Make."
+            : id.Split(':', 2) is [var name, _] && ids.Contains(name) ? $"Options are written {name}:key=value,key=value."
+            : sameName is not null && !sameName.Equals(id, StringComparison.OrdinalIgnoreCase) ? $"The current version is '{sameName}'."
+            : $"{Spelling.Hint(id, ids)} For an environment of Python's Gymnasium, write python:{id}.";
+        return Require.Error($"There is no environment '{id}'. {hint}");
+    }
+
+    [GeneratedRegex(@"\A[\w./-]+\z")]
+    private static partial Regex IdPattern();
+
+    [GeneratedRegex(@"-v\d+$", RegexOptions.IgnoreCase)]
+    private static partial Regex Version();
 }

@@ -7,6 +7,7 @@ public sealed class Discrete : Space<int>
     public Discrete(int count, int start = 0)
     {
         Require.Positive(count, "The size of a Discrete space");
+        Require.That((long)start + count - 1 <= int.MaxValue, $"A Discrete space of {count} values from {start} would pass the largest int.");
         (Count, Start) = (count, start);
     }
 
@@ -22,6 +23,12 @@ public sealed class Discrete : Space<int>
     /// <inheritdoc/>
     public override int Sample() => Start + Rng.NextInt(Count);
 
+    /// <summary>Draws among the values that a mask allows. If it allows none the result is <see cref="Start"/>, as in Gymnasium.</summary>
+    public int Sample(ReadOnlySpan<bool> mask) => Sample(mask, Rng);
+
+    /// <summary>Draws with a probability for each value.</summary>
+    public int Sample(ReadOnlySpan<double> probabilities) => Sample(probabilities, Rng);
+
     /// <inheritdoc/>
     public override bool Contains(int value) => (uint)(value - Start) < (uint)Count;
 
@@ -34,9 +41,53 @@ public sealed class Discrete : Space<int>
     }
 
     /// <inheritdoc/>
+    public override int Unflatten(ReadOnlySpan<float> flat)
+    {
+        RequireFlatSize(flat.Length);
+        var index = flat.IndexOfAnyExcept(0f);
+        Require.That(index >= 0 && index == flat.LastIndexOfAnyExcept(0f), $"{new FloatVector(flat)} is not one-hot, so it is no value of {this}.");
+        return Start + index;
+    }
+
+    /// <inheritdoc/>
+    public override Box ToBox() => new(0, 1, Count);
+
+    /// <inheritdoc/>
+    public override bool Equals(object? obj) => obj is Discrete other && (Count, Start) == (other.Count, other.Start);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(Count, Start);
+
+    /// <inheritdoc/>
     public override string ToString() => Start == 0 ? $"Discrete({Count})" : FormattableString.Invariant($"Discrete({Count}, start={Start})");
 
     /// <summary>The space as a Discrete one, or an error that says what needs it.</summary>
     internal static Discrete Of(Space space, string user, string what = "actions") =>
         space as Discrete ?? throw Require.Error($"{user} needs discrete {what}, but the environment has {space}.");
+
+    internal int Sample(ReadOnlySpan<bool> mask, Rng rng)
+    {
+        Require.That(mask.Length == Count, $"A mask for {this} needs {Count} entries, but has {mask.Length}.");
+        var (allowed, index) = (mask.Count(true), Math.Max(0, mask.IndexOf(true)));
+        for (var skips = allowed == 0 ? 0 : rng.NextInt(allowed); skips > 0; skips--)
+        {
+            index += 1 + mask[(index + 1)..].IndexOf(true);
+        }
+
+        return Start + index;
+    }
+
+    internal int Sample(ReadOnlySpan<double> probabilities, Rng rng)
+    {
+        Require.That(probabilities.Length == Count, $"{this} needs {Count} probabilities, but got {probabilities.Length}.");
+        var sum = 0.0;
+        foreach (var probability in probabilities)
+        {
+            Require.InUnitRange(probability, "A probability");
+            sum += probability;
+        }
+
+        Require.That(Math.Abs(sum - 1) <= 1e-5, $"The probabilities sum to {sum}. They must sum to 1.");
+        return Start + rng.NextIndex(probabilities);
+    }
 }

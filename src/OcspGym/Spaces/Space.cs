@@ -1,6 +1,6 @@
 namespace OcspGym.Spaces;
 
-/// <summary>A set of observations or actions, whatever their type.</summary>
+/// <summary>A set of observations or actions, whatever their type. The spaces built in are equal when they hold the same values.</summary>
 public abstract class Space
 {
     private protected Space()
@@ -10,16 +10,33 @@ public abstract class Space
     /// <summary>The length of a flattened value.</summary>
     public abstract int FlatSize { get; }
 
+    internal abstract Type ValueType { get; }
+
     /// <summary>The generator that samples are drawn from.</summary>
     protected Rng Rng { get => field ??= new Rng(); private set; }
 
-    /// <summary>Makes the samples that follow repeatable.</summary>
+    /// <summary>Makes the samples that follow repeatable, and the same as Gymnasium's.</summary>
     public virtual void Seed(long seed) => Rng = new Rng(seed);
+
+    /// <summary>The space of the flattened values. Unbounded unless overridden.</summary>
+    public virtual Box ToBox() => new(float.NegativeInfinity, float.PositiveInfinity, FlatSize);
+
+    internal abstract object SampleObject();
+
+    internal abstract bool ContainsObject(object? value);
+
+    internal abstract void FlattenObject(object value, Span<float> destination);
+
+    internal abstract object UnflattenObject(ReadOnlySpan<float> flat);
+
+    private protected void RequireFlatSize(int length) => Require.That(length == FlatSize, $"A flattened value of {this} has {FlatSize} numbers, but this one has {length}.");
 }
 
 /// <summary>A set of observations or actions of one type.</summary>
 public abstract class Space<T> : Space
 {
+    internal sealed override Type ValueType => typeof(T);
+
     /// <summary>Draws a value.</summary>
     public abstract T Sample();
 
@@ -28,4 +45,24 @@ public abstract class Space<T> : Space
 
     /// <summary>Writes a value as <see cref="Space.FlatSize"/> floats, with discrete parts one-hot.</summary>
     public abstract void Flatten(T value, Span<float> destination);
+
+    /// <summary>A value as <see cref="Space.FlatSize"/> floats, with discrete parts one-hot.</summary>
+    public FloatVector Flatten(T value)
+    {
+        var flat = FlatSize <= 256 ? stackalloc float[FlatSize] : new float[FlatSize];
+        Flatten(value, flat);
+        return new(flat);
+    }
+
+    /// <summary>The value that flattens to these floats. A space of your own need not support it.</summary>
+    public virtual T Unflatten(ReadOnlySpan<float> flat) => throw new NotSupportedException($"{this} cannot unflatten its values.");
+
+    internal sealed override object SampleObject() => Sample()!;
+
+    internal sealed override bool ContainsObject(object? value) => value is T typed && Contains(typed);
+
+    internal sealed override void FlattenObject(object value, Span<float> destination) =>
+        Flatten(value is T typed ? typed : throw Require.Error($"{this} holds values of type {typeof(T).Name}, but got {value?.GetType().Name ?? "null"}."), destination);
+
+    internal sealed override object UnflattenObject(ReadOnlySpan<float> flat) => Unflatten(flat)!;
 }

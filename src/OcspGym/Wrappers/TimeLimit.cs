@@ -1,6 +1,8 @@
+using OcspGym.Environments;
+
 namespace OcspGym.Wrappers;
 
-/// <summary>Truncates episodes at a number of steps.</summary>
+/// <summary>Truncates episodes at a number of steps, and refuses a step beyond it.</summary>
 public sealed class TimeLimit<TObservation, TAction> : Wrapper<TObservation, TAction>
 {
     private readonly int _limit;
@@ -23,6 +25,11 @@ public sealed class TimeLimit<TObservation, TAction> : Wrapper<TObservation, TAc
     /// <inheritdoc/>
     public override StepResult<TObservation> Step(TAction action)
     {
+        if (_elapsed >= _limit)
+        {
+            throw Episode.NotRunning();
+        }
+
         var step = Inner.Step(action);
         return ++_elapsed >= _limit ? step with { Truncated = true } : step;
     }
