@@ -33,6 +33,18 @@ internal static class ActionValues
         return best;
     }
 
+    /// <summary>The gap between the best and the worst allowed action, given regrets.</summary>
+    public static double LargestFinite(ReadOnlySpan<double> regrets)
+    {
+        var largest = 0.0;
+        foreach (var regret in regrets)
+        {
+            largest = regret > largest && double.IsFinite(regret) ? regret : largest;
+        }
+
+        return largest;
+    }
+
     private static InvalidInputException NotFinite(object? state, int action, double value) =>
         Require.Error($"The agent's value for action {action} in state {state} is {value}. Values must be finite, or -inf for a forbidden action.");
 

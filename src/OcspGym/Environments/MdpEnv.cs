@@ -39,6 +39,9 @@ public sealed class MdpEnv(FiniteMdp model) : Env<int, int>
     /// <inheritdoc/>
     public override string RenderSvg() => StateCircle.Draw(model, _state < 0 ? ~_state : _state);
 
+    /// <summary>Catches up with steps that the tuned loop drew from the model.</summary>
+    internal void Skip(int state, Pcg64 generator) => (_state, Rng.Generator) = (state, generator);
+
     /// <inheritdoc/>
     protected override ResetResult<int> OnReset(long? seed, IReadOnlyDictionary<string, object>? options) =>
         new(_state = _sampler.Draw(_sampler.StartRow, Rng.Generator.Next()).Next);

@@ -7,11 +7,13 @@ public sealed class FiniteMdp : ISimulator<int>
     private readonly Transition[] _transitions;
     private readonly double[] _initial;
     private readonly Lazy<AliasSampler> _sampler;
+    private readonly Lazy<SurvivalMatrix> _survival;
 
     internal FiniteMdp(int actionCount, int[] rowStarts, Transition[] transitions, double[] initial)
     {
         (ActionCount, _rowStarts, _transitions, _initial) = (actionCount, rowStarts, transitions, initial);
         _sampler = new(() => new AliasSampler(this));
+        _survival = new(() => new SurvivalMatrix(this));
     }
 
     /// <summary>The number of states, numbered from 0.</summary>
@@ -35,6 +37,8 @@ public sealed class FiniteMdp : ISimulator<int>
     internal int TransitionCount => _transitions.Length;
 
     internal AliasSampler Sampler => _sampler.Value;
+
+    internal SurvivalMatrix Survival => _survival.Value;
 
     /// <summary>The outcomes of an action in a state, in the order in which they were added. A next state may occur twice.</summary>
     public ReadOnlySpan<Transition> Transitions(int state, int action)

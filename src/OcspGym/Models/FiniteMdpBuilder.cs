@@ -6,6 +6,7 @@ namespace OcspGym.Models;
 public sealed class FiniteMdpBuilder
 {
     internal const double StandardGamma = 0.99;
+    internal const int MaxPairs = 1 << 28;
 
     // Wide enough for float32 and for probabilities printed to six places, too narrow for a forgotten outcome.
     private const double SumTolerance = 1e-4;
@@ -20,7 +21,7 @@ public sealed class FiniteMdpBuilder
     {
         Require.Positive(stateCount, "The number of states");
         Require.Positive(actionCount, "The number of actions");
-        Require.That((long)stateCount * actionCount <= 1 << 28, $"A model of {stateCount} states and {actionCount} actions is too large: the limit is {1 << 28} pairs.");
+        Require.That((long)stateCount * actionCount <= MaxPairs, $"A model of {stateCount} states and {actionCount} actions is too large: the limit is {MaxPairs} pairs.");
         (_stateCount, _actionCount, _terminal) = (stateCount, actionCount, new bool[stateCount]);
     }
 

@@ -40,7 +40,7 @@ public sealed class ProbeWrapper<TState, TAction> : IDisposable
     public double Price { get; }
 
     /// <summary>The steps whose state was revealed, by a probe or a reset.</summary>
-    public long Probes { get; internal set; }
+    public long Probes { get; private set; }
 
     /// <summary>What all probes have cost.</summary>
     public double Cost => Probes * Price;
@@ -79,6 +79,9 @@ public sealed class ProbeWrapper<TState, TAction> : IDisposable
         (_state, reward, _running, _revealed) = (step.Observation, step.Reward, !step.Done, false);
         return new(step.Terminated, step.Truncated);
     }
+
+    /// <summary>Catches up with steps that the tuned loop played on the inner environment.</summary>
+    internal void Skip(TState state, long probes, bool running) => (_state, Probes, _running, _revealed) = (state, Probes + probes, running, false);
 
     private void RequireEpisode()
     {

@@ -6,7 +6,6 @@ namespace OcspGym.Wrappers;
 public sealed class TimeLimit<TObservation, TAction> : Wrapper<TObservation, TAction>
 {
     private readonly int _limit;
-    private int _elapsed;
 
     /// <summary>Wraps an environment.</summary>
     public TimeLimit(Env<TObservation, TAction> inner, int maxEpisodeSteps)
@@ -19,25 +18,28 @@ public sealed class TimeLimit<TObservation, TAction> : Wrapper<TObservation, TAc
     /// <inheritdoc/>
     public override int? MaxEpisodeSteps => Math.Min(_limit, Inner.MaxEpisodeSteps ?? _limit);
 
+    /// <summary>The episode's steps so far. The tuned loop adds those that it plays on the inner environment.</summary>
+    internal int Elapsed { get; set; }
+
     /// <inheritdoc/>
     protected override bool KeepsDynamics => true;
 
     /// <inheritdoc/>
     public override StepResult<TObservation> Step(TAction action)
     {
-        if (_elapsed >= _limit)
+        if (Elapsed >= _limit)
         {
             throw Episode.NotRunning();
         }
 
         var step = Inner.Step(action);
-        return ++_elapsed >= _limit ? step with { Truncated = true } : step;
+        return ++Elapsed >= _limit ? step with { Truncated = true } : step;
     }
 
     /// <inheritdoc/>
     protected override ResetResult<TObservation> OnReset(long? seed, IReadOnlyDictionary<string, object>? options)
     {
-        _elapsed = 0;
+        Elapsed = 0;
         return Inner.Reset(seed, options);
     }
 }

@@ -1,0 +1,25 @@
+using OcspGym.Probing.Guides;
+using OcspGym.Spaces;
+
+namespace OcspGym.Agents.AugmentAndTrain;
+
+/// <summary>The plans of an agent trained on the age wrapper. It sees nothing new between probes, so its actions can be read off in advance.</summary>
+internal sealed class AgedAgentBook<TState>(IValueAgent<Aged<TState>> agent, int maxAge) : PlanBook<TState>
+{
+    private readonly int[] _plan = new int[maxAge];
+
+    public override int PageCount => 1;
+
+    public override int Choose(double threshold, Rng rng) => 0;
+
+    public override ReadOnlyMemory<int> Plan(int page, TState state)
+    {
+        var (length, probeNext) = (0, 0);
+        for (; probeNext == 0 && length < maxAge; length++)
+        {
+            (probeNext, _plan[length]) = Math.DivRem(agent.BestAction(new(state, length)), agent.ActionCount / 2);
+        }
+
+        return _plan.AsMemory(0, length);
+    }
+}

@@ -1,0 +1,23 @@
+using OcspGym.Agents.Tabular;
+using OcspGym.Planning;
+
+namespace OcspGym.Agents.AugmentAndTrain;
+
+/// <summary>Settings of augment-and-train. Give a price or a rate.</summary>
+public sealed record AugmentOptions
+{
+    /// <summary>What a probe costs, in units of reward.</summary>
+    public double? Price { get; init; }
+
+    /// <summary>The share of steps to probe, above 0 and at most 1. The price is searched, and the two neighbouring policies are mixed.</summary>
+    public double? Rate { get; init; }
+
+    /// <summary>The discount, the longest plan and the beam.</summary>
+    public PlanningOptions Planning { get; init; } = new();
+
+    /// <summary>Learns by Q-learning on the age wrapper even where there is a model. Without a model that is done anyway.</summary>
+    public bool ModelFree { get; init; }
+
+    /// <summary>The settings of that Q-learning, for each price tried. By default 4,000,000 steps and an epsilon of 0.1.</summary>
+    public QLearningOptions QLearning { get; init; } = new() { Steps = 4_000_000, Epsilon = 0.1 };
+}

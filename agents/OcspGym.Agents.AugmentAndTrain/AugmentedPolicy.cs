@@ -1,0 +1,68 @@
+using OcspGym.Probing.Guides;
+
+namespace OcspGym.Agents.AugmentAndTrain;
+
+/// <summary>
+/// What augment-and-train learns: for each probed state, the actions to play before the next probe. It has no guarantee on missed
+/// outages. Immutable; <see cref="AugmentedPolicies.WithAugmentedPolicy(IValueAgent{int}, Beliefs.Predictor{int}, AugmentedPolicy, double)"/> runs it.
+/// </summary>
+public sealed partial class AugmentedPolicy
+{
+    private readonly PricedPlans _main;
+    private readonly PricedPlans? _other;
+
+    internal AugmentedPolicy(int actionCount, PricedPlans main, PricedPlans? other = null, double mixing = 0) =>
+        (ActionCount, _main, _other, Mixing) = (actionCount, main, other, mixing);
+
+    /// <summary>The number of states.</summary>
+    public int StateCount => _main.Plans.Length;
+
+    /// <summary>The number of actions.</summary>
+    public int ActionCount { get; }
+
+    /// <summary>The price per probe that it was trained at. Of a mixture, the lower one.</summary>
+    public double Price => _main.Price;
+
+    /// <summary>The chance, at each probe, of following the plan of the next higher price instead. 0 unless trained to a rate.</summary>
+    public double Mixing { get; }
+
+    /// <summary>Whether the search proved its plans the best of their length, which it can on small models.</summary>
+    public bool IsExact => _main.IsExact && _other is not { IsExact: false };
+
+    internal PlanBook<int> Book => new MixedBook(this);
+
+    /// <summary>Trains by policy iteration on the environment's model, or by Q-learning on its age wrapper.</summary>
+    /// <param name="env">An environment with states numbered from 0. It is stepped, to learn or to measure rates.</param>
+    /// <param name="options">The price or rate, and the method's settings.</param>
+    /// <param name="progress">Told an estimate of the share of the work that is done.</param>
+    /// <param name="cancellationToken">Stops the training.</param>
+    public static AugmentedPolicy Train(Env<int, int> env, AugmentOptions options, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
+    {
+        Require.That(options.Price is null != options.Rate is null, $"Augment-and-train needs either a price per probe or a target rate, and not both.");
+        Require.NotNegative(options.Price ?? 0, "The price of a probe");
+        Require.That(options.Rate is null or (> 0 and <= 1), $"The target rate must be above 0 and at most 1, but is {options.Rate}.");
+        Require.That(env.ObservationSpace is Spaces.Discrete { Start: 0 }, $"This needs states numbered from 0, but the environment has {env.ObservationSpace}. Train a DQN on its age wrapper instead.");
+
+        var maxAge = options.Planning.MaxAge ?? (int)Math.Clamp(Math.Ceiling(1.5 / (options.Rate ?? 1)), 8, 1024);
+        Trainer trainer = env.Model is { } model && !options.ModelFree
+            ? new ModelTrainer(model, options.Planning, maxAge, cancellationToken)
+            : new ModelFreeTrainer(env, options.QLearning with { Gamma = options.Planning.Gamma ?? options.QLearning.Gamma }, maxAge, cancellationToken);
+        var policy = options.Rate is { } rate
+            ? new RateSearch(env, trainer, progress).Find(rate)
+            : new(Shape.Of(env).Actions!.Value, trainer.Train(options.Price!.Value, thorough: true));
+        progress?.Report(1);
+        return policy;
+    }
+
+    /// <summary>The actions played from a probed state at <see cref="Price"/>. The state after the last is probed.</summary>
+    public IReadOnlyList<int> Plan(int state) => _main.Plans[state].AsReadOnly();
+
+    private sealed class MixedBook(AugmentedPolicy policy) : PlanBook<int>
+    {
+        public override int PageCount => policy._other is null ? 1 : 2;
+
+        public override int Choose(double threshold, Rng rng) => policy._other is not null && rng.NextDouble() < policy.Mixing ? 1 : 0;
+
+        public override ReadOnlyMemory<int> Plan(int page, int state) => (page == 0 ? policy._main : policy._other!).Plans[state];
+    }
+}

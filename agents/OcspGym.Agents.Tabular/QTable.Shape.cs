@@ -1,0 +1,3 @@
+namespace OcspGym.Agents.Tabular;
+
+public sealed partial class QTable : ITabularAgent;

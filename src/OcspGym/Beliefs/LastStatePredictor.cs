@@ -1,0 +1,23 @@
+using System.Text.Json.Nodes;
+
+namespace OcspGym.Beliefs;
+
+/// <summary>Believes that nothing has changed since the last probe.</summary>
+internal sealed class LastStatePredictor<TState> : Predictor<TState>
+{
+    private TState _state = default!;
+
+    public override Belief<TState> Belief => new(new ReadOnlySpan<TState>(in _state), [1.0]);
+
+    public override bool IsFixed => true;
+
+    public override void Collapse(TState state) => _state = state;
+
+    public override void Advance(int action)
+    {
+    }
+
+    public override JsonNode SaveState() => new JsonObject { ["last"] = StateJson.Write(_state) };
+
+    public override void RestoreState(JsonNode state) => _state = StateJson.Read<TState>(state, "last");
+}

@@ -1,0 +1,45 @@
+using System.Text.Json.Nodes;
+
+namespace OcspGym.Beliefs;
+
+/// <summary>
+/// Keeps a belief about the current state from past probes and actions. It may be as wrong as it likes without harming the guarantee.
+/// Each policy needs its own.
+/// </summary>
+public abstract class Predictor<TState>
+{
+    /// <summary>The current belief, valid until the next call.</summary>
+    public abstract Belief<TState> Belief { get; }
+
+    /// <summary>The number of states, if they are numbered from 0. With it, a fixed agent is tabulated once.</summary>
+    public virtual int? StateCount => null;
+
+    /// <summary>Whether the belief depends only on the last probed state and the actions since, so that decisions may be cached.</summary>
+    public virtual bool IsFixed => false;
+
+    internal virtual int? ActionCount => null;
+
+    internal Shape Shape => new("predictor", StateCount, ActionCount);
+
+    /// <summary>Takes in a probed state.</summary>
+    public abstract void Collapse(TState state);
+
+    /// <summary>Moves the belief one step on, given that the episode did not end.</summary>
+    public abstract void Advance(int action);
+
+    /// <summary>Takes in the first state of an episode, which no action led to. By default as <see cref="Collapse"/>.</summary>
+    public virtual void BeginEpisode(TState state) => Collapse(state);
+
+    /// <summary>Starts a new run: forgets what was learned and seeds any random draws.</summary>
+    public virtual void Reset(long seed)
+    {
+    }
+
+    /// <summary>All that the predictor has come to hold, for a controller's snapshot.</summary>
+    public virtual JsonNode SaveState() => throw NoSnapshots();
+
+    /// <summary>Takes back what <see cref="SaveState"/> gave. It should change nothing if it throws.</summary>
+    public virtual void RestoreState(JsonNode state) => throw NoSnapshots();
+
+    private NotSupportedException NoSnapshots() => new($"{GetType().Name} cannot be part of a snapshot. Override {nameof(SaveState)} and {nameof(RestoreState)}.");
+}

@@ -1,0 +1,97 @@
+using OcspGym.Probing;
+using OcspGym.Spaces;
+using OcspGym.Wrappers;
+
+namespace OcspGym.Evaluation;
+
+/// <summary>One run under way: the loop that joins a policy to an environment, with the evaluator watching.</summary>
+internal sealed class Run<TState>
+{
+    private readonly ProbeWrapper<TState, int> _env;
+    private readonly ProbingPolicy<TState> _policy;
+    private readonly Action<TracedStep<TState>>? _trace;
+    private readonly TunedLoop? _tuned;
+    private readonly Tally _tally = new();
+    private readonly int _firstAction;
+    private long? _seed;
+
+    // Steps between checks for cancellation. It grows until they are some 50 ms apart.
+    private long _stride = 16;
+
+    public Run(ProbeWrapper<TState, int> env, ProbingPolicy<TState> policy, long seed, Action<TracedStep<TState>>? trace)
+    {
+        (_env, _policy, _seed, _trace, _firstAction) = (env, policy, seed, trace, ((Discrete)env.ActionSpace).Start);
+        policy.Reset(seed);
+        _tuned = trace is null ? TunedLoop.TryCreate(env, policy, _tally) : null;
+    }
+
+    public long BlankSteps => _tally.BlankSteps;
+
+    public void PlayUntil(long steps, IProgress<long>? progress, CancellationToken cancellationToken)
+    {
+        while (_tally.Steps < steps)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            var (count, started) = (Math.Min(_stride, steps - _tally.Steps), Environment.TickCount64);
+            Play(_tally.Steps + count);
+            progress?.Report(count);
+            _stride = count == _stride && Environment.TickCount64 - started < 25 ? Math.Min(2 * _stride, 1 << 24) : _stride;
+        }
+    }
+
+    public RunTotals Totals() => new()
+    {
+        Steps = _tally.Steps,
+        Episodes = _tally.Episodes,
+        Probes = _policy.Probes,
+        Outages = _tally.Outages,
+        Missed = _tally.Missed,
+        MeanReward = _tally.Reward / _tally.Steps,
+        MeanReturn = _tally.Episodes > 0 ? _tally.RewardOfFinishedEpisodes / _tally.Episodes : null,
+        Bound = (_policy as Ocsp<TState>)?.Bound(_tally.Outages),
+        Certificate = (_policy as Ocsp<TState>)?.Certificate,
+    };
+
+    private void Play(long until)
+    {
+        while (_tally.Steps < until)
+        {
+            if (_tuned is { IsReady: true } ? _tuned.Play(until - _tally.Steps) : Step())
+            {
+                _tally.FinishEpisode();
+                _policy.BeginEpisode();
+            }
+        }
+    }
+
+    /// <summary>Plays one step and says whether it ended the episode.</summary>
+    private bool Step()
+    {
+        var first = _policy.AtEpisodeStart;
+        if (first)
+        {
+            _env.Reset(_seed);
+            _seed = null;
+        }
+
+        var state = _env.TrueState;
+        var decision = _policy.Decide();
+        var truth = _policy.Regrets.At(state);
+        var outage = !first && truth.Regrets[decision.Proposal.Candidate] > _policy.Tolerance;
+        var action = decision.Probe ? _policy.Observe(_env.Probe()) : _policy.Proceed();
+        var done = _env.Step(_firstAction + action, out var reward).Done;
+
+        if (_trace is not null)
+        {
+            var shown = first ? decision with { Proposal = decision.Proposal with { Candidate = action } } : decision;
+            _trace(new(_tally.Steps, _tally.Episodes, state, shown, outage, action, reward));
+        }
+
+        _tally.Steps++;
+        _tally.Reward += reward;
+        _tally.Outages += outage ? 1 : 0;
+        _tally.Missed += outage & !decision.Probe ? 1 : 0;
+        _tally.BlankSteps += truth.Blank ? 1 : 0;
+        return done;
+    }
+}

@@ -1,0 +1,65 @@
+using OcspGym.Probing;
+
+namespace OcspGym.Evaluation;
+
+/// <summary>What a run had come to after some steps.</summary>
+public record RunTotals
+{
+    /// <summary>The steps played.</summary>
+    public long Steps { get; init; }
+
+    /// <summary>The episodes finished.</summary>
+    public long Episodes { get; init; }
+
+    /// <summary>The steps whose state was seen, episodes' first steps included.</summary>
+    public long Probes { get; init; }
+
+    /// <summary>The steps on which the candidate's regret exceeded the tolerance.</summary>
+    public long Outages { get; init; }
+
+    /// <summary>The outages that were not probed.</summary>
+    public long Missed { get; init; }
+
+    /// <summary>The mean reward per step.</summary>
+    public double MeanReward { get; init; }
+
+    /// <summary>The mean return of finished episodes, or null if none finished.</summary>
+    public double? MeanReturn { get; init; }
+
+    /// <summary>The paper's bound on the MQE, or null if the policy is not OCSP.</summary>
+    public double? Bound { get; init; }
+
+    /// <summary>What the controller itself could certify, or null if the policy is not OCSP.</summary>
+    public Certificate? Certificate { get; init; }
+
+    /// <summary>The share of steps that were probed.</summary>
+    public double ProbingRate => (double)Probes / Steps;
+
+    /// <summary>The missed query error: the share of outages that were not probed, and 0 if there were none.</summary>
+    public double Mqe => Outages == 0 ? 0 : (double)Missed / Outages;
+}
+
+/// <summary>The result of one run of one policy.</summary>
+public sealed record RunResult : RunTotals
+{
+    /// <summary>Starts from a run's final totals.</summary>
+    internal RunResult(RunTotals totals)
+        : base(totals)
+    {
+    }
+
+    /// <summary>The run's seed.</summary>
+    public long Seed { get; init; }
+
+    /// <summary>The tolerance that outages were judged by.</summary>
+    public double Tolerance { get; init; }
+
+    /// <summary>The steps spent in states whose values are all zero. Training probably never reached them, and no outage can be seen there.</summary>
+    public long BlankSteps { get; init; }
+
+    /// <summary>The wall time of the stepping.</summary>
+    public double Seconds { get; init; }
+
+    /// <summary>The totals at evenly spaced steps, if <see cref="EvaluationOptions{TState}.CurvePoints"/> asked for them.</summary>
+    public IReadOnlyList<RunTotals> Curve { get; init; } = [];
+}

@@ -1,0 +1,41 @@
+namespace OcspGym.Models;
+
+/// <summary>Weights on some of a finite set's states, in buffers that are reused.</summary>
+internal sealed class StateWeights
+{
+    private int[] _states = new int[4];
+    private double[] _weights = new double[4];
+
+    public int Count { get; private set; }
+
+    public ReadOnlySpan<int> States => _states.AsSpan(0, Count);
+
+    public Span<double> Weights => _weights.AsSpan(0, Count);
+
+    public void Clear() => Count = 0;
+
+    public void SetOnly(int state) => (_states[0], _weights[0], Count) = (state, 1, 1);
+
+    public void Add(int state, double weight)
+    {
+        if (Count == _states.Length)
+        {
+            Array.Resize(ref _states, 2 * Count);
+            Array.Resize(ref _weights, 2 * Count);
+        }
+
+        (_states[Count], _weights[Count]) = (state, weight);
+        Count++;
+    }
+
+    public double Sum()
+    {
+        var sum = 0.0;
+        foreach (var weight in Weights)
+        {
+            sum += weight;
+        }
+
+        return sum;
+    }
+}

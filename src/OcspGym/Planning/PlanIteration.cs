@@ -1,0 +1,90 @@
+namespace OcspGym.Planning;
+
+/// <summary>Policy iteration over plans: evaluate them, then improve each by search. Each price starts from the last one's plans.</summary>
+internal sealed class PlanIteration
+{
+    private const int MaxEvaluationSweeps = 200_000;
+    private const long MaxEntries = 200_000_000;
+
+    private readonly PlanProblem _problem;
+    private readonly Plan[] _plans;
+    private readonly double[] _values;
+
+    /// <summary>Starts from probing every step and playing the given actions.</summary>
+    public PlanIteration(PlanProblem problem, Func<int, int> firstAction)
+    {
+        Require.That(problem.MaxLength is > 0 and <= 1024, $"The maximum age must be between 1 and 1024, but is {problem.MaxLength}.");
+        Require.InUnitRange(problem.Gamma, "gamma");
+        var work = new Workspace(problem.Dynamics.StateCount);
+        (_problem, _values) = (problem, new double[problem.Dynamics.StateCount]);
+        _plans = [.. Enumerable.Range(0, _values.Length).Select(state => new Plan(problem, state, [firstAction(state)], work))];
+    }
+
+    /// <summary>Whether the last solution is proven best among plans of the allowed length.</summary>
+    public bool IsExact { get; private set; }
+
+    /// <summary>The last solution's value at each probed state.</summary>
+    public IReadOnlyList<double> Values => _values;
+
+    /// <summary>A plan for each state, at a price per probe.</summary>
+    public int[][] Solve(double price, int beam, int maxRounds, CancellationToken cancellationToken)
+    {
+        Evaluate(price);
+        IsExact = false;
+        for (var round = 0; round < maxRounds; round++)
+        {
+            var (improved, cut) = Improve(price, beam, cancellationToken);
+            if (!improved)
+            {
+                IsExact = !cut;
+                break;
+            }
+
+            Evaluate(price);
+        }
+
+        return Array.ConvertAll(_plans, plan => plan.Actions);
+    }
+
+    private (bool Improved, bool Cut) Improve(double price, int beam, CancellationToken cancellationToken)
+    {
+        var tables = new Lookahead(_problem, _values, price);
+
+        // Above the error of evaluation, so that rounding cannot make two equal plans take turns.
+        var margin = 1e-9 * (_values.Max(Math.Abs) + price);
+        var (improved, cut) = (false, false);
+        Parallel.For(0, _plans.Length, new() { CancellationToken = cancellationToken, MaxDegreeOfParallelism = Environment.ProcessorCount }, () => new PlanSearch(_problem), (state, _, search) =>
+        {
+            if (search.Improve(state, _plans[state].Value(_values, price) + margin, tables, beam) is { } actions && !actions.SequenceEqual(_plans[state].Actions))
+            {
+                _plans[state] = new(_problem, state, actions, search.Workspace);
+                improved = true;
+            }
+
+            return search;
+        }, search => Interlocked.CompareExchange(ref cut, search.WasCut, false));
+        Require.That(_plans.Sum(plan => (long)plan.Size) <= MaxEntries, $"The model's beliefs spread over too many states to plan on. Lower the maximum age.");
+        return (improved, cut);
+    }
+
+    private void Evaluate(double price)
+    {
+        for (var sweep = 0; sweep < MaxEvaluationSweeps; sweep++)
+        {
+            var (change, size) = (0.0, price);
+            for (var state = 0; state < _values.Length; state++)
+            {
+                var value = _plans[state].Value(_values, price);
+                (change, size) = (Math.Max(change, Math.Abs(value - _values[state])), Math.Max(size, Math.Abs(value)));
+                _values[state] = value;
+            }
+
+            if (change <= 1e-12 * size)
+            {
+                return;
+            }
+        }
+
+        throw Require.Error($"The values of the plans do not settle at gamma = {_problem.Gamma}: some episodes never end. Use a gamma below 1.");
+    }
+}

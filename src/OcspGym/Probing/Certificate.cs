@@ -1,0 +1,44 @@
+namespace OcspGym.Probing;
+
+/// <summary>A limit on the MQE from what the controller itself saw. With probability 1 - delta it holds at all times at once.</summary>
+/// <param name="MqeAtMost">The limit on the share of outages missed so far.</param>
+/// <param name="MqeEstimate">An estimate of that share, with no guarantee.</param>
+/// <param name="ObservedOutages">The outages that probes have shown.</param>
+/// <param name="Delta">The chance that the limit is ever wrong.</param>
+public readonly record struct Certificate(double MqeAtMost, double MqeEstimate, long ObservedOutages, double Delta)
+{
+    private const int GridSize = 24;
+    private const double UsefulMargin = 0.2;
+
+    /// <summary>Whether enough outages were seen for the limit to lie within 0.2 of the estimate. It is valid either way.</summary>
+    public bool IsInformative => MqeAtMost - MqeEstimate <= UsefulMargin;
+
+    /// <summary>The certificate in plain words. The limit is rounded up.</summary>
+    public override string ToString()
+    {
+        var limit = Math.Ceiling(MqeAtMost * 1000) / 1000;
+        return IsInformative
+            ? FormattableString.Invariant($"With {100 * (1 - Delta):0.######}% confidence, the MQE is at most {limit:F3}.")
+            : FormattableString.Invariant($"Too few outages have been seen ({ObservedOutages}) to certify anything useful: the MQE could be as high as {limit:F3}.");
+    }
+
+    /// <summary>Each outage below the threshold is caught with probability rho, so those caught limit those missed.</summary>
+    internal static Certificate From(long observed, long explored, double rho, double delta)
+    {
+        if (rho >= 1)
+        {
+            return new(0, 0, observed, delta);
+        }
+
+        var missed = double.PositiveInfinity;
+        for (var j = 1; j <= GridSize; j++)
+        {
+            var theta = -Math.Log(1 - rho) * Math.Pow(2, -j / 2.0);
+            var phi = -Math.Log((1 - ((1 - rho) * Math.Exp(theta))) / rho);
+            missed = Math.Min(missed, ((phi * explored) + Math.Log(GridSize / delta)) / theta);
+        }
+
+        var estimate = explored * (1 - rho) / rho;
+        return new(missed / (missed + observed), observed == 0 ? 0 : estimate / (estimate + observed), observed, delta);
+    }
+}

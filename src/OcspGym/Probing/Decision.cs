@@ -1,0 +1,20 @@
+namespace OcspGym.Probing;
+
+/// <summary>What a policy settles before the probe is drawn.</summary>
+/// <param name="Candidate">The action to play if there is no probe. Outages are judged on it. It is -1 on an episode's first step.</param>
+/// <param name="Probability">The chance of probing.</param>
+/// <param name="Score">How risky the candidate looks, from 0 to 1.</param>
+/// <param name="Threshold">What the score was compared with, or NaN if the policy has no threshold.</param>
+public readonly record struct Proposal(int Candidate, double Probability, double Score = 0, double Threshold = double.NaN);
+
+/// <summary>Whether to probe on this step, and what that was drawn from.</summary>
+/// <param name="Probe">If true, fetch the state and call <c>Observe</c>; if false, call <c>Proceed</c>.</param>
+/// <param name="Proposal">The candidate, score and probability behind it.</param>
+public readonly record struct Decision(bool Probe, Proposal Proposal);
+
+/// <summary>What a probe showed.</summary>
+/// <param name="BestAction">The agent's best action in the probed state.</param>
+/// <param name="Outage">Whether the candidate's regret there exceeds the tolerance.</param>
+/// <param name="Probability">The chance with which this probe was drawn.</param>
+/// <param name="BeginsEpisode">Whether this is an episode's first state, which has no outage.</param>
+public readonly record struct ProbeOutcome(int BestAction, bool Outage, double Probability, bool BeginsEpisode);

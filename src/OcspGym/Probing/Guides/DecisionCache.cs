@@ -1,0 +1,98 @@
+namespace OcspGym.Probing.Guides;
+
+/// <summary>
+/// With fixed values and a fixed model, all that follows a probe depends on (state, age). This keeps a chain of advice per probed
+/// state, filled on demand by the general path itself, so that both paths decide alike. Past its limits it computes without keeping.
+/// </summary>
+internal sealed class DecisionCache
+{
+    public const int Missing = 0;
+
+    private const int Scratch = 1;
+    private const int MaxAge = 1024;
+
+    private readonly BeliefGuide<int> _general;
+    private readonly RegretTable _table;
+    private readonly int _maxNodes;
+    private int _count = Scratch + 1;
+
+    // Where the general guide stands, so that a run of misses costs one step each.
+    private int _root = -1;
+    private long _age;
+    private int _node;
+
+    public DecisionCache(BeliefGuide<int> general, RegretTable table, int maxNodes = 1 << 21)
+    {
+        (_general, _table, _maxNodes) = (general, table, maxNodes);
+        Roots = new Root[(general.Plans?.PageCount ?? 1) * table.StateCount];
+        for (var root = 0; root < Roots.Length; root++)
+        {
+            var (page, state) = Math.DivRem(root, table.StateCount);
+            Roots[root].Action = general.Plans is { } plans ? plans.Plan(page, state).Span[0] : table.At(state).Best;
+        }
+    }
+
+    /// <summary>One for each page and state.</summary>
+    public Root[] Roots { get; }
+
+    public Node[] Nodes { get; private set; } = new Node[1024];
+
+    /// <summary>The node for an age after a probe. It leaves the general guide standing there.</summary>
+    public int Find(int root, long age)
+    {
+        if (_root != root || _age > age)
+        {
+            var (page, state) = Math.DivRem(root, _table.StateCount);
+            _root = -1;
+            _general.Probe(state, Roots[root].Action, beginsEpisode: false, page);
+            _age = 1;
+            _node = Roots[root].Node != Missing ? Roots[root].Node : Store(keep: true);
+            Roots[root].Node = _node == Scratch ? Missing : _node;
+        }
+
+        // If the user's score or predictor throws below, the guide's place is unknown.
+        _root = -1;
+        while (_age < age)
+        {
+            var previous = _node;
+            _general.Proceed(Nodes[previous].Candidate);
+            _age++;
+            _node = Nodes[previous].Next != Missing ? Nodes[previous].Next : Store(keep: previous != Scratch && _age <= MaxAge);
+            Nodes[previous].Next = _node == Scratch ? Missing : _node;
+        }
+
+        _root = root;
+        return _node;
+    }
+
+    /// <summary>Says that someone else has moved the general guide.</summary>
+    public void Release() => _root = -1;
+
+    private int Store(bool keep)
+    {
+        var (candidate, score) = _general.Advise();
+        var index = keep && _count < _maxNodes ? _count++ : Scratch;
+        if (index == Nodes.Length)
+        {
+            var nodes = Nodes;
+            Array.Resize(ref nodes, 2 * index);
+            Nodes = nodes;
+        }
+
+        Nodes[index] = new() { Score = score, Candidate = candidate };
+        return index;
+    }
+
+    internal struct Root
+    {
+        public int Action;
+        public int Node;
+    }
+
+    internal struct Node
+    {
+        public double Score;
+        public int Candidate;
+        public int Next;
+    }
+}

@@ -1,0 +1,45 @@
+using OcspGym.Beliefs;
+using OcspGym.Planning;
+using OcspGym.Probing;
+using OcspGym.Probing.Guides;
+
+namespace OcspGym;
+
+/// <summary>Wraps a value agent in a probing policy. The agent is never changed, and each policy needs a predictor of its own.</summary>
+public static class Policies
+{
+    /// <summary>OCSP, by the paper's rule unless the options give another score.</summary>
+    public static Ocsp<TState> WithOcsp<TState>(this IValueAgent<TState> agent, Predictor<TState> predictor, OcspOptions options) =>
+        new(agent, Guide<TState>.Create(agent, predictor, options.Validate().Tolerance, options.Score), options);
+
+    /// <summary>Planned OCSP: the same guarantee, with candidates and probes from plans that look several steps ahead.</summary>
+    /// <param name="agent">The agent that the ladder was solved for.</param>
+    /// <param name="ladder">The plans. Any number of policies may share them.</param>
+    /// <param name="options">The settings, with the ladder's tolerance. The plans take the place of the score.</param>
+    public static Ocsp<int> WithPlannedOcsp(this IValueAgent<int> agent, PlanLadder ladder, OcspOptions options)
+    {
+        ladder.RequireFit(agent, options.Validate());
+        return new(agent, Guide<int>.Create(agent, Predictors.FromModel(ladder.Model), options.Tolerance, ProbeScore.Outage, ladder.Plans), options);
+    }
+
+    /// <summary>Probes each step with a fixed chance. At 0 it never probes, and at 1 always.</summary>
+    public static ThresholdPolicy<TState> WithRandomProbing<TState>(this IValueAgent<TState> agent, Predictor<TState> predictor, double rate, double tolerance)
+    {
+        Require.InUnitRange(rate, "The probing rate");
+        return new(agent, Guide<TState>.Create(agent, predictor, tolerance, ProbeScore.Outage), new(double.PositiveInfinity, rate));
+    }
+
+    /// <summary>Probes once in every so many steps.</summary>
+    public static ThresholdPolicy<TState> WithPeriodicProbing<TState>(this IValueAgent<TState> agent, Predictor<TState> predictor, int every, double tolerance)
+    {
+        Require.Positive(every, "The period");
+        return new(agent, Guide<TState>.Create(agent, predictor, tolerance, ProbeScore.Age), new(ProbeScore.OfAge(every), 0));
+    }
+
+    /// <summary>The rule of Act-Then-Measure: probes when the candidate's expected regret reaches the cost of a probe.</summary>
+    public static ThresholdPolicy<TState> WithActThenMeasure<TState>(this IValueAgent<TState> agent, Predictor<TState> predictor, double cost, double tolerance)
+    {
+        Require.NotNegative(cost, "The cost of a probe");
+        return new(agent, Guide<TState>.Create(agent, predictor, tolerance, ProbeScore.Regret), new(ProbeScore.OfRegret(cost, tolerance), 0));
+    }
+}
