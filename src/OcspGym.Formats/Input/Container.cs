@@ -1,0 +1,14 @@
+namespace OcspGym.Formats;
+
+/// <summary>How a file is encoded, whatever it holds.</summary>
+internal enum Container
+{
+    Text,
+    Json,
+    Npy,
+    Zip,
+    Gzip,
+    Pickle,
+    SafeTensors,
+    Onnx,
+}

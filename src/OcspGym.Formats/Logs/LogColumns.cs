@@ -1,0 +1,93 @@
+namespace OcspGym.Formats;
+
+/// <summary>Which column of a transition log holds what. An absent one is -1, or empty.</summary>
+internal sealed class LogColumns
+{
+    private readonly Records _records;
+    private readonly Spec _spec;
+
+    public LogColumns(Records records, Spec spec)
+    {
+        (_records, _spec) = (records, spec);
+        Action = One("action", Columns.Action);
+        Reward = One("reward", Columns.Reward);
+        Terminated = One("terminated", Columns.Terminated);
+        Done = records.Find(Columns.Done);
+        Truncated = One("truncated", Columns.Truncated);
+        Episode = One("episode", Columns.Episode);
+        Step = records.Find(Columns.Step);
+        var pairs = Pairs();
+        State = Named("state") ?? Vector(Columns.State) ?? (pairs.Count > 0 ? pairs.Select(pair => pair.State).ToArray() : null)
+            ?? throw Require.Error($"It has no column 'state', or obs_0, obs_1 and so on. Its columns are {Messages.List(records.Header)}; name the state's with state=NAME+NAME.");
+        Next = Named("next_state") ?? (State.All(column => pairs.Exists(pair => pair.State == column)) ? Array.ConvertAll(State, column => pairs.Find(pair => pair.State == column).Next) : Vector(Columns.NextState)) ?? [];
+        Require.That(Action >= 0, $"It has no column 'action'. Its columns are {Messages.List(records.Header)}; name it with action=NAME.");
+        Require.That(Next.Length == 0 || Next.Length == State.Length, $"It has {State.Length} columns for the state but {Next.Length} for the next state. Name them with state= and next_state=.");
+        Require.That(
+            Next.Length > 0 || Episode >= 0 || Done >= 0 || Terminated >= 0 || Truncated >= 0 || Step >= 0 || spec.GetString("episode") == "none",
+            $"It has no next state, and no episode or done column, so a reset cannot be told from a step. Add one of them, or give episode=none if it is one unbroken run.");
+    }
+
+    public int[] State { get; }
+
+    public int[] Next { get; }
+
+    public int Action { get; }
+
+    public int Reward { get; }
+
+    public int Terminated { get; }
+
+    public int Done { get; }
+
+    public int Truncated { get; }
+
+    public int Episode { get; }
+
+    public int Step { get; }
+
+    private int One(string option, string[] names) => _spec.GetString(option) == "none" ? -1 : Named(option)?[0] ?? _records.Find(names);
+
+    private int[]? Named(string option) => _spec.GetString(option)?.Split('+').Select(name => _records.Find(Columns.Plain(name)) is >= 0 and var column
+        ? column
+        : throw Require.Error($"It has no column {Messages.Quote(name)}. {Spelling.Hint(name, _records.Header.Take(40))}")).ToArray();
+
+    // One column, or a numbered family such as obs_0, obs_1, in the order of the numbers.
+    private int[]? Vector(string[] stems)
+    {
+        foreach (var stem in stems)
+        {
+            var family = _records.Header.Select((name, column) => (Name: Columns.Plain(name), Column: column))
+                .Where(entry => entry.Name.StartsWith(stem, StringComparison.Ordinal))
+                .Select(entry => (Number: int.TryParse(entry.Name.AsSpan(stem.Length), out var number) ? number : -1, entry.Column))
+                .Where(entry => entry.Number >= 0).OrderBy(entry => entry.Number).ToList();
+            if (_records.Find(stem) is >= 0 and var single)
+            {
+                return [single];
+            }
+
+            if (family.Count > 0)
+            {
+                Require.That(
+                    family[0].Number <= 1 && family.Select((entry, i) => entry.Number - i).Distinct().Count() == 1,
+                    $"The numbers of the columns {Messages.List(family.Select(entry => _records.Header[entry.Column]))} have a gap or a repeat. Name the columns with state= and next_state=.");
+                return [.. family.Select(entry => entry.Column)];
+            }
+        }
+
+        return null;
+    }
+
+    // Columns such as position and next_position.
+    private List<(int State, int Next)> Pairs()
+    {
+        var columns = new Dictionary<string, int>();
+        var plain = Array.ConvertAll(_records.Header, Columns.Plain);
+        for (var i = 0; i < plain.Length; i++)
+        {
+            columns.TryAdd(plain[i], i);
+        }
+
+        return [.. plain.Select((name, column) => (State: column, Next: new[] { "next" + name, name + "next", "new" + name, name + "prime" }.Max(next => columns.GetValueOrDefault(next, -1))))
+            .Where(pair => pair.Next >= 0 && plain[pair.State].Length > 0 && pair.State != Action && pair.State != Reward && pair.State != Done)];
+    }
+}

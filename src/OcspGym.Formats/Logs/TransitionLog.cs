@@ -1,0 +1,147 @@
+using OcspGym.Models;
+using OcspGym.Spaces;
+
+namespace OcspGym.Formats;
+
+/// <summary>Recorded transitions, from delimited text or JSON records, as plain arrays with an entry per transition.</summary>
+public sealed class TransitionLog
+{
+    private readonly double[] _states;
+    private readonly double[] _nextStates;
+    private readonly int[] _actions;
+    private readonly double[] _rewards;
+    private readonly bool[] _terminated;
+    private readonly int[] _episodes;
+    private readonly int? _stateCount;
+
+    private TransitionLog(LogReader log, Env? env)
+    {
+        (_states, _nextStates, _rewards, _terminated, _episodes) = ([.. log.States], [.. log.NextStates], [.. log.Rewards], [.. log.Terminated], [.. log.Episodes]);
+        (StateColumns, Notes) = (log.StateColumns, [.. log.Notes()]);
+        Number(log.ActionLabels, env is null ? null : Discrete.Of(env.ActionSpace, "A transition log"), env?.Model?.ActionNames, []);
+        (_actions, ActionCount, ActionNames) = ([.. log.Actions.Select(token => log.ActionLabels[token])], log.ActionLabels.Count, log.ActionLabels.Names);
+
+        var size = env?.ObservationSpace switch { Discrete => 1, Box box => box.FlatSize, _ => StateSize };
+        Require.That(size == StateSize, $"Its states have {StateSize} numbers ({Messages.List(StateColumns)}), but the environment's have {size}. Name the columns with state=, or use this environment's log.");
+        Require.That(log.StateLabels is null || env?.ObservationSpace is null or Discrete, $"Its states are names, but the environment has {env!.ObservationSpace}.");
+        if ((log.StateLabels ?? (env?.ObservationSpace is Discrete ? LabelNumbers() : null)) is { } labels)
+        {
+            Number(labels, env?.ObservationSpace as Discrete, env?.Model?.StateNames, _states.Select(token => (int)token));
+            (_states, _nextStates) = (Array.ConvertAll(_states, token => (double)labels[(int)token]), Array.ConvertAll(_nextStates, token => (double)labels[(int)token]));
+            (_stateCount, StateNames) = (labels.Count, labels.Names);
+        }
+    }
+
+    /// <summary>The options that may follow the path.</summary>
+    public static IReadOnlyList<OptionInfo> Options { get; } =
+    [
+        new("state", "state, obs_0, obs_1, ...", "The columns of the state, joined with +."),
+        new("next_state", "next_state, next_obs_0, ...", "The columns of the next state. Without any, the following row gives it."),
+        new("action", "action", "The column of the action."),
+        new("reward", "reward", "The column of the reward, or none."),
+        new("terminated", "terminated, else done", "The column that marks an episode's end."),
+        new("truncated", "truncated", "The column that marks a time limit."),
+        new("episode", "episode", "The column that tells episodes apart, or none for one unbroken run."),
+        new("decimal", "from the numbers", "The decimal mark: point or comma."),
+        new("encoding", "Unicode, else windows-1252", "The code page."),
+    ];
+
+    /// <summary>The number of transitions.</summary>
+    public int Count => _actions.Length;
+
+    /// <summary>The numbers in one state: 1 for a finite state.</summary>
+    public int StateSize => StateColumns.Count;
+
+    /// <summary>The name of each number of a state.</summary>
+    public IReadOnlyList<string> StateColumns { get; }
+
+    /// <summary>The environment's number of actions, or without one the number that the log implies.</summary>
+    public int ActionCount { get; }
+
+    /// <summary>The states, one after another, <see cref="StateSize"/> numbers each. A named state is its index in <see cref="StateNames"/>.</summary>
+    public ReadOnlySpan<double> States => _states;
+
+    /// <summary>The states entered, laid out as <see cref="States"/>.</summary>
+    public ReadOnlySpan<double> NextStates => _nextStates;
+
+    /// <summary>The actions, numbered from 0.</summary>
+    public ReadOnlySpan<int> Actions => _actions;
+
+    /// <summary>The rewards. Empty if the log has none.</summary>
+    public ReadOnlySpan<double> Rewards => _rewards;
+
+    /// <summary>Whether each transition ended its episode, time limits apart.</summary>
+    public ReadOnlySpan<bool> Terminated => _terminated;
+
+    /// <summary>The episode of each transition, numbered from 0, so that whole episodes can be held out.</summary>
+    public ReadOnlySpan<int> Episodes => _episodes;
+
+    /// <summary>The states' names, where they have them.</summary>
+    public IReadOnlyList<string>? StateNames { get; }
+
+    /// <summary>The actions' names, where they have them or are not numbered from 0.</summary>
+    public IReadOnlyList<string>? ActionNames { get; }
+
+    /// <summary>What was assumed, in sentences for the user.</summary>
+    public IReadOnlyList<string> Notes { get; }
+
+    /// <summary>Reads a log from a path with options, such as <c>log.csv:state=x+v</c>.</summary>
+    /// <param name="spec">The path and its options.</param>
+    /// <param name="env">The environment that was logged. The log is checked against it, and names get its numbers.</param>
+    /// <exception cref="InvalidInputException">The file or an option cannot be used.</exception>
+    public static TransitionLog Load(string spec, Env? env = null) => Load(Spec.Parse(spec), env);
+
+    /// <inheritdoc cref="Load(string, Env)"/>
+    public static TransitionLog Load(Spec spec, Env? env = null)
+    {
+        spec.Allow(Options.Select(option => option.Name));
+        return InputFile.Read(spec.Name, file =>
+        {
+            var records = file.Container == Container.Text
+                ? Records.FromText(new DelimitedText(file, spec), spec.GetString("action") is { } name ? [Columns.Plain(name)] : Columns.Action)
+                : Records.FromData(file.ReadData());
+            Require.That(records is not null, $"It is not a table with a column 'action'. Save a log as CSV with the header state,action,next_state (or obs_0, obs_1, ...), or name the column with action=NAME.");
+            Require.That(records.Find("probability") < 0 || spec.Options.Count > 0, $"It has a column 'probability', so it is a model and not a log. Use it as a model file.");
+            return new TransitionLog(new LogReader(records, spec), env);
+        });
+    }
+
+    /// <summary>
+    /// Counts a log of finite states into a model, for use as a predictor. An action that was never tried in a state is given
+    /// the outcomes of the other actions there, and a state that was never left stays as it is.
+    /// </summary>
+    /// <exception cref="InvalidInputException">The states are not whole numbers or names.</exception>
+    public FiniteMdp ToModel()
+    {
+        Require.That(
+            StateSize == 1 && _states.Concat(_nextStates).All(state => double.IsInteger(state) && state >= 0),
+            $"Only a log whose states are names or whole numbers from 0 can be counted into a model. Train a predictor on this one.");
+        var count = _stateCount ?? (Math.Max(_states.Max(), _nextStates.Max()) + 1);
+        Limits.CheckValues(count * ActionCount, "The model");
+        return LogCounts.ToModel(this, (int)count);
+    }
+
+    private static void Number(Labels labels, Discrete? space, IReadOnlyList<string>? names, IEnumerable<int> leading)
+    {
+        if (space is null)
+        {
+            labels.Number(leading);
+        }
+        else
+        {
+            labels.Match(space.Count, names, space.Start);
+        }
+    }
+
+    // Numbered states are checked against the environment as names are.
+    private Labels LabelNumbers()
+    {
+        var labels = new Labels("state", text => NumberText.Parse(text, decimalComma: false));
+        for (var i = 0; i < _states.Length; i++)
+        {
+            (_states[i], _nextStates[i]) = (labels.Add(Data.Text(_states[i])!), labels.Add(Data.Text(_nextStates[i])!));
+        }
+
+        return labels;
+    }
+}

@@ -1,0 +1,112 @@
+using OcspGym.Models;
+
+namespace OcspGym.Formats;
+
+/// <summary>A model given as a row per outcome, where states and actions may be names.</summary>
+internal static class OutcomeTable
+{
+    /// <summary>Whether data is Gymnasium's P[state][action], a list of (probability, next state, reward, terminated).</summary>
+    public static bool IsGymnasiumTable(object? data) =>
+        Children(data).FirstOrDefault().Value is var actions && (data is DataMap || actions is DataMap || EndsInFlag(actions))
+        && Children(actions).FirstOrDefault().Value is IReadOnlyList<object?> and [var outcome, ..] && Data.Items(outcome) is { Count: 4 };
+
+    public static Records? FromGymnasium(object? data)
+    {
+        var count = 0;
+        return !IsGymnasiumTable(data) ? null : Records.FromRows(
+            ["state", "action", "probability", "next_state", "reward", "terminated"],
+            from state in Children(data)
+            from action in Children(state.Value)
+            from outcome in Children(action.Value).DefaultIfEmpty()
+            select Data.Items(outcome.Value) is { Count: 4 } parts && ++count <= Limits.Objects
+                ? (string[])[state.Key, action.Key, .. parts.Select(part => Data.Text(part) ?? "")]
+                : throw Require.Error($"State {Messages.Quote(state.Key)}, action {Messages.Quote(action.Key)} needs a list of (probability, next state, reward, terminated), with at most {Limits.Objects} in all."));
+    }
+
+    public static FiniteMdp Read(Records records, DataMap fields, ModelRequest request)
+    {
+        var (states, actions) = (new Labels("state", records.TryNumber), new Labels("action", records.TryNumber));
+        Array.ForEach(ModelFields.Names(fields, "state") ?? [], name => states.Add(name));
+        Array.ForEach(ModelFields.Names(fields, "action") ?? [], name => actions.Add(name));
+        var rows = ReadRows(records, states, actions, request.NeedsRewards);
+        if (request.Like is { } like)
+        {
+            states.Match(like.StateCount, like.StateNames);
+            actions.Match(like.ActionCount, like.ActionNames);
+        }
+        else
+        {
+            states.Number(ModelFields.Names(fields, "state") is null ? rows.Select(row => row.State) : []);
+            actions.Number([]);
+        }
+
+        Limits.CheckValues((double)states.Count * actions.Count, "The model");
+        var builder = new FiniteMdpBuilder(states.Count, actions.Count) { StateNames = states.Names, ActionNames = actions.Names };
+        var terminal = ModelFields.Apply(builder, states.Count, fields, request.Spec);
+        var (acts, goesOn) = (new bool[states.Count], new bool[states.Count]);
+        foreach (var row in rows)
+        {
+            var (state, next) = (states[row.State], states[row.Next]);
+            builder.Add(state, actions[row.Action], next, row.Probability, row.Reward, row.Terminated);
+            acts[state] |= !(row.Terminated && next == state && row.Reward == 0);
+            goesOn[next] |= !row.Terminated && row.Probability > 0;
+        }
+
+        // A state with no moves of its own is terminal if nothing enters it and goes on. Otherwise it may be a typing error.
+        for (var state = 0; state < states.Count; state++)
+        {
+            if (!acts[state] && !goesOn[state])
+            {
+                builder.AddTerminal(state);
+            }
+            else if (!acts[state] && !terminal.Contains(state) && !rows.Exists(row => states[row.State] == state))
+            {
+                var name = states.Names?[state] ?? Messages.Invariant($"{state}");
+                throw Require.Error($"The state {Messages.Quote(name)} is entered but has no rows of its own. Check its spelling, add its rows, or give terminal={name}.");
+            }
+        }
+
+        return builder.Build();
+    }
+
+    private static List<Outcome> ReadRows(Records records, Labels states, Labels actions, bool needsRewards)
+    {
+        var (state, action, next) = (records.Need(Columns.State, "state"), records.Need(Columns.Action, "action"), records.Need(Columns.NextState, "next_state"));
+        var probability = records.Need(Columns.Probability, "probability");
+        var reward = needsRewards ? records.Need(Columns.Reward, "reward") : records.Find(Columns.Reward);
+        var terminated = records.Find([.. Columns.Terminated, .. Columns.Done]);
+        var near = terminated < 0 ? Array.Find(records.Header, name => Spelling.Nearest(name, ["terminated"]) is not null && Columns.Plain(name) != "truncated") : null;
+        Require.That(near is null, $"It has a column {Messages.Quote(near!)}, which is not read. Did you mean 'terminated'?");
+        var rows = new List<Outcome>();
+        foreach (var row in records.Rows)
+        {
+            var chance = Probability(records, row, probability);
+            rows.Add(new(
+                states.Add(records.Name(row, state)),
+                actions.Add(records.Name(row, action)),
+                states.Add(records.Name(row, next)),
+                chance,
+                reward < 0 ? 0 : records.Number(row, reward),
+                records.Flag(row, terminated)));
+        }
+
+        Require.That(rows.Count > 0, $"It has a header but no rows.");
+        return rows;
+    }
+
+    // People type a third as 1/3.
+    private static double Probability(Records records, TextRow row, int column) =>
+        (records.TryNumber(row.Cells[column]) ?? (row.Cells[column].Split('/') is [var top, var bottom] ? records.TryNumber(top) / records.TryNumber(bottom) : null))
+            is >= 0 and <= 1.0001 and double chance ? chance : throw records.Wrong(row, column, "a probability between 0 and 1");
+
+    private static bool EndsInFlag(object? actions) => actions is IReadOnlyList<object?> and [IReadOnlyList<object?> and [IReadOnlyList<object?> and [_, _, _, bool], ..], ..];
+
+    private static IEnumerable<(string Key, object? Value)> Children(object? data) => data switch
+    {
+        DataMap map => map.Entries.Select(entry => (Data.Text(entry.Key) ?? "", entry.Value)),
+        IReadOnlyList<object?> list => list.Select((item, i) => (Messages.Invariant($"{i}"), item)),
+        _ => [],
+    };
+
+    private readonly record struct Outcome(int State, int Action, int Next, double Probability, double Reward, bool Terminated);
+}

@@ -1,0 +1,84 @@
+namespace OcspGym.Formats;
+
+/// <summary>Rows with named columns, from delimited text or from a list of dictionaries.</summary>
+internal sealed class Records
+{
+    private const int MaxTitleLines = 50;
+
+    private readonly IEnumerable<TextRow> _rows;
+    private readonly string[] _plain;
+    private readonly bool _decimalComma;
+
+    private Records(string[] header, IEnumerable<TextRow> rows, bool decimalComma) =>
+        (Header, _plain, _rows, _decimalComma) = (header, Array.ConvertAll(header, Columns.Plain), rows, decimalComma);
+
+    public string[] Header { get; }
+
+    /// <summary>The rows under the header, each with at least its number of cells.</summary>
+    public IEnumerable<TextRow> Rows => _rows.Where(row => !row.IsComment && !row.Cells.SequenceEqual(Header)).Select(row =>
+    {
+        // A spreadsheet pads rows with empty cells, so only cells that hold something count.
+        Require.That(
+            row.Cells.Length >= Header.Length && Array.FindLastIndex(row.Cells, cell => cell.Length > 0) < Header.Length,
+            $"Line {row.Line} has {row.Cells.Length} columns, but the header has {Header.Length}. The file may be cut off, or a cell may need quotation marks.");
+        return row;
+    });
+
+    /// <summary>The table under the first line that has a column with one of the names, or null if no line has.</summary>
+    public static Records? FromText(DelimitedText text, string[] names)
+    {
+        var header = text.Rows().Take(MaxTitleLines).FirstOrDefault(row => row.Cells.Count(cell => cell.Length > 0) > 1 && row.Cells.Any(cell => names.Contains(Columns.Plain(cell))));
+        return header.Cells is { } cells
+            ? new(cells[..(Array.FindLastIndex(cells, cell => cell.Length > 0) + 1)], text.Rows().Where(row => row.Line > header.Line), text.DecimalComma)
+            : null;
+    }
+
+    /// <summary>A list of dictionaries as rows, or null if the data is something else.</summary>
+    public static Records? FromData(object? data)
+    {
+        if (data is not IReadOnlyList<object?> { Count: > 0 } list || !list.All(item => item is DataMap))
+        {
+            return null;
+        }
+
+        Require.That(list.Sum(item => (long)((DataMap)item!).Entries.Count) <= Limits.Objects, $"It has more than {Limits.Objects} objects, which is the limit.");
+        string[] header = [.. list.SelectMany(item => ((DataMap)item!).Names).Distinct()];
+        Require.That(header.Length <= 1024, $"Its records have {header.Length} different fields, and the limit is 1024.");
+        static string Cell(object? value) => Data.Text(value) ?? (Data.Items(value) is { Count: <= Limits.Members } items ? $"[{string.Join(", ", items.Select(item => Data.Text(item) ?? "?"))}]" : "");
+        return FromRows(header, list.Select(item => Array.ConvertAll(header, name => Cell(((DataMap)item!)[name]))));
+    }
+
+    public static Records FromRows(string[] header, IEnumerable<string[]> rows) => new(header, rows.Select((cells, i) => new TextRow(i + 1, cells)), decimalComma: false);
+
+    /// <summary>The column whose name comes first among the plain names, or -1.</summary>
+    public int Find(params ReadOnlySpan<string> names)
+    {
+        foreach (var name in names)
+        {
+            if (Array.IndexOf(_plain, name) is >= 0 and var column)
+            {
+                Require.That(Array.LastIndexOf(_plain, name) == column, $"Two columns are named {Messages.Quote(Header[column])}. Rename or remove one.");
+                return column;
+            }
+        }
+
+        return -1;
+    }
+
+    public int Need(string[] names, string usual) => Find(names) is >= 0 and var column
+        ? column
+        : throw Require.Error($"It has no column '{usual}'. Its columns are {Messages.List(Header)}; rename one.");
+
+    public double? TryNumber(string cell) => NumberText.Parse(cell, _decimalComma);
+
+    public double Number(TextRow row, int column) => TryNumber(row.Cells[column]) ?? throw Wrong(row, column, "a number");
+
+    /// <summary>A true or false cell. An empty cell or an absent column is false.</summary>
+    public bool Flag(TextRow row, int column) =>
+        column >= 0 && row.Cells[column].Length > 0 && (NumberText.Flag(row.Cells[column]) ?? throw Wrong(row, column, "true, false, 1 or 0"));
+
+    public string Name(TextRow row, int column) => row.Cells[column] is { Length: > 0 } name ? name : throw Wrong(row, column, "a name or a number");
+
+    public InvalidInputException Wrong(TextRow row, int column, string expected) =>
+        Require.Error($"Line {row.Line} has {(row.Cells[column].Length == 0 ? "nothing" : Messages.Quote(row.Cells[column]))} in the column {Messages.Quote(Header[column])}, where {expected} belongs.");
+}
