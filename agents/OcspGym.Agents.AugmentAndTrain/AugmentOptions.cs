@@ -18,6 +18,6 @@ public sealed record AugmentOptions
     /// <summary>Learns by Q-learning on the age wrapper even where there is a model. Without a model that is done anyway.</summary>
     public bool ModelFree { get; init; }
 
-    /// <summary>The settings of that Q-learning, for each price tried. By default 4,000,000 steps and an epsilon of 0.1.</summary>
-    public QLearningOptions QLearning { get; init; } = new() { Steps = 4_000_000, Epsilon = 0.1 };
+    /// <summary>The settings of that Q-learning, for each price tried. By default 3,000,000 steps and an epsilon of 0.3.</summary>
+    public QLearningOptions QLearning { get; init; } = new() { Steps = 3_000_000, Epsilon = 0.3 };
 }

@@ -23,7 +23,7 @@ public static class AugmentedPolicies
     {
         Require.Positive(maxAge, "The maximum age");
         Require.That(trained.ActionCount == 2 * agent.ActionCount, $"An agent for the age wrapper has twice the environment's {agent.ActionCount} actions, but this one has {trained.ActionCount}.");
-        return Follow(agent, predictor, new AgedAgentBook<TState>(trained, maxAge), tolerance);
+        return Follow(agent, predictor, new AgedAgentBook<TState>((seen, _) => trained.BestAction(seen), agent.ActionCount, maxAge), tolerance);
     }
 
     // A plan scores 0 until it ends, and then 1.

@@ -20,21 +20,21 @@ public static class QLearning
         var states = Discrete.Of(env.ObservationSpace, "Q-learning", "states");
         Require.That(states.Start == 0, $"Q-learning needs states numbered from 0, but the environment has {states}.");
         options ??= new();
-        return Train(env, states.Count, state => state, options with { Gamma = GammaOf(env, options) }, progress, cancellationToken);
+        return Train(env, states.Count, (state, _) => state, options with { Gamma = GammaOf(env, options) }, progress, cancellationToken);
     }
 
     internal static double GammaOf(Env env, QLearningOptions options) => options.Gamma ?? env.Model?.DefaultGamma ?? FiniteMdpBuilder.StandardGamma;
 
-    /// <summary>Learns on any observations that a function numbers.</summary>
+    /// <summary>Learns on any observations, with a function that gives the row for an observation and the action that led to it.</summary>
     internal static QTable Train<TObservation>(
-        Env<TObservation, int> env, int stateCount, Func<TObservation, int> rowOf, QLearningOptions options, IProgress<double>? progress, CancellationToken cancellationToken)
+        Env<TObservation, int> env, int stateCount, Func<TObservation, int, int> rowOf, QLearningOptions options, IProgress<double>? progress, CancellationToken cancellationToken)
     {
         var (gamma, actions) = (GammaOf(env, options), Discrete.Of(env.ActionSpace, "Q-learning"));
         Validate(options, gamma, (long)stateCount * actions.Count);
         var q = new double[stateCount * actions.Count];
         var rng = new Rng(options.Seed, Streams.Exploration);
         var (rate, epsilon, terminations) = (0.0, 0.0, 0L);
-        var here = Row(env.Reset(options.Seed).Observation);
+        var here = Row(env.Reset(options.Seed).Observation, 0);
         for (var t = 0L; t < options.Steps; t++)
         {
             if (t % Stride == 0)
@@ -51,10 +51,10 @@ public static class QLearning
             Require.That(double.IsFinite(step.Reward), $"The environment gave the reward {step.Reward}. Rewards must be finite.");
 
             // A cut-off episode would have gone on, so it bootstraps. A terminated one has no future.
-            var next = step.Terminated ? default : Row(step.Observation);
+            var next = step.Terminated ? default : Row(step.Observation, action);
             var target = step.Reward + (step.Terminated ? 0 : gamma * Max(next));
             here[action] += rate * (target - here[action]);
-            here = step.Done ? Row(env.Reset().Observation) : next;
+            here = step.Done ? Row(env.Reset().Observation, 0) : next;
             terminations += step.Terminated ? 1 : 0;
         }
 
@@ -62,9 +62,9 @@ public static class QLearning
         progress?.Report(1);
         return new(stateCount, actions.Count, q);
 
-        Span<double> Row(TObservation observation)
+        Span<double> Row(TObservation observation, int lastAction)
         {
-            var row = rowOf(observation);
+            var row = rowOf(observation, lastAction);
             Require.That((uint)row < (uint)stateCount, $"The environment gave the observation {observation}, which is outside its space, {env.ObservationSpace}.");
             return q.AsSpan(row * actions.Count, actions.Count);
         }

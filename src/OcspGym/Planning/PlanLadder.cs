@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+using OcspGym.Environments;
 using OcspGym.Models;
 using OcspGym.Probing;
 using OcspGym.Probing.Guides;
@@ -6,26 +8,26 @@ namespace OcspGym.Planning;
 
 /// <summary>
 /// The plans of planned OCSP, for a ladder of probe prices. They minimise the agent's discounted regrets under a model, so they need
-/// no rewards and no retraining. Immutable.
+/// no rewards and no retraining. Threads may share one.
 /// </summary>
 public sealed class PlanLadder
 {
     private const int Rungs = 24;
     private const int RoundsPerRung = 3;
+    private const int RehearsalSteps = 60_000;
 
     // Prices as shares of the agent's mean gap between its best and worst action.
     private const double LowestPrice = 0.004;
     private const double HighestPrice = 4;
 
     private readonly IValueAgent<int> _agent;
+    private readonly FiniteMdp _model;
     private readonly double _tolerance;
+    private readonly int[][][] _rungs;
+    private readonly ConcurrentDictionary<(double Alpha, double Rho), double> _centres = [];
 
     private PlanLadder(IValueAgent<int> agent, FiniteMdp model, double tolerance, int[][][] rungs) =>
-        (_agent, Model, _tolerance, Plans) = (agent, model, tolerance, new Book(rungs));
-
-    internal FiniteMdp Model { get; }
-
-    internal PlanBook<int> Plans { get; }
+        (_agent, _model, _tolerance, _rungs) = (agent, model, tolerance, rungs);
 
     /// <summary>Plans for an agent with fixed values.</summary>
     /// <param name="agent">The agent.</param>
@@ -66,20 +68,24 @@ public sealed class PlanLadder
         return new(agent, model, options.Tolerance, rungs);
     }
 
-    internal void RequireFit(IValueAgent<int> agent, OcspOptions options)
+    internal Ocsp<int> CreatePolicy(IValueAgent<int> agent, OcspOptions options)
     {
         Require.That(ReferenceEquals(agent, _agent), $"These plans were solved for another agent.");
         Require.That(options.Tolerance == _tolerance, $"These plans were solved for the tolerance {_tolerance}, but the options give {options.Tolerance}.");
         Require.That(options.Score == ProbeScore.Outage, $"Planned OCSP probes where its plans end, so it cannot use the score '{options.Score}'.");
+        return Follow(new(_rungs, _centres.GetOrAdd((options.Alpha, options.Rho), key => FindCentre(key.Alpha, key.Rho))), options);
     }
 
-    private sealed class Book(int[][][] rungs) : PlanBook<int>
+    private Ocsp<int> Follow(RungBook book, OcspOptions options) =>
+        new(_agent, Guide<int>.Create(_agent, Predictors.FromModel(_model), _tolerance, ProbeScore.Outage, book), options);
+
+    // A rehearsal on the believed model, with the whole ladder spread evenly over the thresholds.
+    private double FindCentre(double alpha, double rho)
     {
-        public override int PageCount => rungs.Length;
-
-        // A low threshold means that too much was missed, so probes are priced low.
-        public override int Choose(double threshold, Rng rng) => (int)Math.Clamp(threshold * rungs.Length, 0, rungs.Length - 1);
-
-        public override ReadOnlyMemory<int> Plan(int page, int state) => rungs[page][state];
+        var (book, thresholds) = (new RungBook(_rungs, null), 0.0);
+        var policy = Follow(book, new() { Tolerance = _tolerance, Alpha = alpha, Rho = rho, Eta = rho / 20, Mu = 0.5 });
+        using var world = new MdpEnv(_model).WithProbing();
+        world.Evaluate(policy, RehearsalSteps, seed: 0, new() { Trace = step => thresholds += step.Step >= RehearsalSteps / 2 ? step.Decision.Proposal.Threshold : 0 });
+        return book.Position(Math.Clamp(thresholds / (RehearsalSteps / 2), 0, 1));
     }
 }

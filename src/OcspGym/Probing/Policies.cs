@@ -16,11 +16,8 @@ public static class Policies
     /// <param name="agent">The agent that the ladder was solved for.</param>
     /// <param name="ladder">The plans. Any number of policies may share them.</param>
     /// <param name="options">The settings, with the ladder's tolerance. The plans take the place of the score.</param>
-    public static Ocsp<int> WithPlannedOcsp(this IValueAgent<int> agent, PlanLadder ladder, OcspOptions options)
-    {
-        ladder.RequireFit(agent, options.Validate());
-        return new(agent, Guide<int>.Create(agent, Predictors.FromModel(ladder.Model), options.Tolerance, ProbeScore.Outage, ladder.Plans), options);
-    }
+    public static Ocsp<int> WithPlannedOcsp(this IValueAgent<int> agent, PlanLadder ladder, OcspOptions options) =>
+        ladder.CreatePolicy(agent, options.Validate());
 
     /// <summary>Probes each step with a fixed chance. At 0 it never probes, and at 1 always.</summary>
     public static ThresholdPolicy<TState> WithRandomProbing<TState>(this IValueAgent<TState> agent, Predictor<TState> predictor, double rate, double tolerance)
