@@ -1,0 +1,97 @@
+using Microsoft.ML;
+using Microsoft.ML.Data;
+using Microsoft.ML.Trainers.FastTree;
+
+namespace OcspGym.ML;
+
+/// <summary>Features and the number to predict from them.</summary>
+internal sealed record Example(float[] Features, float Label);
+
+/// <summary>Fits ML.NET's boosted trees, and keeps as many as help on examples that they were not fitted to.</summary>
+internal static class Boosting
+{
+    // Each tree costs time at every step of every particle. Trees must cut the loss by 1%, and the last 0.1% is left.
+    private const double LeastGain = 0.01;
+    private const double Slack = 0.001;
+
+    /// <summary>For the mean of a label, judged by the logarithm of the root mean square error.</summary>
+    public static Trees Mean(Example[] fit, Example[] check, int maxTrees) =>
+        Regress(fit, check, maxTrees, (value, label) => (value - label) * (value - label), loss => Math.Log(loss) / 2);
+
+    /// <summary>For the size of an error, judged by Laplace's likelihood, which minds too small a spread more than too large a one.</summary>
+    public static Trees Spread(Example[] fit, Example[] check, int maxTrees, double floor) =>
+        Regress(fit, check, floor > 0 ? maxTrees : 0, (value, label) => Math.Log(Math.Max(value, floor)) + (label / Math.Max(value, floor)), loss => loss);
+
+    /// <summary>For the log-odds of a label of 0 or 1. Null if it is never 1.</summary>
+    public static Trees? LogOdds(Example[] fit, Example[] check, int maxTrees)
+    {
+        var share = fit.Average(example => (double)example.Label);
+        if (share == 0)
+        {
+            return null;
+        }
+
+        static double Loss(double odds, float label) => Math.Log(1 + Math.Exp(label > 0 ? -odds : odds));
+        var constant = Trees.Constant(Math.Clamp(Math.Log(share / (1 - share)), -30, 30));
+        if (maxTrees == 0 || share == 1 || !Varies(fit))
+        {
+            return constant;
+        }
+
+        var model = Classifier(new MLContext(0), maxTrees).Fit(View(fit.Select(example => new Flagged(example.Features, example.Label > 0)), fit[0].Features.Length)).Model;
+        return Shortest(count => Trees.From(model.SubModel.TrainedTreeEnsemble, count, -model.Calibrator.Slope, -model.Calibrator.Offset), constant, check, Loss, loss => Math.Log(loss + 1e-5));
+    }
+
+    // One thread, so that the trees do not depend on the machine.
+    internal static FastTreeRegressionTrainer Regressor(MLContext context, int trees) => context.Regression.Trainers.FastTree(
+        new FastTreeRegressionTrainer.Options { NumberOfTrees = trees, NumberOfLeaves = 32, MinimumExampleCountPerLeaf = 10, LearningRate = 0.2, NumberOfThreads = 1 });
+
+    internal static FastTreeBinaryTrainer Classifier(MLContext context, int trees) => context.BinaryClassification.Trainers.FastTree(
+        new FastTreeBinaryTrainer.Options { NumberOfTrees = trees, NumberOfLeaves = 8, MinimumExampleCountPerLeaf = 5, LearningRate = 0.3, MaximumBinCountPerFeature = 1023, NumberOfThreads = 1 });
+
+    internal static IDataView View<TRow>(IEnumerable<TRow> rows, int featureCount)
+        where TRow : class
+    {
+        var schema = SchemaDefinition.Create(typeof(TRow));
+        schema[nameof(Example.Features)].ColumnType = new VectorDataViewType(NumberDataViewType.Single, featureCount);
+        return new MLContext(0).Data.LoadFromEnumerable(rows, schema);
+    }
+
+    private static Trees Regress(Example[] fit, Example[] check, int maxTrees, Func<double, float, double> loss, Func<double, double> scale)
+    {
+        var mean = fit.Average(example => (double)example.Label);
+        var deviation = Math.Sqrt(fit.Average(example => Math.Pow(example.Label - mean, 2)));
+        if (maxTrees == 0 || deviation == 0 || !Varies(fit))
+        {
+            return Trees.Constant(mean);
+        }
+
+        var standard = fit.Select(example => example with { Label = (float)((example.Label - mean) / deviation) });
+        var ensemble = Regressor(new MLContext(0), maxTrees).Fit(View(standard, fit[0].Features.Length)).Model.TrainedTreeEnsemble;
+        return Shortest(count => Trees.From(ensemble, count, deviation, mean), Trees.Constant(mean), check, loss, scale);
+    }
+
+    private static Trees Shortest(Func<int, Trees> first, Trees constant, Example[] check, Func<double, float, double> loss, Func<double, double> scale)
+    {
+        var all = first(int.MaxValue);
+        var totals = new double[all.Roots.Length + 1];
+        foreach (var (features, label) in check)
+        {
+            totals[0] += loss(constant.Bias, label);
+            var value = all.Bias;
+            for (var tree = 0; tree < all.Roots.Length; tree++)
+            {
+                value += all.Walk(all.Roots[tree], features);
+                totals[tree + 1] += loss(value, label);
+            }
+        }
+
+        var scores = Array.ConvertAll(totals, total => scale(total / check.Length));
+        var best = scores.Min();
+        return scores[0] - best > LeastGain ? first(Array.FindIndex(scores, score => score <= best + Slack)) : constant;
+    }
+
+    private static bool Varies(Example[] examples) => examples.Any(example => !example.Features.AsSpan().SequenceEqual(examples[0].Features));
+
+    internal sealed record Flagged(float[] Features, bool Label);
+}
