@@ -16,7 +16,7 @@ public abstract class Env : IDisposable
     /// <summary>The actions that can be played.</summary>
     public abstract Space ActionSpace { get; }
 
-    /// <summary>The exact model of a finite environment, or null if it has none. A step limit is not part of it.</summary>
+    /// <summary>The exact model of a finite environment, or null if it has none. It numbers states and actions from 0, in row-major order. A step limit is not part of it.</summary>
     public virtual FiniteMdp? Model => null;
 
     /// <summary>Why <see cref="Model"/> is null, where an option or a wrapper is the cause.</summary>
@@ -24,6 +24,16 @@ public abstract class Env : IDisposable
 
     /// <summary>The step at which episodes are truncated, if there is one.</summary>
     public virtual int? MaxEpisodeSteps => null;
+
+    /// <summary>The model that the checker judges: an environment may hold one back because it disagrees with the steps.</summary>
+    internal virtual FiniteMdp? ClaimedModel => Model;
+
+    /// <summary>The environment inside all wrappers.</summary>
+    internal virtual Env Unwrapped => this;
+
+    internal virtual bool ResetsItself => false;
+
+    internal bool WasReset { get; private protected set; }
 
     /// <summary>The generator for all of the environment's draws. A seeded reset replaces it.</summary>
     protected internal Rng Rng { get => field ??= new Rng(); private protected set; }
@@ -61,14 +71,16 @@ public abstract class Env<TObservation, TAction> : Env
     /// <summary>The dynamics apart from this instance's state and generator, or null if they cannot be run from a given state.</summary>
     public virtual ISimulator<TObservation>? Simulator => null;
 
-    /// <summary>Starts an episode. A seed restarts the random stream; without one it carries on.</summary>
+    /// <summary>Starts an episode. A seed restarts the random stream; without one it carries on. The first seed also seeds the action space, unless you have.</summary>
     public ResetResult<TObservation> Reset(long? seed = null, IReadOnlyDictionary<string, object>? options = null)
     {
         if (seed is { } value)
         {
             Rng = CreateRng(value);
+            ActionSpace.SeedOnce(value);
         }
 
+        WasReset = true;
         return OnReset(seed, options);
     }
 

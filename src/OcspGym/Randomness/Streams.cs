@@ -7,4 +7,5 @@ internal static class Streams
     public const int Predictor = 2;
     public const int Exploration = 3;
     public const int Wrapper = 4;
+    public const int ActionSamples = 16;
 }

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Text.RegularExpressions;
+using OcspGym.Vectors;
 
 namespace OcspGym;
 
@@ -59,6 +60,9 @@ public static partial class Gym
 
         static string Name(Type type) => type == typeof(int) ? "int" : type.Name;
     }
+
+    /// <summary>Makes copies of an environment with discrete actions that step together, as <c>make_vec</c> does in its sync mode.</summary>
+    public static SyncVectorEnv<TObservation, int> MakeVector<TObservation>(string id, int count, VectorOptions? options = null) => new(count, _ => Make<TObservation>(id), options);
 
     private static EnvRegistration WithStepLimit(EnvRegistration registration) =>
         registration with { Options = [.. registration.Options.Where(option => option.Name != StepLimit.Key), StepLimit.Option(registration.MaxEpisodeSteps)] };

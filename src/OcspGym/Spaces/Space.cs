@@ -3,6 +3,8 @@ namespace OcspGym.Spaces;
 /// <summary>A set of observations or actions, whatever their type. The spaces built in are equal when they hold the same values.</summary>
 public abstract class Space
 {
+    private bool _seeded;
+
     private protected Space()
     {
     }
@@ -12,14 +14,26 @@ public abstract class Space
 
     internal abstract Type ValueType { get; }
 
+    internal virtual bool IsSeeded => _seeded;
+
     /// <summary>The generator that samples are drawn from.</summary>
     protected Rng Rng { get => field ??= new Rng(); private set; }
 
     /// <summary>Makes the samples that follow repeatable, and the same as Gymnasium's.</summary>
-    public virtual void Seed(long seed) => Rng = new Rng(seed);
+    public virtual void Seed(long seed) => (Rng, _seeded) = (new Rng(seed), true);
 
     /// <summary>The space of the flattened values. Unbounded unless overridden.</summary>
     public virtual Box ToBox() => new(float.NegativeInfinity, float.PositiveInfinity, FlatSize);
+
+    /// <summary>Gives a space that nobody has seeded a stream of an environment's seed, so that a seeded script repeats its sampled actions.</summary>
+    internal void SeedOnce(long? seed)
+    {
+        if (seed is { } value && !_seeded && !IsSeeded)
+        {
+            Seed(new Rng(value, Streams.ActionSamples).NextInt(int.MaxValue));
+            _seeded = true;
+        }
+    }
 
     internal abstract object SampleObject();
 

@@ -9,7 +9,7 @@ public sealed class TimeLimit<TObservation, TAction> : Wrapper<TObservation, TAc
 
     /// <summary>Wraps an environment.</summary>
     public TimeLimit(Env<TObservation, TAction> inner, int maxEpisodeSteps)
-        : base(inner)
+        : base(Autoreset.Refuse(inner))
     {
         Require.Positive(maxEpisodeSteps, "max_episode_steps");
         _limit = maxEpisodeSteps;

@@ -17,6 +17,10 @@ public abstract class Wrapper<TObservation, TAction, TInnerObservation, TInnerAc
     /// <inheritdoc/>
     public override int? MaxEpisodeSteps => Inner.MaxEpisodeSteps;
 
+    internal override Env Unwrapped => Inner.Unwrapped;
+
+    internal override bool ResetsItself => Inner.ResetsItself;
+
     /// <inheritdoc/>
     public override string? RenderText() => Inner.RenderText();
 
