@@ -8,4 +8,5 @@ internal static class Streams
     public const int Exploration = 3;
     public const int Wrapper = 4;
     public const int ActionSamples = 16;
+    public const int Bridge = 17;
 }

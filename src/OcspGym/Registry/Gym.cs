@@ -44,9 +44,13 @@ public static partial class Gym
     public static Env<TObservation, int> Make<TObservation>(string id) => Make<TObservation, int>(id);
 
     /// <summary>Makes an environment whose types are known.</summary>
-    public static Env<TObservation, TAction> Make<TObservation, TAction>(string id)
+    public static Env<TObservation, TAction> Make<TObservation, TAction>(string id) => Cast<TObservation, TAction>(Make(id), id, nameof(Gym));
+
+    /// <summary>Makes copies of an environment with discrete actions that step together, as <c>make_vec</c> does in its sync mode.</summary>
+    public static SyncVectorEnv<TObservation, int> MakeVector<TObservation>(string id, int count, VectorOptions? options = null) => new(count, _ => Make<TObservation>(id), options);
+
+    internal static Env<TObservation, TAction> Cast<TObservation, TAction>(Env env, string id, string maker)
     {
-        var env = Make(id);
         if (env is Env<TObservation, TAction> typed)
         {
             return typed;
@@ -55,14 +59,12 @@ public static partial class Gym
         using (env)
         {
             var (observation, action) = (Name(env.ObservationSpace.ValueType), Name(env.ActionSpace.ValueType));
-            throw Require.Error($"'{id}' has {observation} observations and {action} actions, not {Name(typeof(TObservation))} and {Name(typeof(TAction))}. Use Gym.Make<{observation}{(action == "int" ? "" : $", {action}")}>.");
+            var arguments = action == "int" ? $"<{observation}>" : maker == nameof(Gym) ? $"<{observation}, {action}>" : " without type arguments";
+            throw Require.Error($"'{id}' has {observation} observations and {action} actions, not {Name(typeof(TObservation))} and {Name(typeof(TAction))}. Use {maker}.Make{arguments}.");
         }
 
         static string Name(Type type) => type == typeof(int) ? "int" : type.Name;
     }
-
-    /// <summary>Makes copies of an environment with discrete actions that step together, as <c>make_vec</c> does in its sync mode.</summary>
-    public static SyncVectorEnv<TObservation, int> MakeVector<TObservation>(string id, int count, VectorOptions? options = null) => new(count, _ => Make<TObservation>(id), options);
 
     private static EnvRegistration WithStepLimit(EnvRegistration registration) =>
         registration with { Options = [.. registration.Options.Where(option => option.Name != StepLimit.Key), StepLimit.Option(registration.MaxEpisodeSteps)] };
