@@ -15,6 +15,9 @@ internal sealed class NdArray(int[] shape, ElementType type, bool fortranOrder, 
 
     public ElementType Type => type;
 
+    /// <summary>Opens the stored bytes.</summary>
+    public Func<Stream> Open => open;
+
     public static NdArray Of(int[] shape, double[] values) => new(shape, ElementType.Double, false, () => new MemoryStream(MemoryMarshal.AsBytes(values.AsSpan()).ToArray()));
 
     public static long CountOf(int[] shape)

@@ -5,6 +5,9 @@ internal sealed class DataMap
 {
     public List<(object? Key, object? Value)> Entries { get; } = [];
 
+    /// <summary>The attributes of a pickled OrderedDict, where a state_dict lists its modules.</summary>
+    public DataMap? Attributes { get; set; }
+
     public IEnumerable<string> Names => Entries.Select(entry => entry.Key).OfType<string>();
 
     /// <summary>The value under a name, or null. As in Python, the last of several wins.</summary>

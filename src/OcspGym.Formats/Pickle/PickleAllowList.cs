@@ -66,6 +66,9 @@ internal sealed class PickleAllowList
                 var length = type.Code is ['U' or 'S', ..] && parts is [_, _, _, _, _, long size, ..] ? size / (type.Code[0] == 'U' ? 4 : 1) : -1;
                 type.Code = order + (length >= 0 ? Messages.Invariant($"{type.Code[0]}{length}") : type.Code.TrimStart('<', '>', '|', '='));
                 break;
+            case (DataMap map, DataMap attributes):
+                map.Attributes = attributes;
+                break;
             case (Opaque opaque, _):
                 opaque.State = state;
                 break;

@@ -59,9 +59,15 @@ internal static class NumberText
     {
         var open = text.StartsWith("array([", StringComparison.Ordinal) ? 6 : text.StartsWith("tensor([", StringComparison.Ordinal) ? 7 : 0;
         var close = open > 0 ? text.LastIndexOf(']') : text.Length - 1;
-        return close > open && (text[open], text[close]) is ('(', ')') or ('[', ']')
-            ? Array.ConvertAll(text[(open + 1)..close].Split([',', ' ', '\n', '\r', '[', ']'], StringSplitOptions.RemoveEmptyEntries), Unwrap)
-            : null;
+        if (close <= open || (text[open], text[close]) is not (('(', ')') or ('[', ']')))
+        {
+            return null;
+        }
+
+        // Brackets inside are dropped, and with them the np.int64( that NumPy 2 prints before a number.
+        var inside = text[(open + 1)..close];
+        return [.. inside.Split(inside.Contains(',') ? [','] : [' ', '\n', '\r'])
+            .Select(part => part[(part.LastIndexOf('(') + 1)..].Trim(' ', '\n', '\r', '[', ']', ')', '\'', '"')).Where(part => part.Length > 0)];
     }
 
     public static bool? Flag(string text) => text.ToUpperInvariant() switch

@@ -24,6 +24,9 @@ internal sealed class Records
         return row;
     });
 
+    /// <summary>Every row as it stands, the header first.</summary>
+    public IEnumerable<TextRow> AllRows => _rows.Prepend(new TextRow(0, Header));
+
     /// <summary>The table under the first line that has a column with one of the names, or null if no line has.</summary>
     public static Records? FromText(DelimitedText text, string[] names)
     {

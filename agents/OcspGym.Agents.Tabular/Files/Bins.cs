@@ -1,0 +1,74 @@
+using System.Globalization;
+using OcspGym.Formats;
+using OcspGym.Spaces;
+
+namespace OcspGym.Agents.Tabular;
+
+/// <summary>Works out the bins of a table with an axis per dimension of a Box. No file records them, so they come from the space or the user.</summary>
+internal static class Bins
+{
+    // Gym wrote "no bound" as the largest float.
+    private const double Unbounded = 1e30;
+
+    public static string EdgesOption(int dimension) => Messages.Invariant($"edges{dimension}");
+
+    public static DiscretizedQTable Fit(NdArray array, Box box, TableRequest request)
+    {
+        var (shape, spec) = (TableFit.ShapeOf(array, request), request.Spec);
+        var bins = request.Shape ?? shape[..^1];
+        Require.That(
+            TableRequest.Product(bins) == TableRequest.Product(shape[..^1]) && (shape.Length == 2 || bins.SequenceEqual(shape.AsSpan(..^1))),
+            $"Its table is {Messages.Shape(shape)}, which does not fit shape={spec.GetString("shape")}.");
+        if (bins.Length != box.FlatSize || shape[^1] != request.ActionCount)
+        {
+            var error = TableFit.Mismatch(shape, request, Messages.Invariant($"continuous states of {box.FlatSize} dimensions, each of which needs an axis,"), bins.Length == box.FlatSize);
+            throw shape is [_, var actions] && actions == request.ActionCount ? Require.Error($"{error.Message} If it is a flattened grid, give the bins of each dimension, as in shape=20+20.") : error;
+        }
+
+        var (low, high) = (Ends(spec, "low", box.Low), Ends(spec, "high", box.High));
+        var rule = spec.GetString("binning") ?? "floor";
+        var edges = new double[bins.Length][];
+        var described = new string[bins.Length];
+        for (var axis = 0; axis < bins.Length; axis++)
+        {
+            var given = spec.GetDoubles(EdgesOption(axis));
+            edges[axis] = given is null ? Uniform(axis, bins[axis], low[axis], high[axis], rule) : Inner(axis, bins[axis], given, rule);
+            described[axis] = Messages.Invariant($"{bins[axis]} {(given is null ? string.Create(CultureInfo.InvariantCulture, $"uniform bins over [{low[axis]:G6}, {high[axis]:G6}]") : "bins at the given edges")}");
+        }
+
+        request.Note($"The table is read as a discretised agent: {string.Join(", then ", described)} (binning={rule}). If it was trained with other bins, give low=, high=, binning= or edges0=.");
+        return new DiscretizedQTable(TableFit.ToTable(array, request), edges);
+    }
+
+    private static double[] Ends(Spec spec, string option, FloatVector bounds)
+    {
+        var given = spec.GetDoubles(option);
+        Require.That(given is null || given.Length == bounds.Count, $"The option '{option}' needs {bounds.Count} numbers joined with +, one per dimension, but has {given!.Length}.");
+        return given ?? [.. bounds.Select(bound => (double)bound)];
+    }
+
+    private static double[] Uniform(int axis, int bins, double low, double high, string rule)
+    {
+        Require.That(
+            bins == 1 || (low > -Unbounded && high < Unbounded),
+            $"Dimension {axis} of the environment has no bounds, so its {bins} bins cannot be placed. Give the range that the table was trained on, as low=A+B+... and high=A+B+..., or give {EdgesOption(axis)}=.");
+        Require.That(bins == 1 || low < high, $"Dimension {axis} needs low below high, but has {low} and {high}.");
+        var (parts, shift) = rule switch
+        {
+            "floor" => (bins, 0.0),
+            "round" => (bins - 1, 0.5),
+            "digitize" => (bins - 1, 1),
+            "digitize-1" => (bins - 1, 0),
+            _ => throw Require.Error($"There is no binning {Messages.Quote(rule)}. {Spelling.Hint(rule, ["floor", "round", "digitize", "digitize-1"])}"),
+        };
+        return [.. Enumerable.Range(1, bins - 1).Select(i => low + ((i - shift) * ((high - low) / parts)))];
+    }
+
+    private static double[] Inner(int axis, int bins, double[] edges, string rule) => (edges.Length - bins, rule) switch
+    {
+        (-1, _) => edges,
+        (1, _) or (0, "digitize-1") => edges[1..bins],
+        (0, "digitize") => edges[..^1],
+        _ => throw Require.Error($"Dimension {axis} has {bins} bins, so {EdgesOption(axis)} needs {bins - 1} edges between them, {bins + 1} with the ends, or {bins} with binning=digitize or digitize-1. It has {edges.Length}."),
+    };
+}

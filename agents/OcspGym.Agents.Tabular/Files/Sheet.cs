@@ -1,0 +1,109 @@
+using OcspGym.Formats;
+
+namespace OcspGym.Agents.Tabular;
+
+/// <summary>The block of numbers in a text table and the header above it, without titles, margins and footnotes.</summary>
+internal sealed class Sheet
+{
+    private readonly bool _decimalComma;
+    private readonly int _margin;
+    private readonly string[]? _header;
+
+    public Sheet(IEnumerable<TextRow> source, bool decimalComma, TableRequest request)
+    {
+        _decimalComma = decimalComma;
+        var cells = 0L;
+        var all = new List<TextRow>();
+        foreach (var row in source)
+        {
+            Require.That((cells += row.Cells.Length) <= Limits.Objects, $"It has more than {Limits.Objects} cells, which is the limit for text. Save it with numpy.save.");
+            all.Add(row);
+        }
+
+        var numeric = all.FindAll(row => !row.IsComment && Array.Exists(row.Cells, IsNumber));
+        Require.That(
+            numeric.Count > 0,
+            $"It is text with no table of numbers; it begins {Messages.Quote(string.Join(' ', all.FirstOrDefault().Cells ?? []))}. If it came from a download, check the link.");
+        _margin = numeric.CountBy(row => Array.FindIndex(row.Cells, cell => cell.Length > 0)).OrderBy(entry => -entry.Value).ThenBy(entry => entry.Key).First().Key;
+        Width = Math.Max(1, numeric.CountBy(Length).OrderBy(entry => -entry.Value).ThenBy(entry => -entry.Key).First().Key);
+
+        // Whatever is mostly numbers is data, so that a damaged first row is an error and not a title.
+        var start = all.FindIndex(row => !row.IsComment && row.Cells.Count(IsNumber) * 2 >= Math.Min(Width, 4) && (Length(row) > 1 || Width == 1));
+        Require.That(start >= 0, $"It is text with no table of numbers. Give a row per state and a column per action.");
+        var end = all.FindLastIndex(row => !row.IsComment && (Length(row) > 1 || Array.Exists(row.Cells, IsNumber)));
+        Rows = all[start..(end + 1)].FindAll(row => !row.IsComment);
+        var above = all[..start].FindLastIndex(row => Length(row) == Width || (Length(row) == Width - 1 && Width > 2));
+        var header = FirstRowIsHeader(request, hasNames: above >= 0) ? Rows[0] : above >= 0 ? all[above] : default;
+        if (header.Cells is not null)
+        {
+            // R and pandas' to_string give the index column no cell in the header.
+            (_header, HeaderIsShort) = ([.. header.Cells.Skip(_margin).Take(Length(header))], Length(header) < Width);
+            Rows.RemoveAll(row => row.Line == header.Line || (row.Cells.SequenceEqual(header.Cells) && !IsNumber(Cell(row, 0))));
+        }
+
+        Require.That(Rows.Count > 0, $"It has a header but no rows.");
+        foreach (var row in Rows)
+        {
+            Require.That(
+                Length(row) == Width && row.Cells.Take(_margin).All(cell => cell.Length == 0),
+                $"Line {row.Line} has {row.Cells.Count(cell => cell.Length > 0)} values, but the other rows have {Width}. {(row.Line == Rows[^1].Line ? "The file may be cut off; download or save it again." : "Give every row a value for each action.")}");
+        }
+    }
+
+    public List<TextRow> Rows { get; }
+
+    public int Width { get; }
+
+    public bool HeaderIsShort { get; }
+
+    /// <summary>A column's name, or null where the header does not cover every column.</summary>
+    public string? Name(int column) => _header is null || _header.Length < Width - 1 || _header.Length > Width ? null : HeaderIsShort ? _header.ElementAtOrDefault(column - 1) : _header[column];
+
+    public string Cell(TextRow row, int column) => row.Cells.ElementAtOrDefault(_margin + column) ?? "";
+
+    public double? TryNumber(string cell) => NumberText.Parse(cell, _decimalComma);
+
+    public string Label(TextRow row, int column) => Data.Integer(TryNumber(Cell(row, column))) is { } whole ? Messages.Invariant($"{whole}") : Cell(row, column);
+
+    public double Number(TextRow row, int column) => TryNumber(Cell(row, column)) ?? throw Require.Error(
+        $"Line {row.Line}, column {_margin + column + 1} has {(Cell(row, column).Length == 0 ? "nothing" : Messages.Quote(Cell(row, column)))}, where a number{(_decimalComma ? " with a decimal comma" : "")} belongs.");
+
+    private static bool CountsUp(IEnumerable<string> cells) =>
+        cells.Any() && (cells.SequenceEqual(cells.Select((_, i) => Messages.Invariant($"{i}"))) || cells.SequenceEqual(cells.Select((_, i) => Messages.Invariant($"{i + 1}"))));
+
+    private bool IsNumber(string cell) => TryNumber(cell) is not null;
+
+    private int Length(TextRow row) => Array.FindLastIndex(row.Cells, cell => cell.Length > 0) + 1 - _margin;
+
+    // pandas numbers its columns, so a header may read 0,1,2,3.
+    private bool FirstRowIsHeader(TableRequest request, bool hasNames)
+    {
+        string[] first = [.. Enumerable.Range(0, Math.Max(0, Length(Rows[0]))).Select(column => Cell(Rows[0], column))];
+        var labels = Array.FindLastIndex(first, cell => !IsNumber(cell)) + 1;
+        var given = request.Spec.GetBool("header");
+        if (given is not null || Rows.Count < 2)
+        {
+            return given == true && (!hasNames || CountsUp(first[labels..]));
+        }
+
+        if (!CountsUp(first[labels..]))
+        {
+            // Actions named by their effect, as in state,-1,0,1.
+            return labels > 0 && !hasNames && labels < first.Length && Array.TrueForAll(first[..labels], IndexColumns.IsIndexName);
+        }
+
+        var rest = Rows.Skip(1).SelectMany(row => row.Cells.Skip(_margin + labels).Take(Width - labels)).Select(cell => !int.TryParse(cell, out _)).ToList();
+        if (first.Length == Width - 1 || (labels > 0 && (IndexColumns.IsIndexName(first[0]) || IsNumber(Cell(Rows[1], 0)))) || Rows.Count - 1 == request.StateCount)
+        {
+            return true;
+        }
+
+        if (hasNames || (Rows.Count == request.StateCount && rest.Contains(false)))
+        {
+            return false;
+        }
+
+        Require.That(rest.Contains(true), $"Line {Rows[0].Line} may be a header that numbers the actions, or the first state's values. Give header=true or header=false.");
+        return true;
+    }
+}

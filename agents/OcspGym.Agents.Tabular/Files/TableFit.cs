@@ -1,0 +1,76 @@
+using OcspGym.Formats;
+
+namespace OcspGym.Agents.Tabular;
+
+/// <summary>Checks an array's shape against an environment, before its numbers are read.</summary>
+internal static class TableFit
+{
+    public static QTable ToFinite(NdArray array, TableRequest request)
+    {
+        var shape = ShapeOf(array, request);
+        var (rows, actions) = (TableRequest.Product(shape[..^1]), shape[^1]);
+        if (request.StateCount is { } states && (rows != states || actions != (request.ActionCount ?? actions) || (shape.Length > 2 && request.Axes?.Length > 1 && !shape.AsSpan(..^1).SequenceEqual(request.Axes))))
+        {
+            throw Mismatch(shape, request, Messages.Invariant($"{Messages.Shape(request.Axes ?? [states])} states"), TableRequest.Product(shape[1..]) == states);
+        }
+
+        if (shape.Length > 2 && !(request.Axes?.Length > 1))
+        {
+            Require.That(
+                request.StateCount is not null,
+                $"Its table is {Messages.Shape(shape)}, with several axes for the state. Load it with TabularAgent.Load and its environment, or give shape={string.Join('+', shape[..^1])} to number the cells row by row.");
+            request.Note($"The table is {Messages.Shape(shape)}; its cells are numbered row by row, with the last axis running fastest.");
+        }
+
+        return ToTable(array, request);
+    }
+
+    /// <summary>The shape with the actions last.</summary>
+    public static int[] ShapeOf(NdArray array, TableRequest request)
+    {
+        Require.That(array.Count > 0, $"Its table is empty.");
+        Require.That(
+            array.Shape.Length > 1 && !(array.Shape[^1] == 1 && request.ActionCount > 1),
+            $"It has one number per state ({Messages.Shape(array.Shape)}), like a policy or state values. OCSP needs a value for each action: save the Q table, states × actions.");
+        return request.Transpose ? [.. array.Shape[1..], array.Shape[0]] : array.Shape;
+    }
+
+    public static InvalidInputException Mismatch(int[] shape, TableRequest request, string states, bool restFits)
+    {
+        var cause = shape[0] == request.ActionCount && restFits ? $"It is transposed: save it with the actions last, or {(request.Transpose ? "drop" : "add")} the option transpose=true."
+            : shape.Length == 2 && shape[0] == request.StateCount + 1 && shape[1] == request.ActionCount ? "It is another environment's agent, or a text table with a header of numbers (give header=true) or a row of totals."
+            : shape.Length == 2 && shape[0] < request.StateCount && shape[1] == request.ActionCount ? "It is another environment's agent, or is cut off; check the environment and its options."
+            : "It is another environment's agent; check the environment and its options.";
+        return Require.Error($"Its table is {Messages.Shape(shape)}, but the environment has {states} and {request.ActionCount} actions. {cause}");
+    }
+
+    public static QTable ToTable(NdArray array, TableRequest request)
+    {
+        var (values, actions) = (array.ToDoubles(), ShapeOf(array, request)[^1]);
+        var states = values.Length / actions;
+        if (request.Transpose)
+        {
+            var stored = values;
+            values = [.. Enumerable.Range(0, stored.Length).Select(i => stored[(i % actions * states) + (i / actions)])];
+        }
+
+        var table = new QTable(states, actions, values);
+        if (states > 2 && actions > 1 && Enumerable.Range(0, states).All(state => IsDistribution(table[state])))
+        {
+            request.Note($"Every row sums to 1, as a policy's probabilities do. If they are not action values, the regrets mean nothing.");
+        }
+
+        return table;
+    }
+
+    private static bool IsDistribution(ReadOnlySpan<double> row)
+    {
+        var sum = 0.0;
+        foreach (var value in row)
+        {
+            sum += value >= 0 ? value : double.NaN;
+        }
+
+        return Math.Abs(sum - 1) < 1e-5;
+    }
+}
