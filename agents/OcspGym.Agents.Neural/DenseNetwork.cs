@@ -1,0 +1,104 @@
+using OcspGym.Formats;
+using OcspGym.Spaces;
+
+namespace OcspGym.Agents.Neural;
+
+/// <summary>A fully connected Q network, evaluated with SIMD and no native library. Immutable, and safe to share between threads.</summary>
+public sealed class DenseNetwork
+{
+    private readonly Evaluator _evaluator;
+
+    /// <summary>Joins layers into a network.</summary>
+    /// <param name="layers">The layers from input to output, or to the dueling head.</param>
+    /// <param name="metadata">Text to save with the network. The keys format, version and architecture are ours.</param>
+    /// <param name="head">The two streams of a dueling network.</param>
+    /// <exception cref="InvalidInputException">A layer's inputs are not the outputs of the one before.</exception>
+    public DenseNetwork(IEnumerable<DenseLayer> layers, IReadOnlyDictionary<string, string>? metadata = null, DuelingHead? head = null)
+    {
+        Layers = [.. layers];
+        Head = head is null ? null : head with { Value = [.. head.Value], Advantage = [.. head.Advantage] };
+        Metadata = metadata?.ToDictionary() ?? [];
+        var reserved = Array.Find(NetworkFile.ReservedKeys, Metadata.ContainsKey);
+        Require.That(reserved is null, $"The metadata key '{reserved}' is reserved. Choose another.");
+        Require.That(Head is null ? Layers.Count > 0 : Head is { Value.Count: > 0, Advantage.Count: > 0 }, $"A network needs a layer, and a dueling head one in each stream.");
+        DenseLayer[] main = [.. Layers, .. Head?.Advantage ?? []];
+        (InputSize, OutputSize) = (main[0].InputSize, main[^1].OutputSize);
+        CheckChain(main);
+        if (Head is not null)
+        {
+            CheckChain([.. Layers, .. Head.Value]);
+            Require.That(Head.Value[^1].OutputSize == 1 && Head.Value[0].InputSize == Head.Advantage[0].InputSize, $"A dueling head's streams need the same inputs, and its value stream one output.");
+        }
+
+        _evaluator = new Evaluator(Layers, Head);
+    }
+
+    /// <summary>The options that may follow the path of a file from Python.</summary>
+    public static IReadOnlyList<OptionInfo> Options => ImportOptions.All;
+
+    /// <summary>The layers, or in a dueling network those before <see cref="Head"/>.</summary>
+    public IReadOnlyList<DenseLayer> Layers { get; }
+
+    /// <summary>The two streams of a dueling network, or null.</summary>
+    public DuelingHead? Head { get; }
+
+    /// <summary>The length of a flattened state.</summary>
+    public int InputSize { get; }
+
+    /// <summary>The number of actions.</summary>
+    public int OutputSize { get; }
+
+    /// <summary>The text that is saved with the network.</summary>
+    public IReadOnlyDictionary<string, string> Metadata { get; }
+
+    /// <summary>What an import inferred or assumed, in sentences for the user.</summary>
+    public IReadOnlyList<string> Notes { get; internal init; } = [];
+
+    /// <summary>
+    /// Reads what <see cref="Save"/> wrote, or imports a Stable-Baselines3 DQN or QR-DQN, a PyTorch state_dict or checkpoint, or
+    /// safetensors. The path may carry <see cref="Options"/>, as in <c>net.pth:activation=tanh</c>. No code from the file is run.
+    /// </summary>
+    /// <exception cref="InvalidInputException">The file or an option cannot be used, or the network gives no action values.</exception>
+    public static DenseNetwork Load(string path) => Load(Spec.Parse(path));
+
+    /// <inheritdoc cref="Load(string)"/>
+    public static DenseNetwork Load(Spec spec) => NetworkFile.Load(spec);
+
+    /// <summary>Writes safetensors, with the architecture and <see cref="Metadata"/> inside.</summary>
+    public void Save(string path) => NetworkFile.Save(this, path);
+
+    /// <summary>Evaluates one input or several, given one after another. A result does not depend on what shares its batch.</summary>
+    /// <exception cref="InvalidInputException">The spans do not hold the same whole number of inputs and outputs.</exception>
+    public void Evaluate(ReadOnlySpan<float> inputs, Span<float> outputs)
+    {
+        var count = inputs.Length / InputSize;
+        Require.That(
+            count * InputSize == inputs.Length && (long)count * OutputSize == outputs.Length,
+            $"The network takes {InputSize} inputs and gives {OutputSize} outputs, but got {inputs.Length} inputs and room for {outputs.Length}.");
+        _evaluator.Run(inputs, count, outputs);
+    }
+
+    /// <summary>The network as an agent on flattened states, with discrete parts one-hot.</summary>
+    /// <exception cref="InvalidInputException">The states are not the size of the network's input.</exception>
+    public IValueAgent<TState> AsAgent<TState>(Space<TState> states) => new NetworkAgent<TState>(this, NetworkInput.For(states, InputSize));
+
+    /// <summary>The network as an agent of an environment, whose states and actions it must fit.</summary>
+    /// <exception cref="InvalidInputException">It is another environment's network.</exception>
+    public IValueAgent<TState> AsAgent<TState>(Env<TState, int> env)
+    {
+        NetworkInput.CheckFit(env, InputSize, OutputSize);
+        return AsAgent(env.ObservationSpace);
+    }
+
+    /// <summary>The sizes of the layers, as in 4-64-64-2.</summary>
+    public override string ToString() =>
+        string.Join('-', Layers.Concat(Head?.Advantage ?? []).Select(layer => layer.OutputSize).Prepend(InputSize)) + (Head is null ? "" : " (dueling)");
+
+    private static void CheckChain(DenseLayer[] layers)
+    {
+        for (var i = 1; i < layers.Length; i++)
+        {
+            Require.That(layers[i].InputSize == layers[i - 1].OutputSize, $"Layer {i} takes {layers[i].InputSize} inputs, but the layer before it gives {layers[i - 1].OutputSize}.");
+        }
+    }
+}
