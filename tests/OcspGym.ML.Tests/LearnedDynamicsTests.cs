@@ -137,7 +137,7 @@ public class LearnedDynamicsTests
 
     [Fact]
     public void Training_can_be_cancelled() =>
-        Assert.Throws<OperationCanceledException>(() => LearnedDynamics.Train(Gym.Make<FloatVector>("CartPole-v1"), cancellation: new(canceled: true)));
+        Assert.Throws<OperationCanceledException>(() => LearnedDynamics.Train(Gym.Make<FloatVector>("CartPole-v1"), cancellationToken: new(canceled: true)));
 
     internal static ObservedStep<FloatVector>[] Steps(int count, Func<double, int, Rng, double> law)
     {

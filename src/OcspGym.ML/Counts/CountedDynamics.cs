@@ -36,12 +36,12 @@ public sealed class CountedDynamics
 
     /// <summary>Plays an environment and counts what it sees. The parameters are those of <see cref="LearnedDynamics"/>.</summary>
     public static CountedDynamics Train(
-        Env<int, int> env, IValueAgent<int>? agent = null, DynamicsOptions? options = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+        Env<int, int> env, IValueAgent<int>? agent = null, DynamicsOptions? options = null, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
     {
         (options ??= new()).Validate();
         var states = Discrete.Of(env.ObservationSpace, "Counting a model", "states");
         Require.That(states.Start >= 0, $"A model's states are numbered from 0, but the environment has {states}. Shift its observations.");
-        var (steps, starts) = Rollouts.Collect(env, agent, options, progress, cancellation);
+        var (steps, starts) = Rollouts.Collect(env, agent, options, progress, cancellationToken);
         return new(steps, Count(steps, starts, states.Start + states.Count, Rollouts.Actions(env).Count), options);
     }
 

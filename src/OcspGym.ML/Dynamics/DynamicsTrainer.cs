@@ -10,7 +10,7 @@ internal static class DynamicsTrainer
     private const int LeastErrors = 30;
 
     public static (DynamicsModel Model, DynamicsReport Report) Train(
-        IReadOnlyList<ObservedStep<FloatVector>> steps, int actionCount, Box? box, DynamicsOptions options, IProgress<double>? progress, CancellationToken cancellation)
+        IReadOnlyList<ObservedStep<FloatVector>> steps, int actionCount, Box? box, DynamicsOptions options, IProgress<double>? progress, CancellationToken cancellationToken)
     {
         Check(steps, actionCount);
         var (used, heldOut) = Rollouts.Split(steps, options.HeldOut, options.Seed);
@@ -26,13 +26,13 @@ internal static class DynamicsTrainer
         var (fitInputs, checkInputs) = (Inputs(fitOn), Inputs(checkOn));
         for (var i = 0; i < size; i++)
         {
-            cancellation.ThrowIfCancellationRequested();
+            cancellationToken.ThrowIfCancellationRequested();
             model.Dimensions[i] = FitDimension(model.Dimensions[i], i, (fitOn, fitInputs), (checkOn, checkInputs), options.MaxTrees);
             progress?.Report((i + 1.0) / (size + 1));
         }
 
         FillNoise(model, checkOn);
-        cancellation.ThrowIfCancellationRequested();
+        cancellationToken.ThrowIfCancellationRequested();
         Example[] Endings(ObservedStep<FloatVector>[] part) => Array.ConvertAll(part, step => new Example(model.Describe(step), step.Terminated ? 1 : 0));
         model = model with { Termination = Boosting.LogOdds(Endings(fit), Endings(check), options.MaxTrees) };
         progress?.Report(1);

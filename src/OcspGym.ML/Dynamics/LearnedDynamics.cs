@@ -29,33 +29,33 @@ public sealed class LearnedDynamics : ISimulator<FloatVector>
     /// <param name="agent">Plays with some exploration, so that the states learned are those that it will meet. Without one, play is random.</param>
     /// <param name="options">Null for the defaults.</param>
     /// <param name="progress">Gets the share of the work done, from 0 to 1.</param>
-    /// <param name="cancellation">Stops the work.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
     public static LearnedDynamics Train(
-        Env<FloatVector, int> env, IValueAgent<FloatVector>? agent = null, DynamicsOptions? options = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+        Env<FloatVector, int> env, IValueAgent<FloatVector>? agent = null, DynamicsOptions? options = null, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
     {
         (options ??= new()).Validate();
-        var (steps, _) = Rollouts.Collect(env, agent, options, new Half(progress, 0), cancellation);
-        return new(DynamicsTrainer.Train(steps, Rollouts.Actions(env).Count, env.ObservationSpace as Box, options, new Half(progress, 0.5), cancellation));
+        var (steps, _) = Rollouts.Collect(env, agent, options, new Half(progress, 0), cancellationToken);
+        return new(DynamicsTrainer.Train(steps, Rollouts.Actions(env).Count, env.ObservationSpace as Box, options, new Half(progress, 0.5), cancellationToken));
     }
 
     /// <summary>Learns from at least 100 recorded transitions, best given in the order in which they happened.</summary>
     /// <param name="steps">Every action up to the highest must occur.</param>
     /// <param name="options">Null for the defaults.</param>
     /// <param name="progress">Gets the share of the work done, from 0 to 1.</param>
-    /// <param name="cancellation">Stops the work.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
     public static LearnedDynamics Train(
-        IReadOnlyList<ObservedStep<FloatVector>> steps, DynamicsOptions? options = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+        IReadOnlyList<ObservedStep<FloatVector>> steps, DynamicsOptions? options = null, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
     {
         (options ??= new()).Validate();
         var highest = steps.Select(step => step.Action).Append(0).Max();
-        return new(DynamicsTrainer.Train(steps, Math.Min(highest, int.MaxValue - 1) + 1, null, options, progress, cancellation));
+        return new(DynamicsTrainer.Train(steps, Math.Min(highest, int.MaxValue - 1) + 1, null, options, progress, cancellationToken));
     }
 
     /// <summary>Learns from a log of at least 100 transitions, in which every action occurs.</summary>
-    public static LearnedDynamics Train(TransitionLog log, DynamicsOptions? options = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    public static LearnedDynamics Train(TransitionLog log, DynamicsOptions? options = null, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
     {
         (options ??= new()).Validate();
-        return new(DynamicsTrainer.Train(LoggedSteps.Continuous(log), log.ActionCount, null, options, progress, cancellation));
+        return new(DynamicsTrainer.Train(LoggedSteps.Continuous(log), log.ActionCount, null, options, progress, cancellationToken));
     }
 
     /// <summary>Whether a file says that it holds learned dynamics, as opposed to a finite model or anything else.</summary>

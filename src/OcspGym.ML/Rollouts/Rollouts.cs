@@ -13,7 +13,7 @@ internal static class Rollouts
     public static Discrete Actions(Env env) => Discrete.Of(env.ActionSpace, "Learning a predictor");
 
     public static (List<ObservedStep<TState>> Steps, List<TState> Starts) Collect<TState>(
-        Env<TState, int> env, IValueAgent<TState>? agent, DynamicsOptions options, IProgress<double>? progress, CancellationToken cancellation)
+        Env<TState, int> env, IValueAgent<TState>? agent, DynamicsOptions options, IProgress<double>? progress, CancellationToken cancellationToken)
     {
         var actions = Actions(env);
         Require.That(agent is null || agent.ActionCount == actions.Count, $"The agent has {agent?.ActionCount} actions, but the environment has {actions.Count}.");
@@ -26,7 +26,7 @@ internal static class Rollouts
             starts.Add(state);
             for (var (left, done) = (env.MaxEpisodeSteps ?? EpisodeSteps, false); left > 0 && !done && steps.Count < options.Steps; left--)
             {
-                cancellation.ThrowIfCancellationRequested();
+                cancellationToken.ThrowIfCancellationRequested();
                 var action = rng.NextInt(actions.Count);
                 if (agent is not null && rng.NextDouble() >= options.Epsilon)
                 {

@@ -1,0 +1,231 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using OcspGym.Agents.Neural;
+
+namespace OcspGym.Agents.Torch;
+
+/// <summary>The DQN loop: play, learn from replay, evaluate.</summary>
+internal sealed class DqnTrainer : IDisposable
+{
+    // Streams of the seed. Episodes that choose a network are never those that confirm or judge it.
+    private const int WeightStream = 100;
+    private const int ChoosingStream = 101;
+    private const int JudgingStream = 102;
+    private const int FirstConfirmingStream = 1000;
+    private const int ThoroughFactor = 5;
+
+    private readonly FlatEnv _env;
+    private readonly DqnOptions _options;
+    private readonly JsonObject _settings;
+    private readonly NetworkLayout _layout;
+    private readonly ReplayBuffer _replay;
+    private readonly Batch _batch;
+    private readonly QLearner _learner;
+    private readonly float[] _best;
+    private TrainingState _state = new();
+    private Rng _rng;
+    private DenseNetwork? _actor;
+    private long _savedAt;
+
+    public DqnTrainer(FlatEnv env, DqnOptions options, JsonObject settings)
+    {
+        (_env, _options, _settings, _rng) = (env, options, settings, new(options.Seed, Streams.Exploration));
+        _layout = new([env.Observation.Length, .. options.HiddenLayers, env.ActionCount], options.RewardScale);
+        (_replay, _batch) = (new(options.ReplayCapacity, env.Observation.Length), new(options.BatchSize, env.Observation.Length));
+        _best = _layout.InitialWeights(new(options.Seed, WeightStream));
+        _learner = new(_layout.Widths, _best, options);
+    }
+
+    private double Elapsed => (double)_state.Steps / _options.Steps;
+
+    private double Epsilon => _state.Scales is null ? 1
+        : Elapsed >= _options.ExplorationFraction ? _options.FinalEpsilon
+        : double.Lerp(1, _options.FinalEpsilon, Elapsed / _options.ExplorationFraction);
+
+    private long EvaluatedAt => _state.Curve is [.., var last] ? last.Steps : 0;
+
+    // Acting through libtorch would cost more than learning does.
+    private DenseNetwork Actor => _actor ??= _layout.ToNetwork(_learner.Weights, _state.Scales!);
+
+    public DqnResult Run(IReadOnlyDictionary<string, string> metadata, IProgress<DqnProgress>? progress, CancellationToken cancellationToken)
+    {
+        if (File.Exists(_options.Checkpoint))
+        {
+            Resume(_options.Checkpoint);
+        }
+        else
+        {
+            // A path that cannot be written should fail now, not after the work.
+            Save();
+        }
+
+        try
+        {
+            Train(progress, cancellationToken);
+        }
+        catch (OperationCanceledException) when (cancellationToken.IsCancellationRequested)
+        {
+            Save();
+            throw;
+        }
+
+        Save();
+        var network = _layout.ToNetwork(_best, _state.Scales!, metadata);
+        var returns = _env.Play(network, ThoroughFactor * _options.EvaluationEpisodes, new(_options.Seed, JudgingStream), cancellationToken);
+        return new(network, returns, _state.Curve, _state.ReachedTarget);
+    }
+
+    public void Dispose() => _learner.Dispose();
+
+    private void Train(IProgress<DqnProgress>? progress, CancellationToken cancellationToken)
+    {
+        while (!_state.ReachedTarget && EvaluatedAt < _options.Steps)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            var due = _state is { Episode: null, Scales: not null } && _state.Steps / _options.EvaluateEvery > EvaluatedAt / _options.EvaluateEvery;
+            if (due || _state.Steps == _options.Steps)
+            {
+                var point = Evaluate(cancellationToken);
+                if (_state.Steps - _savedAt >= _options.CheckpointEvery)
+                {
+                    Save();
+                }
+
+                progress?.Report(point);
+                continue;
+            }
+
+            Play(_state.Episode ??= StartEpisode());
+            if (_state.Scales is null && _state.Steps >= Math.Min(_options.WarmupSteps, _options.Steps / 2))
+            {
+                _state.Scales = _options.Standardize ? InputScale.Fit(_replay.Observations, _env.Observation.Length) : [];
+            }
+
+            if (_state.Scales is { } scales && _state.Steps % _options.TrainEvery == 0)
+            {
+                Learn(scales);
+            }
+        }
+    }
+
+    private EpisodeState StartEpisode()
+    {
+        var episode = new EpisodeState(_rng.NextInt(int.MaxValue), []);
+        _env.Reset(episode.Seed);
+        _replay.Begin(_env.Observation);
+        return episode;
+    }
+
+    private void Play(EpisodeState episode)
+    {
+        var greedy = _state.Scales is null ? -1 : _env.GreedyAction(Actor);
+        var action = Explore(episode) ?? greedy;
+        var (reward, terminated, done) = _env.Step(action);
+        _replay.Add(action, exploratory: action != greedy, (float)(reward * _options.RewardScale), terminated, _env.Observation);
+        episode.Actions.Add(action);
+        episode.Return += reward;
+        _state.Steps++;
+        if (done)
+        {
+            (_state.Episode, _state.Episodes, _state.TrainingReturn) = (null, _state.Episodes + 1, _state.TrainingReturn.Add(episode.Return));
+        }
+    }
+
+    private int? Explore(EpisodeState episode)
+    {
+        if (episode.Hold > 0)
+        {
+            episode.Hold--;
+            return episode.Actions[^1];
+        }
+
+        // Longer holds start less often, so that epsilon stays the share of random steps.
+        var meanHold = (1 + _options.ExplorationHold) / 2.0;
+        if (_rng.NextDouble() >= Epsilon / (Epsilon + ((1 - Epsilon) * meanHold)))
+        {
+            return null;
+        }
+
+        episode.Hold = _rng.NextInt(_options.ExplorationHold);
+        return _rng.NextInt(_env.ActionCount);
+    }
+
+    private void Learn(InputScale[] scales)
+    {
+        for (var i = 0; i < _options.GradientSteps; i++)
+        {
+            _replay.Sample(_batch, _options.ReturnSteps, _options.Gamma, _rng);
+            foreach (var scale in scales)
+            {
+                scale.Apply(_batch.Observations, _env.Observation.Length);
+                scale.Apply(_batch.Next, _env.Observation.Length);
+            }
+
+            var loss = _learner.Update(_batch, _options.LearningRate * double.Lerp(1, 0.1, Elapsed));
+            Require.That(double.IsFinite(loss), $"Training diverged at step {_state.Steps}: the loss is {loss}. Lower LearningRate or RewardScale.");
+            _state.Loss = _state.Loss.Add(loss);
+        }
+
+        _actor = null;
+    }
+
+    // It changes nothing until all episodes are played, so a cancelled evaluation is simply done again.
+    private DqnProgress Evaluate(CancellationToken cancellationToken)
+    {
+        _state.Scales ??= [];
+        var score = _env.Play(Actor, _options.EvaluationEpisodes, new(_options.Seed, ChoosingStream), cancellationToken).Average();
+        if (score >= _options.TargetReturn)
+        {
+            score = _env.Play(Actor, ThoroughFactor * _options.EvaluationEpisodes, new(_options.Seed, FirstConfirmingStream + _state.Curve.Count), cancellationToken).Average();
+            _state.ReachedTarget = score >= _options.TargetReturn;
+        }
+
+        // A tie goes to the later network, whose values have had longer to settle.
+        var best = Math.Max(score, _state.Curve is [.., var last] ? last.BestReturn : score);
+        if (score == best)
+        {
+            _learner.Weights.CopyTo(_best);
+        }
+
+        _state.Curve.Add(new(_state.Steps, _state.Episodes, Epsilon, _state.Loss.Mean(), _state.TrainingReturn.Mean(), score, best));
+        (_state.Loss, _state.TrainingReturn) = (default, default);
+        return _state.Curve[^1];
+    }
+
+    private void Save()
+    {
+        if (_options.Checkpoint is not { } path)
+        {
+            return;
+        }
+
+        (_state.Generator, _savedAt) = (_rng.Save(), _state.Steps);
+        CheckpointFile.Save(path, _settings, writer =>
+        {
+            writer.Write(JsonSerializer.Serialize(_state));
+            writer.WriteFloats(_best);
+            _learner.Write(writer);
+            _replay.Write(writer);
+        });
+    }
+
+    private void Resume(string path)
+    {
+        CheckpointFile.Load(path, _settings, reader =>
+        {
+            _state = JsonSerializer.Deserialize<TrainingState>(reader.ReadString())!;
+            reader.ReadFloats(_best);
+            _learner.Read(reader);
+            _replay.Read(reader);
+        });
+        Require.That(_state.Steps <= _options.Steps, $"The checkpoint '{path}' is at step {_state.Steps}, past the {_options.Steps} asked for. Ask for more steps, or use another path to start afresh.");
+        (_rng, _savedAt) = (Rng.Restore(_state.Generator), _state.Steps);
+        if (_state.Episode is { } episode)
+        {
+            // An environment that does not repeat under its seed loses this one episode, as if it had been truncated.
+            _env.Reset(episode.Seed);
+            var repeated = episode.Actions.TrueForAll(action => !_env.Step(action).Done) && _replay.Newest.SequenceEqual(_env.Observation);
+            _state.Episode = repeated ? episode : null;
+        }
+    }
+}
