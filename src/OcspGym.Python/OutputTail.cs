@@ -26,7 +26,7 @@ internal sealed class OutputTail
     {
         lock (_tail)
         {
-            return OneLine(_tail.ToString()) is { Length: > 0 } text ? $" Its last output: {text}" : "";
+            return OneLine(_tail.ToString()) is { Length: > 0 } text ? $" Its last output: \"{text}\"." : "";
         }
     }
 

@@ -221,7 +221,9 @@ class Server:
 
 def describe(error):
     text = "%s: %s" % (type(error).__name__, error)
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith("<")]
+    # The place is the deepest in the user's own code.
+    libraries = ("<", os.path.dirname(os.__file__) + os.sep, *getattr(sys.modules.get("gymnasium"), "__path__", ()))
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith(libraries)]
     place = "%s, line %d" % (os.path.basename(frames[-1].filename), frames[-1].lineno) if frames else None
     return {"error": plain(text), "place": plain(place), "missing": error.name if isinstance(error, ModuleNotFoundError) else None}
 

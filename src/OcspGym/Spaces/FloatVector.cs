@@ -2,6 +2,8 @@ using System.Collections;
 using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace OcspGym;
 
@@ -13,7 +15,8 @@ public readonly struct FloatVector : IReadOnlyList<float>, IEquatable<FloatVecto
 {
     private const int InlineCapacity = 8;
 
-    private readonly InlineArray8<float> _inline;
+    // A SIMD type, so that the JIT can carry a small observation in a register. Copies through memory took half of a CartPole step.
+    private readonly Vector256<float> _inline;
     private readonly float[]? _large;
 
     /// <summary>Copies the values.</summary>
@@ -27,9 +30,12 @@ public readonly struct FloatVector : IReadOnlyList<float>, IEquatable<FloatVecto
         }
         else
         {
-            values.CopyTo(_inline);
+            values.CopyTo(MemoryMarshal.CreateSpan(ref Unsafe.As<Vector256<float>, float>(ref _inline), InlineCapacity));
         }
     }
+
+    /// <summary>Takes the first lanes.</summary>
+    internal FloatVector(Vector256<float> values, int count) => (_inline, Count) = (values, count);
 
     /// <summary>The number of values.</summary>
     public int Count { get; }
@@ -51,7 +57,7 @@ public readonly struct FloatVector : IReadOnlyList<float>, IEquatable<FloatVecto
 
     /// <summary>The values, without a copy.</summary>
     [UnscopedRef]
-    public ReadOnlySpan<float> AsSpan() => _large ?? ((ReadOnlySpan<float>)_inline)[..Count];
+    public ReadOnlySpan<float> AsSpan() => _large ?? MemoryMarshal.CreateReadOnlySpan(ref Unsafe.As<Vector256<float>, float>(ref Unsafe.AsRef(in _inline)), Count);
 
     /// <summary>The values in a new array.</summary>
     public float[] ToArray() => AsSpan().ToArray();

@@ -19,7 +19,7 @@ internal sealed record Numbering(int Count, Func<object, int> IndexOf, Func<int,
     /// <summary>For an action space, or an error that says what needs it.</summary>
     public static Numbering OfActions(Space space, string user) =>
         Of(space is MultiBinary binary ? new MultiDiscrete([.. Enumerable.Repeat(2, binary.Count)]) : space)
-        ?? throw Require.Error($"{user} needs discrete actions, at most {LargestProduct} of them, but the environment has {space}.");
+        ?? throw Require.Error($"{user} needs discrete actions{(space is MultiDiscrete or MultiBinary or TupleSpace ? $", at most {LargestProduct} of them" : "")}, but the environment has {space}.");
 
     private static Numbering? Product(IEnumerable<Space> spaces, Func<object, IEnumerable<object>> split, Func<object[], object> join)
     {

@@ -49,15 +49,12 @@ public sealed class CartPoleVectorEnv : VectorEnv<FloatVector, int>
 
     private protected override VectorStep<FloatVector> OnStep(ReadOnlySpan<int> actions)
     {
-        for (var i = 0; _options.ForceNoise > 0 && i < Count; i++)
-        {
-            _lanes.Noise[i] = _options.ForceNoise * _rng.NextNormal();
-        }
+        _lanes.Apply(actions, _options.ForceNoise, _rng);
 
         // An episode ends before its pole leaves the small angles, so only a start can lie outside them.
-        var largeAngles = Math.Max(-_startRange.Low, _startRange.High) > CartPoleLanes.SmallAngle;
+        _lanes.Advance(largeAngles: Math.Max(-_startRange.Low, _startRange.High) > Lanes.SmallAngle);
         var next = GC.AllocateUninitializedArray<float>(_lanes.ObservationLength);
-        _lanes.Advance(actions, _options.MaxEpisodeSteps, largeAngles, next);
+        _lanes.Observe(_options.MaxEpisodeSteps, next);
 
         var columns = new StepColumns(Filled(_options.SuttonBartoReward ? 0.0 : 1), new bool[Count], new bool[Count], Filled(true));
         foreach (var copy in _ended)
@@ -73,7 +70,8 @@ public sealed class CartPoleVectorEnv : VectorEnv<FloatVector, int>
             return new(batch, batch, columns);
         }
 
-        float[] shown = [.. next];
+        var shown = GC.AllocateUninitializedArray<float>(next.Length);
+        next.CopyTo(shown, 0);
         RestartEnded(shown);
         return new(Batch(shown), Batch(next), columns);
     }

@@ -10,7 +10,7 @@ public abstract class VectorEnv<TObservation, TAction> : IDisposable
 
     private protected VectorEnv(int count, AutoresetMode autoreset)
     {
-        Require.That(count is > 0 and <= 1 << 26, $"A vector environment needs between 1 and {1 << 26} copies, but got {count}.");
+        Require.That(count is > 0 and <= 1 << 24, $"A vector environment needs between 1 and {1 << 24} copies, but got {count}.");
         (Count, Autoreset) = (count, autoreset);
     }
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using OcspGym.Spaces;
 
 namespace OcspGym.Environments;
@@ -36,7 +37,7 @@ internal sealed class CartPoleDynamics(double forceNoise) : ISimulator<FloatVect
             force += forceNoise * rng.NextNormal();
         }
 
-        var (sin, cos) = (Math.Sin(state.Angle), Math.Cos(state.Angle));
+        var (sin, cos) = Math.SinCos(state.Angle);
         var drive = (force + (PoleMoment * (state.Spin * state.Spin) * sin)) / TotalMass;
         var angular = ((Gravity * sin) - (cos * drive)) / (HalfLength * ((4.0 / 3) - (PoleMass * (cos * cos) / TotalMass)));
         var linear = drive - (PoleMoment * angular * cos / TotalMass);
@@ -50,7 +51,7 @@ internal sealed class CartPoleDynamics(double forceNoise) : ISimulator<FloatVect
         public FloatVector Observation
         {
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            get => new((float)Position, (float)Speed, (float)Angle, (float)Spin);
+            get => new(Vector128.Create((float)Position, (float)Speed, (float)Angle, (float)Spin).ToVector256(), 4);
         }
     }
 }
