@@ -69,18 +69,12 @@ public sealed class DenseNetwork
 
     /// <summary>Evaluates one input or several, given one after another. A result does not depend on what shares its batch.</summary>
     /// <exception cref="InvalidInputException">The spans do not hold the same whole number of inputs and outputs.</exception>
-    public void Evaluate(ReadOnlySpan<float> inputs, Span<float> outputs)
-    {
-        var count = inputs.Length / InputSize;
-        Require.That(
-            count * InputSize == inputs.Length && (long)count * OutputSize == outputs.Length,
-            $"The network takes {InputSize} inputs and gives {OutputSize} outputs, but got {inputs.Length} inputs and room for {outputs.Length}.");
-        _evaluator.Run(inputs, count, outputs);
-    }
+    public void Evaluate(ReadOnlySpan<float> inputs, Span<float> outputs) =>
+        _evaluator.Run(inputs, NetworkInput.CountRows(inputs.Length, InputSize, outputs.Length, OutputSize), outputs);
 
     /// <summary>The network as an agent on flattened states, with discrete parts one-hot.</summary>
     /// <exception cref="InvalidInputException">The states are not the size of the network's input.</exception>
-    public IValueAgent<TState> AsAgent<TState>(Space<TState> states) => new NetworkAgent<TState>(this, NetworkInput.For(states, InputSize));
+    public IValueAgent<TState> AsAgent<TState>(Space<TState> states) => new NetworkAgent<TState>(Evaluate, InputSize, OutputSize, NetworkInput.For(states, InputSize));
 
     /// <summary>The network as an agent of an environment, whose states and actions it must fit.</summary>
     /// <exception cref="InvalidInputException">It is another environment's network.</exception>

@@ -40,13 +40,13 @@ internal static class ActivationChoice
             return ImportOptions.ParseActivation(given);
         }
 
-        if (state.Stateless.Find(name => Names.Has(name, "softmax", "logsoftmax")) is { } softmax)
+        if (state.Stateless.Find(name => LayerNames.Has(name, "softmax", "logsoftmax")) is { } softmax)
         {
-            throw Require.Error($"{ImportOptions.Policy($"it has a module {Messages.Quote(softmax)}").Message} If that takes no part in the values, give output=identity.");
+            throw NetworkInput.Policy($"it has a module {Messages.Quote(softmax)}", " If that takes no part in the values, give output=identity.");
         }
 
         var last = (order.IsDueling ? order.Advantage : order.Shared)[^1];
-        var trailing = Names.Position(last.Name) is var (parent, index) ? Messages.Invariant($"{parent}{index + 1}") : null;
+        var trailing = LayerNames.Position(last.Name) is var (parent, index) ? Messages.Invariant($"{parent}{index + 1}") : null;
         Require.That(
             trailing is null || !state.Stateless.Contains(trailing),
             $"After its last layer comes the module {Messages.Quote(trailing!)}, whose type the file does not record. If it is a Softmax, this is a policy network, which has no action values. Otherwise name it with output=, as in output=tanh or output=identity.");

@@ -15,9 +15,9 @@ internal static class Checkpoint
         var key = options.Spec.GetString("key");
         var (path, network) = key is null ? Choose(found) : found.Find(entry => entry.Path == key) is { Value: not null } named ? named : found is [var only] ? only
             : throw Require.Error($"It has no network under key={key}. {Spelling.Hint(key, found.Take(40).Select(entry => entry.Path))}");
-        if (Names.IsActor(path) && options.List("layers") is null)
+        if (LayerNames.IsActor(path) && options.List("layers") is null)
         {
-            throw ImportOptions.Policy($"it is saved as {Messages.Quote(path)}");
+            throw NetworkInput.Policy($"it is saved as {Messages.Quote(path)}");
         }
 
         Require.That(
@@ -28,6 +28,7 @@ internal static class Checkpoint
             options.Note($"The network is taken from {Messages.Quote(path)}{(found.Count > 1 ? $", of {Messages.List(found.Select(entry => entry.Path))} (option key=)" : "")}.");
         }
 
+        options.Note($"Its outputs are taken as action values. Weights alone cannot tell those from a policy's logits.");
         CheckScaling(data, options);
         options.RecordedActivation = DataSearch.Find(metadata ?? data, (name, value) => value is string or Opaque && ActivationKeys.Contains(DataSearch.LastName(name)))
             .Select(entry => entry.Value as string ?? ((Opaque)entry.Value).TypeName).FirstOrDefault();
@@ -36,16 +37,16 @@ internal static class Checkpoint
 
     private static (string Path, object Value) Choose(List<(string Path, object Value)> found)
     {
-        if (found.Find(entry => Names.IsActor(entry.Path)) is { Value: not null } actor)
+        if (found.Find(entry => LayerNames.IsActor(entry.Path)) is { Value: not null } actor)
         {
             return actor;
         }
 
-        var online = found.FindAll(entry => !Names.IsTarget(entry.Path)) is { Count: > 0 } some ? some : found;
+        var online = found.FindAll(entry => !LayerNames.IsTarget(entry.Path)) is { Count: > 0 } some ? some : found;
         online = online.FindAll(entry => entry.Value is DataMap) is { Count: > 0 } weights ? weights : online;
-        if (online.Exists(entry => Names.Has(entry.Path, "policy")) && online.Exists(entry => Names.Has(entry.Path, "value", "critic", "vf", "baseline")))
+        if (online.Exists(entry => LayerNames.Has(entry.Path, "policy")) && online.Exists(entry => LayerNames.Has(entry.Path, "value", "critic", "vf", "baseline")))
         {
-            throw ImportOptions.Policy($"it holds {Messages.List(online.Select(entry => entry.Path))}");
+            throw NetworkInput.Policy($"it holds {Messages.List(online.Select(entry => entry.Path))}");
         }
 
         Require.That(online.Count == 1, $"It holds several networks: {Messages.List(online.Select(entry => entry.Path))}. Choose one with key=NAME.");
@@ -55,8 +56,8 @@ internal static class Checkpoint
     // Statistics of the observations mean that the network never saw raw states.
     private static void CheckScaling(object? data, ImportOptions options)
     {
-        static bool IsStatistics(string path) => Names.Has(path, "normalizer", "normaliser", "scaler") ? !Names.Has(path, "reward", "return", "ret", "grad", "amp")
-            : Names.Has(path, "obs", "observation", "state", "input") && Names.Has(path, "mean", "std", "var", "rms", "norm", "scale") && !Names.Has(path, "dict", "optimizer", "optim");
+        static bool IsStatistics(string path) => LayerNames.Has(path, "normalizer", "normaliser", "scaler") ? !LayerNames.Has(path, "reward", "return", "ret", "grad", "amp")
+            : LayerNames.Has(path, "obs", "observation", "state", "input") && LayerNames.Has(path, "mean", "std", "var", "rms", "norm", "scale") && !LayerNames.Has(path, "dict", "optimizer", "optim");
         var statistics = DataSearch.Find(data, (path, value) => DataSearch.IsStateDict(value) || (IsStatistics(path) && value is NdArray or Opaque or double[] or IReadOnlyList<object?>))
             .Find(entry => !DataSearch.IsStateDict(entry.Value) && !options.Ignores(entry.Path));
         Require.That(

@@ -41,9 +41,6 @@ internal sealed class ImportOptions(Spec spec)
 
     public float Slope => (float)(spec.GetDouble("slope") ?? 0.01);
 
-    public static InvalidInputException Policy(string evidence) => Require.Error(
-        $"It is a policy network ({evidence}). A policy gives actions or their probabilities, and has no action values, which OCSP needs. Use a value-based agent such as DQN or QR-DQN.");
-
     public static Activation ParseActivation(string name) => Activations.Find(name) is { } found and not Activation.LayerNorm
         ? found
         : throw Require.Error($"The activation {Messages.Quote(name)} is not one that can be imported. {Spelling.Hint(name, Activations.Names[..^1])} For any other: {Export}");

@@ -44,8 +44,8 @@ internal sealed record LayerOrder(List<Module> Shared, List<Module> Value, List<
 
     private static (List<Module> Value, List<Module> Advantage) FindStreams(List<Module> modules, bool refusePolicy)
     {
-        var advantage = modules.FindAll(module => Names.Has(module.Name, "advantage", "advantages", "adv", "a", "fca"));
-        var value = modules.FindAll(module => Names.Has(module.Name, "value", "values", "val", "v", "fcv", "critic", "vf")).Except(advantage).ToList();
+        var advantage = modules.FindAll(module => LayerNames.Has(module.Name, "advantage", "advantages", "adv", "a", "fca"));
+        var value = modules.FindAll(module => LayerNames.Has(module.Name, "value", "values", "val", "v", "fcv", "critic", "vf")).Except(advantage).ToList();
         var rest = modules.Except(value).ToList();
 
         // Tianshou calls the streams Q and V.
@@ -55,9 +55,9 @@ internal sealed record LayerOrder(List<Module> Shared, List<Module> Value, List<
             return ([], []);
         }
 
-        if (advantage.Count == 0 && refusePolicy && rest.Find(module => Names.Has(module.Name, "policy", "action", "logits", "probs", "mu", "mean")) is { } head)
+        if (advantage.Count == 0 && refusePolicy && rest.Find(module => LayerNames.Has(module.Name, "policy", "action", "logits", "probs", "mu", "mean")) is { } head)
         {
-            throw Require.Error($"{ImportOptions.Policy($"it has {Messages.Quote(head.Name)} beside {Messages.Quote(value[^1].Name)}").Message} If these are the streams of a dueling Q network, name them with advantage= and value=.");
+            throw NetworkInput.Policy($"it has {Messages.Quote(head.Name)} beside {Messages.Quote(value[^1].Name)}", " If these are the streams of a dueling Q network, name them with advantage= and value=.");
         }
 
         return advantage.Count == 0 ? ([], []) : (Chain(value, modules), Chain(advantage, modules));
@@ -70,13 +70,13 @@ internal sealed record LayerOrder(List<Module> Shared, List<Module> Value, List<
     {
         var (linear, norms) = (modules.FindAll(module => !module.IsNorm), modules.FindAll(module => module.IsNorm));
         var interleaved = modules.FindIndex(module => module.IsNorm) < modules.FindLastIndex(module => !module.IsNorm) && modules.FindLastIndex(module => module.IsNorm) > modules.FindIndex(module => !module.IsNorm);
-        if (Fits(modules) && (norms.Count == 0 || interleaved || Names.Position(norms[0].Name) is not null))
+        if (Fits(modules) && (norms.Count == 0 || interleaved || LayerNames.Position(norms[0].Name) is not null))
         {
             return modules;
         }
 
         var budget = 10_000;
-        var chain = (Fits(linear) ? linear : Extend([], [.. linear.OrderBy(module => Names.SortKey(module.Name), StringComparer.Ordinal)], ref budget)) ?? throw new InvalidInputException(NoChain(all));
+        var chain = (Fits(linear) ? linear : Extend([], [.. linear.OrderBy(module => LayerNames.SortKey(module.Name), StringComparer.Ordinal)], ref budget)) ?? throw new InvalidInputException(NoChain(all));
         if (norms.Count == 0)
         {
             return chain;

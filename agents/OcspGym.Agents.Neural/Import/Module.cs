@@ -33,16 +33,16 @@ internal sealed class Module
         var weight = Take("weight_mu", "mu_weight") ?? Take("weight");
         (_bias, _mean, _variance) = (Take("bias_mu", "mu_bias") ?? Take("bias"), Take("running_mean"), Take("running_var"));
         Take("num_batches_tracked");
-        IsNoisy = weight?.Shape.Length == 2 && tensors.RemoveAll(tensor => Names.Has(tensor.Name[name.Length..], "sigma", "epsilon", "eps", "noise")) > 0;
+        IsNoisy = weight?.Shape.Length == 2 && tensors.RemoveAll(tensor => LayerNames.Has(tensor.Name[name.Length..], "sigma", "epsilon", "eps", "noise")) > 0;
         _weight = (tensors.Count == 0 ? weight : null) ?? throw Unknown(tensors.Count > 0 ? tensors[0] : first);
         Require.That(_weight.Shape.Length <= 2, $"{Messages.Quote(name)} is a convolution ({Messages.Shape(_weight.Shape)}), and only dense networks are imported. {ImportOptions.Export}");
         Kind = (_weight.Shape.Length, _mean, _variance) switch
         {
-            (2, null, null) => _bias is null && Names.Has(name, "embed", "embedding", "emb") ? ModuleKind.Embedding : ModuleKind.Linear,
+            (2, null, null) => _bias is null && LayerNames.Has(name, "embed", "embedding", "emb") ? ModuleKind.Embedding : ModuleKind.Linear,
             (1, not null, not null) => ModuleKind.BatchNorm,
 
             // Without a bias it may be PReLU or RMSNorm, and GroupNorm has both.
-            (1, null, null) when _bias is not null && !Names.Has(name, "gn", "group", "groupnorm", "rms", "rmsnorm") => ModuleKind.LayerNorm,
+            (1, null, null) when _bias is not null && !LayerNames.Has(name, "gn", "group", "groupnorm", "rms", "rmsnorm") => ModuleKind.LayerNorm,
             _ => throw Unknown(first),
         };
         (Outputs, Inputs) = Kind == ModuleKind.Embedding ? (_weight.Shape[1], _weight.Shape[0]) : (_weight.Shape[0], _weight.Shape[^1]);

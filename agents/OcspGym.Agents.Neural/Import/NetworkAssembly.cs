@@ -101,7 +101,7 @@ internal sealed class NetworkAssembly
     private bool StandsBeforeActivation(Module layer, Module norm)
     {
         var given = _options.Choice("norm", "before", "after");
-        if (given is null && Names.Position(layer.Name) is { } first && Names.Position(norm.Name) is { } second && first.Parent == second.Parent)
+        if (given is null && LayerNames.Position(layer.Name) is { } first && LayerNames.Position(norm.Name) is { } second && first.Parent == second.Parent)
         {
             return second.Index == first.Index + 1;
         }

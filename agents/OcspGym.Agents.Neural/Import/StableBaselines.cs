@@ -15,7 +15,7 @@ internal static class StableBaselines
         if (!quantile && !tensors.Names.Any(name => name.StartsWith("q_net.", StringComparison.Ordinal)))
         {
             var module = (settings?["policy_class"] as DataMap)?["__module__"] as string;
-            throw ImportOptions.Policy($"Stable-Baselines3's PPO, A2C, SAC, TD3 or the like{(module is null ? "" : $", from {Messages.Quote(module)}")}");
+            throw NetworkInput.Policy($"Stable-Baselines3's PPO, A2C, SAC, TD3 or the like{(module is null ? "" : $", from {Messages.Quote(module)}")}");
         }
 
         var extractor = policy?["features_extractor_class"] as string;

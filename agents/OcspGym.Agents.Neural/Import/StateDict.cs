@@ -13,15 +13,15 @@ internal sealed class StateDict
     public StateDict(DataMap map, string? prefix, ImportOptions options)
     {
         Require.That(map.Entries.Count <= MaxTensors && map.Names.All(name => name.Length <= 256), $"It has more than {MaxTensors} tensors, or a name of over 256 characters, which are the limits.");
-        var dropsTargets = prefix is null && map.Names.Any(Names.IsTarget) && map.Entries.Exists(entry => entry is (string name, NdArray { Shape.Length: > 1 }) && !Names.IsTarget(name));
-        bool Wanted(string name) => (prefix is null || name.StartsWith(prefix + ".", StringComparison.Ordinal)) && !(dropsTargets && Names.IsTarget(name)) && !options.Ignores(name);
+        var dropsTargets = prefix is null && map.Names.Any(LayerNames.IsTarget) && map.Entries.Exists(entry => entry is (string name, NdArray { Shape.Length: > 1 }) && !LayerNames.IsTarget(name));
+        bool Wanted(string name) => (prefix is null || name.StartsWith(prefix + ".", StringComparison.Ordinal)) && !(dropsTargets && LayerNames.IsTarget(name)) && !options.Ignores(name);
         var tensors = map.Entries.Where(entry => entry.Key is string name && entry.Value is NdArray or Opaque && Wanted(name))
             .Select(entry => (Name: (string)entry.Key!, Array: Data.ToArray(entry.Value, Messages.Quote((string)entry.Key!)))).ToList();
         Require.That(tensors.Count > 0, $"It has no tensors{(prefix is null ? "" : $" under key={prefix}")}. Its names are {Messages.List(map.Names)}.");
         Limits.CheckValues(tensors.Sum(tensor => (double)tensor.Array.Count), "The network");
-        if (options.List("layers") is null && tensors.Find(tensor => Names.IsActor(tensor.Name)).Name is { } actor)
+        if (options.List("layers") is null && tensors.Find(tensor => LayerNames.IsActor(tensor.Name)).Name is { } actor)
         {
-            throw ImportOptions.Policy($"it has {Messages.Quote(actor)}");
+            throw NetworkInput.Policy($"it has {Messages.Quote(actor)}");
         }
 
         if (dropsTargets)
@@ -33,7 +33,7 @@ internal sealed class StateDict
             .Select(group => new Module(group.Key, [.. group.Select(tensor => (tensor.Name, tensor.Array))]))];
         if (options.KeysAreSorted)
         {
-            Modules = [.. Modules.OrderBy(module => Names.SortKey(module.Name), StringComparer.Ordinal)];
+            Modules = [.. Modules.OrderBy(module => LayerNames.SortKey(module.Name), StringComparer.Ordinal)];
         }
 
         // PyTorch lists every module here, also those without parameters.

@@ -1,10 +1,12 @@
+using OcspGym.Formats;
+
 namespace OcspGym.Agents.Neural;
 
 /// <summary>Runs a network's layers over a batch, in buffers that each thread keeps.</summary>
 internal sealed class Evaluator
 {
-    /// <summary>Small enough that the activations stay in cache.</summary>
-    public const int MaxBatch = 32;
+    // Small enough that the activations stay in cache.
+    private const int MaxBatch = 32;
 
     [ThreadStatic]
     private static float[]? _scratch;
@@ -28,15 +30,13 @@ internal sealed class Evaluator
         _stride = all.Max(layer => layer.PaddedSize) + 16;
     }
 
-    public static Span<float> Reserve(ref float[]? buffer, int length) => (buffer?.Length >= length ? buffer : buffer = new float[length]).AsSpan(0, length);
-
     public void Run(ReadOnlySpan<float> inputs, int count, Span<float> outputs)
     {
         for (var done = 0; done < count; done += MaxBatch)
         {
             var rows = Math.Min(MaxBatch, count - done);
             var size = checked(rows * _stride);
-            var scratch = Reserve(ref _scratch, checked((_value.Length > 0 ? 6 : 2) * size));
+            var scratch = Scratch.Reserve(ref _scratch, checked((_value.Length > 0 ? 6 : 2) * size));
             var target = outputs.Slice(done * _outputSize, rows * _outputSize);
             var shared = Forward(_layers, inputs[(done * _inputSize)..], _inputSize, rows, scratch[..(2 * size)]);
             if (_value.Length == 0)

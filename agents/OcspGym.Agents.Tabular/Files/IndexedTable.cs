@@ -1,3 +1,4 @@
+using OcspGym.Formats;
 using OcspGym.Spaces;
 
 namespace OcspGym.Agents.Tabular;
@@ -8,14 +9,16 @@ internal sealed class IndexedTable<TState>(QTable table, Space<TState> space, in
     [ThreadStatic]
     private static float[]? _flat;
 
+    private readonly int _flatSize = space.FlatSize;
+
     public int ActionCount => table.ActionCount;
 
     public bool IsFixed => true;
 
     public void GetValues(TState state, Span<double> values)
     {
-        Span<float> flat = _flat?.Length >= space.FlatSize ? _flat : _flat = new float[space.FlatSize];
-        space.Flatten(state, flat[..space.FlatSize]);
+        var flat = Scratch.Reserve(ref _flat, _flatSize);
+        space.Flatten(state, flat);
         var row = 0;
         foreach (var size in axes)
         {

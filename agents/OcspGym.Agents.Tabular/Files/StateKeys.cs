@@ -72,8 +72,9 @@ internal static class StateKeys
     private static (int[], int[]) FromTuples(string[] labels, string[][] tuples, TableRequest request)
     {
         var rank = tuples[0].Length;
-        var indices = tuples.Select((parts, i) => parts.Length == rank && Array.TrueForAll(parts, part => Whole(part) >= 0)
-            ? Array.ConvertAll(parts, part => Whole(part)!.Value)
+        var starts = request.Starts.Length == rank ? request.Starts : new int[rank];
+        var indices = tuples.Select((parts, i) => parts.Length == rank && parts.Zip(starts).All(part => Whole(part.First) - (long)part.Second is >= 0 and < int.MaxValue)
+            ? parts.Zip(starts, (part, start) => Whole(part)!.Value - start).ToArray()
             : throw Require.Error($"Its state {Messages.Quote(labels[i])} is not {rank} bin numbers from 0. Key the table by bin numbers, or wrap your own lookup as a value agent.")).ToArray();
         long[] seen = [.. Enumerable.Range(0, rank).Select(axis => indices.Max(index => index[axis]) + 1L)];
         var cells = seen.Aggregate(1.0, (count, size) => count * size);

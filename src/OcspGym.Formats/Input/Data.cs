@@ -61,7 +61,8 @@ internal static class Data
         _ => Text(value) ?? "raw bytes",
     };
 
-    private static int[]? ShapeOf(object? value)
+    /// <summary>The shape that the first entries promise, or null if they are not numbers.</summary>
+    public static int[]? ShapeOf(object? value)
     {
         var shape = new List<int>();
         for (; value is IReadOnlyList<object?> { Count: > 0 } list; value = list[0])

@@ -85,7 +85,7 @@ internal sealed class InputFile : IDisposable
         Container.Pickle => TorchFile.ReadPickle(ReadBytes()),
         Container.SafeTensors => SafeTensors.ReadArrays(this).Arrays,
         Container.Zip => TorchFile.IsArchive(Archive) ? TorchFile.ReadArchive(Archive) : Npz.Read(Archive),
-        Container.Onnx => throw Require.Error($"It is an ONNX model. Load it with OnnxAgent."),
+        Container.Onnx => throw Require.Error($"It is an ONNX model. Load it with OnnxNetwork."),
         _ => throw Require.Error($"It is a text table, not a file of arrays."),
     };
 

@@ -31,7 +31,9 @@ public static class ModelFile
     /// <exception cref="InvalidInputException">The file or an option cannot be used, or the model is another environment's.</exception>
     public static FiniteMdp LoadDynamics(Spec spec, Env? env = null) => Read(new ModelRequest(spec, NeedsRewards: false, env is null ? null : FiniteSpaces.Of(env, "A model file")));
 
-    internal static bool IsModel(object? data) => data is DataMap map && (map.Find(ArrayModel.TransitionNames) is not null || OutcomeTable.IsGymnasiumTable(map));
+    internal static bool IsModel(object? data) => OutcomeTable.IsGymnasiumTable(data)
+        || ((data as DataMap)?.Find(ArrayModel.TransitionNames)?.Value is { } transitions
+            && (Data.ShapeOf(transitions)?.Length == 3 || transitions is IReadOnlyList<object?> and [DataMap, ..] || OutcomeTable.IsGymnasiumTable(transitions)));
 
     private static FiniteMdp Read(ModelRequest request)
     {

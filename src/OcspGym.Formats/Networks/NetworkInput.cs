@@ -27,5 +27,17 @@ internal static class NetworkInput
             $"The network takes {inputSize} inputs and gives {outputSize} values, but the environment has {env.ObservationSpace.FlatSize} inputs and {actions} actions. {cause}");
     }
 
+    public static int CountRows(int inputs, int inputSize, int outputs, int outputSize)
+    {
+        var count = inputs / inputSize;
+        Require.That(
+            count * inputSize == inputs && (long)count * outputSize == outputs,
+            $"The network takes {inputSize} inputs and gives {outputSize} outputs, but got {inputs} inputs and room for {outputs}.");
+        return count;
+    }
+
+    public static InvalidInputException Policy(string evidence, string otherwise = "") => Require.Error(
+        $"It is a policy network ({evidence}). A policy gives actions or their probabilities, and has no action values, which OCSP needs. Use a value-based agent such as DQN or QR-DQN.{otherwise}");
+
     private static bool Fits(Space states, int inputSize) => states.FlatSize == inputSize || (states is Discrete && inputSize == 1);
 }

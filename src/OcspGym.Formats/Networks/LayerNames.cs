@@ -1,9 +1,9 @@
 using System.Text;
 
-namespace OcspGym.Agents.Neural;
+namespace OcspGym.Formats;
 
 /// <summary>Reads the names that people give to layers and networks.</summary>
-internal static class Names
+internal static class LayerNames
 {
     /// <summary>The lower-case words of a name: "fcAdv_1.weight" has fc, adv and weight.</summary>
     public static string[] Words(string name)

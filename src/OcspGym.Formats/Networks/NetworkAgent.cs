@@ -1,14 +1,17 @@
-using OcspGym.Formats;
+namespace OcspGym.Formats;
 
-namespace OcspGym.Agents.Neural;
+/// <summary>Evaluates inputs that lie one after another.</summary>
+internal delegate void BatchFunction(ReadOnlySpan<float> inputs, Span<float> outputs);
 
 /// <summary>Feeds states to a network, a bounded batch at a time.</summary>
-internal sealed class NetworkAgent<TState>(DenseNetwork network, StateWriter<TState> write) : IValueAgent<TState>
+internal sealed class NetworkAgent<TState>(BatchFunction evaluate, int inputSize, int outputSize, StateWriter<TState> write) : IValueAgent<TState>
 {
+    private const int MaxBatch = 128;
+
     [ThreadStatic]
     private static float[]? _buffer;
 
-    public int ActionCount => network.OutputSize;
+    public int ActionCount => outputSize;
 
     public bool IsFixed => true;
 
@@ -16,11 +19,10 @@ internal sealed class NetworkAgent<TState>(DenseNetwork network, StateWriter<TSt
 
     public void GetBatchValues(ReadOnlySpan<TState> states, Span<double> values)
     {
-        var (inputSize, outputSize) = (network.InputSize, network.OutputSize);
         while (!states.IsEmpty)
         {
-            var count = Math.Min(states.Length, Evaluator.MaxBatch);
-            var buffer = Evaluator.Reserve(ref _buffer, count * (inputSize + outputSize));
+            var count = Math.Min(states.Length, MaxBatch);
+            var buffer = Scratch.Reserve(ref _buffer, checked(count * (inputSize + outputSize)));
             var inputs = buffer[..(count * inputSize)];
             var outputs = buffer[inputs.Length..];
             for (var i = 0; i < count; i++)
@@ -28,7 +30,7 @@ internal sealed class NetworkAgent<TState>(DenseNetwork network, StateWriter<TSt
                 write(states[i], inputs.Slice(i * inputSize, inputSize));
             }
 
-            network.Evaluate(inputs, outputs);
+            evaluate(inputs, outputs);
             for (var i = 0; i < outputs.Length; i++)
             {
                 values[i] = outputs[i];
