@@ -11,6 +11,8 @@ internal sealed class LastStatePredictor<TState> : Predictor<TState>
 
     public override bool IsFixed => true;
 
+    internal override string Kind => "last";
+
     public override void Collapse(TState state) => _state = state;
 
     public override void Advance(int action)
@@ -19,5 +21,5 @@ internal sealed class LastStatePredictor<TState> : Predictor<TState>
 
     public override JsonNode SaveState() => new JsonObject { ["last"] = StateJson.Write(_state) };
 
-    public override void RestoreState(JsonNode state) => _state = StateJson.Read<TState>(state, "last");
+    public override void RestoreState(JsonNode state) => _state = StateJson.Read<TState>(state, "last", mayBeNull: true);
 }

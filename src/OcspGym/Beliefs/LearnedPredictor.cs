@@ -26,6 +26,8 @@ internal sealed class LearnedPredictor : FinitePredictor
         (_options, _actionCount, _rows, _isSeen) = (options, actionCount, new Counts?[stateCount * actionCount], new bool[stateCount]);
     }
 
+    internal override string Kind => "learned";
+
     public override void Reset(long seed)
     {
         Array.Clear(_rows);
@@ -69,9 +71,9 @@ internal sealed class LearnedPredictor : FinitePredictor
     public override void RestoreState(JsonNode state)
     {
         var saved = StateJson.Read<Saved>(state, "learned");
-        var statesFit = saved.Seen.Concat(saved.Rows.SelectMany(row => row.States)).All(s => (uint)s < (uint)_isSeen.Length);
-        var rowsFit = saved.Rows.All(row => (uint)row.Row < (uint)_rows.Length && row.States.Length == row.Counts.Length && row.Counts.Append(row.Prior).All(count => count >= 0));
-        Require.That(statesFit && rowsFit && saved.Probed >= None && saved.Probed < _isSeen.Length && saved.OpenRow >= None && saved.OpenRow < _rows.Length, $"The snapshot's learned counts are damaged.");
+        var statesFit = saved.Rows.All(row => row is not null) && saved.Seen.Concat(saved.Rows.SelectMany(row => row.States)).All(s => (uint)s < (uint)_isSeen.Length);
+        var rowsFit = statesFit && saved.Rows.All(row => (uint)row.Row < (uint)_rows.Length && row.States.Length == row.Counts.Length && row.Counts.Append(row.Prior).All(count => count >= 0));
+        Require.That(rowsFit && saved.Probed >= None && saved.Probed < _isSeen.Length && saved.OpenRow >= None && saved.OpenRow < _rows.Length, $"The snapshot's learned counts are damaged.");
         base.RestoreState(state);
         Reset(0);
         Array.ForEach(saved.Seen, See);

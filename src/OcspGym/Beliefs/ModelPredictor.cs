@@ -9,6 +9,8 @@ internal sealed class ModelPredictor(FiniteMdp model) : FinitePredictor(model.St
 
     public override bool IsFixed => true;
 
+    internal override string Kind => "model";
+
     protected override void Push(ReadOnlySpan<int> states, ReadOnlySpan<double> weights, int action, WeightAccumulator sums) =>
         _matrix.Push(states, weights, action, 1, sums);
 }

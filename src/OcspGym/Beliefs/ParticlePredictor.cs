@@ -24,6 +24,8 @@ internal sealed class ParticlePredictor<TState> : Predictor<TState>
 
     internal override int? ActionCount => (_simulator as Models.FiniteMdp)?.ActionCount;
 
+    internal override string Kind => "particles";
+
     public override void Reset(long seed) => _rng = new(seed, Streams.Predictor);
 
     public override void Collapse(TState state) => _particles.AsSpan().Fill(state);

@@ -19,6 +19,9 @@ public abstract class Predictor<TState>
 
     internal virtual int? ActionCount => null;
 
+    /// <summary>Names the layout of the saved state in a snapshot.</summary>
+    internal virtual string Kind => "custom";
+
     internal Shape Shape => new("predictor", StateCount, ActionCount);
 
     /// <summary>Takes in a probed state.</summary>

@@ -28,13 +28,12 @@ internal static class StateJson
 
     public static JsonNode? Write<T>(T value) => JsonSerializer.SerializeToNode(value, Options);
 
-    public static T Read<T>(JsonNode parent, string name)
+    public static T Read<T>(JsonNode parent, string name, bool mayBeNull = false)
     {
-        Require.That(parent is JsonObject fields && fields.ContainsKey(name), $"The snapshot has no '{name}'. It is damaged, or was taken with another kind of predictor.");
+        Require.That(parent is JsonObject fields && fields.ContainsKey(name), $"The snapshot has no '{name}'. It is damaged.");
         try
         {
-            var value = parent[name].Deserialize<T>(Options);
-            return value ?? (typeof(T).IsArray || typeof(T).Assembly == typeof(Rng).Assembly ? throw new JsonException("It is null.") : value!);
+            return parent[name].Deserialize<T>(Options) ?? (mayBeNull ? default! : throw new JsonException("It is null."));
         }
         catch (Exception error) when (error is JsonException or FormatException or OverflowException or ArgumentNullException)
         {

@@ -73,11 +73,14 @@ internal sealed class BeliefGuide<TState>(Regrets<TState> regrets, Predictor<TSt
         ["age"] = _age,
         ["unappliedAction"] = _unapplied,
         ["plan"] = StateJson.Write(_plan.ToArray()),
+        ["kind"] = predictor.Kind,
         ["predictor"] = predictor.SaveState(),
     };
 
     public override void Restore(JsonNode saved)
     {
+        var kind = StateJson.Read<string>(saved, "kind");
+        Require.That(kind == predictor.Kind, $"The snapshot was taken with a '{kind}' predictor, but this controller has a '{predictor.Kind}' one.");
         var (age, unapplied, plan) = (StateJson.Read<long>(saved, "age"), StateJson.Read<int>(saved, "unappliedAction"), StateJson.Read<int[]>(saved, "plan"));
         var actionsFit = unapplied >= None && unapplied < _expected.Length && plan.All(action => (uint)action < (uint)_expected.Length);
         Require.That(age >= 0 && actionsFit && saved["predictor"] is not null, $"The snapshot's belief is damaged.");

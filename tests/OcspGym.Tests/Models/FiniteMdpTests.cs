@@ -1,0 +1,87 @@
+using CsCheck;
+using OcspGym.Environments;
+using OcspGym.Models;
+
+namespace OcspGym.Tests.Models;
+
+public class FiniteMdpTests
+{
+    [Theory]
+    [InlineData(10, 0.1)]
+    [InlineData(3, 1f / 3)]
+    public void Rounding_is_not_an_error(int outcomes, double probability)
+    {
+        var builder = new FiniteMdpBuilder(1, 1);
+        for (var i = 0; i < outcomes; i++)
+        {
+            builder.Add(0, 0, 0, probability);
+        }
+
+        Assert.Equal(1, builder.Build().Transitions(0, 0).ToArray().Sum(outcome => outcome.Probability), 12);
+    }
+
+    [Theory]
+    [InlineData(0.9, 0, "state idle, action 0 sum to 0.9")]
+    [InlineData(0, 0, "no transitions for state idle")]
+    [InlineData(-1, 0, "is -1")]
+    [InlineData(double.NaN, 0, "is NaN")]
+    [InlineData(1, double.PositiveInfinity, "reward")]
+    public void A_bad_row_is_named(double probability, double reward, string cause) => Assert.Contains(cause, Assert.Throws<InvalidInputException>(
+        () => new FiniteMdpBuilder(1, 1) { StateNames = ["idle"] }.Add(0, 0, 0, probability, reward).Build()).Message);
+
+    [Fact]
+    public void Alias_tables_hold_exactly_the_rows_probabilities() => Gen.Double[1e-6, 1].Array[1, 40].Sample(weights =>
+    {
+        var builder = new FiniteMdpBuilder(1, 1);
+        foreach (var (i, weight) in weights.Index())
+        {
+            builder.Add(0, 0, 0, weight / weights.Sum(), reward: i);
+        }
+
+        var (cells, mass) = (builder.Build().Sampler.Cells, new double[weights.Length]);
+        for (var column = 0; column < weights.Length; column++)
+        {
+            var own = (cells[2 * column].Cut + 1.0) / (1L << 32);
+            mass[(int)cells[2 * column].Reward] += own / weights.Length;
+            mass[(int)cells[(2 * column) + 1].Reward] += (1 - own) / weights.Length;
+        }
+
+        return mass.Zip(weights).All(pair => Math.Abs(pair.First - (pair.Second / weights.Sum())) < 1e-8);
+    }, seed: "0000000000a1", threads: 1);
+
+    [Fact]
+    public void Steps_follow_the_model()
+    {
+        var builder = new FiniteMdpBuilder(3, 1) { Initial = [1, 0, 0] }.Add(0, 0, 1, 0.2, reward: 5).Add(0, 0, 2, 0.8, reward: -1).AddTerminal(1).AddTerminal(2);
+        using var env = new MdpEnv(builder.Build());
+        env.Reset(0);
+        var steps = Enumerable.Range(0, 50_000).Select(_ => env.Reset().Observation == 0 ? env.Step(0) : default).ToList();
+        Assert.All(steps, step => Assert.True(step.Terminated && step.Reward == (step.Observation == 1 ? 5 : -1)));
+        Assert.Equal(0.2, steps.Count(step => step.Observation == 1) / 50_000.0, 0.007);
+    }
+
+    [Fact]
+    public void The_ring_equals_the_reference_model()
+    {
+        var (reference, _, _, ring) = Worlds.ReferenceRing("a");
+        var ours = ring.ToModel();
+        for (var row = 0; row < 120; row++)
+        {
+            var outcomes = ours.Transitions(row / 4, row % 4).ToArray().ToDictionary(outcome => outcome.NextState);
+            foreach (var expected in reference.Transitions(row / 4, row % 4))
+            {
+                Assert.Equal(expected.Probability, outcomes[expected.NextState].Probability, 12);
+                Assert.Equal(expected.Reward, outcomes[expected.NextState].Reward, 12);
+            }
+        }
+    }
+
+    [Fact]
+    public void The_vector_kernel_gives_the_bits_of_scalar_arithmetic() => Gen.Double[-10, 10].Array[1, 70].Sample(row =>
+    {
+        var sum = row.Reverse().ToArray();
+        var expected = sum.Zip(row, (start, value) => start + (value * 0.3)).ToArray();
+        Kernels.AddScaled(sum, 0.3, row);
+        return sum.SequenceEqual(expected);
+    }, seed: "0000000000a1", threads: 1);
+}
