@@ -8,6 +8,8 @@ internal sealed class RateSearch(Env<int, int> env, Trainer trainer, IProgress<d
     private const double Growth = 3;
     private const int MaxGrowths = 8;
     private const int MaxTrials = 16;
+    private const double Nudge = 1.05;
+    private const int MaxNudges = 4;
     private const double RateSlack = 0.005;
 
     private readonly Discrete _actions = (Discrete)env.ActionSpace;
@@ -36,9 +38,8 @@ internal sealed class RateSearch(Env<int, int> env, Trainer trainer, IProgress<d
 
         var (often, seldom) = Narrow(_trials[^2], _trials[^1], target);
 
-        // Refining moves the rates a little. Keep a refined policy only if it stays on its side of the target.
-        often = often.Price > 0 && Try(trainer.Refine(often)) is var first && first.Rate > target ? first.Plans : often;
-        seldom = Try(trainer.Refine(seldom)) is var second && second.Rate <= target ? second.Plans : seldom;
+        often = Refine(often, 1 / Nudge, rate => rate > target);
+        seldom = Refine(seldom, Nudge, rate => rate <= target);
         return Mix(often, seldom, target);
     }
 
@@ -52,6 +53,21 @@ internal sealed class RateSearch(Env<int, int> env, Trainer trainer, IProgress<d
         }
 
         return (often.Plans, seldom.Plans);
+    }
+
+    // Refining may carry a policy's rate across the target. Then a slightly more distant price takes its place.
+    private PricedPlans Refine(PricedPlans rough, double factor, Func<double, bool> onItsSide)
+    {
+        for (var nudges = 0; nudges <= MaxNudges && rough.Price > 0; nudges++)
+        {
+            var (plans, rate) = Try(nudges == 0 ? trainer.Refine(rough) : trainer.Train(rough.Price * Math.Pow(factor, nudges), thorough: true));
+            if (onItsSide(rate))
+            {
+                return plans;
+            }
+        }
+
+        return rough;
     }
 
     private AugmentedPolicy Mix(PricedPlans often, PricedPlans seldom, double target)
@@ -70,7 +86,7 @@ internal sealed class RateSearch(Env<int, int> env, Trainer trainer, IProgress<d
     {
         var known = _trials.FindIndex(trial => ReferenceEquals(trial.Plans, plans));
         _trials.Add(known >= 0 ? _trials[known] : (plans, Measure(new(_actions.Count, plans))));
-        progress?.Report((double)_trials.Count / (MaxTrials + 3));
+        progress?.Report(Math.Min(0.95, (double)_trials.Count / MaxTrials));
         return _trials[^1];
     }
 

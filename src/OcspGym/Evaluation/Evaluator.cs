@@ -44,6 +44,7 @@ public static class Evaluator
         {
             Seed = seed,
             Tolerance = policy.Tolerance,
+            Alpha = (policy as Ocsp<TState>)?.Options.Alpha,
             BlankSteps = run.BlankSteps,
             Curve = curve.Count > 0 ? curve : Array.Empty<RunTotals>(),
             Seconds = Stopwatch.GetElapsedTime(started).TotalSeconds,

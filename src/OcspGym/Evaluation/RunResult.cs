@@ -54,6 +54,9 @@ public sealed record RunResult : RunTotals
     /// <summary>The tolerance that outages were judged by.</summary>
     public double Tolerance { get; init; }
 
+    /// <summary>The share of outages that the policy may miss, or null if it is not OCSP.</summary>
+    public double? Alpha { get; init; }
+
     /// <summary>The steps spent in states whose values are all zero. Training probably never reached them, and no outage can be seen there.</summary>
     public long BlankSteps { get; init; }
 

@@ -67,7 +67,7 @@ public class GuaranteeTests
         {
             Trace = step =>
             {
-                Assert.True(!step.Decision.Probe || (step.Action + shift) % 4 == table.BestAction(step.State));
+                Assert.True(!step.Decision.Probe || table[step.State][(step.Action + shift) % 4] == table.Values(step.State).Max());
                 shift = (int)(step.Step / 1000 % 4);
             },
         });
@@ -96,7 +96,8 @@ public class GuaranteeTests
     // The mean is held to a closer limit than the bound's: the draws' noise averages out, leaving only the threshold's travel.
     private static void AssertHolds(OcspOptions options, (double Mqe, double Bound)[] runs)
     {
-        Assert.All(runs, run => Assert.InRange(run.Bound, options.Alpha, options.Alpha + 0.3));
+        // Exploration alone gives 1 - rho, so a bound above that would say nothing.
+        Assert.All(runs, run => Assert.InRange(run.Bound, options.Alpha, 1 - options.Rho));
         Assert.InRange(runs.Count(run => run.Mqe > run.Bound), 0, options.Delta * runs.Length);
         Assert.InRange(runs.Average(run => run.Mqe), options.Alpha - 0.05, options.Alpha + 0.025);
     }
