@@ -20,4 +20,13 @@ public sealed record AugmentOptions
 
     /// <summary>The settings of that Q-learning, for each price tried. By default 3,000,000 steps and an epsilon of 0.3.</summary>
     public QLearningOptions QLearning { get; init; } = new() { Steps = 3_000_000, Epsilon = 0.3 };
+
+    internal AugmentOptions Validate()
+    {
+        Require.That(Price is null != Rate is null, $"Augment-and-train needs either a price per probe or a target rate, and not both.");
+        Require.NotNegative(Price ?? 0, "The price of a probe");
+        Require.That(Rate is null or (> 0 and <= 1), $"The target rate must be above 0 and at most 1, but is {Rate}.");
+        Planning.Validate();
+        return this;
+    }
 }

@@ -38,9 +38,7 @@ public sealed partial class AugmentedPolicy
     /// <param name="cancellationToken">Stops the training.</param>
     public static AugmentedPolicy Train(Env<int, int> env, AugmentOptions options, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
     {
-        Require.That(options.Price is null != options.Rate is null, $"Augment-and-train needs either a price per probe or a target rate, and not both.");
-        Require.NotNegative(options.Price ?? 0, "The price of a probe");
-        Require.That(options.Rate is null or (> 0 and <= 1), $"The target rate must be above 0 and at most 1, but is {options.Rate}.");
+        options.Validate();
         Require.That(env.ObservationSpace is Spaces.Discrete { Start: 0 }, $"This needs states numbered from 0, but the environment has {env.ObservationSpace}. Train a DQN on its age wrapper instead.");
 
         var maxAge = options.Planning.MaxAge ?? (int)Math.Clamp(Math.Ceiling(1.5 / (options.Rate ?? 1)), 8, 1024);

@@ -20,7 +20,7 @@ internal sealed class ModelTrainer : Trainer
         var problem = new PlanProblem(model.Survival, model.Survival.ExpectedRewards, options.Gamma ?? model.DefaultGamma, maxAge);
         Observing = ValueIteration.Solve(model, problem.Gamma, cancellationToken);
         _iteration = new(problem, Observing.BestAction);
-        _wideBeam = options.BeamOr(problem.BeamWithin(2e9));
+        _wideBeam = options.Beam ?? problem.BeamWithin(2e9);
         _narrowBeam = Math.Min(_wideBeam, Math.Min(8, problem.BeamWithin(5e8)));
         _cancellationToken = cancellationToken;
     }

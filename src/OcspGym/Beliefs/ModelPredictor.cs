@@ -7,6 +7,8 @@ internal sealed class ModelPredictor(FiniteMdp model) : FinitePredictor(model.St
 {
     private readonly SurvivalMatrix _matrix = model.Survival;
 
+    public FiniteMdp Model => model;
+
     public override bool IsFixed => true;
 
     internal override string Kind => "model";

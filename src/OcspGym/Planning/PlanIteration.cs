@@ -13,8 +13,6 @@ internal sealed class PlanIteration
     /// <summary>Starts from probing every step and playing the given actions.</summary>
     public PlanIteration(PlanProblem problem, Func<int, int> firstAction)
     {
-        Require.That(problem.MaxLength is > 0 and <= 1024, $"The maximum age must be between 1 and 1024, but is {problem.MaxLength}.");
-        Require.InUnitRange(problem.Gamma, "gamma");
         var work = new Workspace(problem.Dynamics.StateCount);
         (_problem, _values) = (problem, new double[problem.Dynamics.StateCount]);
         _plans = [.. Enumerable.Range(0, _values.Length).Select(state => new Plan(problem, state, [firstAction(state)], work))];

@@ -44,7 +44,7 @@ public sealed class PlanLadder
         IProgress<double>? progress = null,
         CancellationToken cancellationToken = default)
     {
-        planning ??= new();
+        planning = (planning ?? new()).Validate();
         Require.That(agent.IsFixed, $"Planned OCSP needs an agent whose values do not change. If this one's do not, make it with isFixed: true.");
         Shape.Of(agent).RequireSame(new("model", model.StateCount, model.ActionCount));
         var table = RegretTable.Of(agent, model.StateCount);
@@ -56,7 +56,7 @@ public sealed class PlanLadder
             FirstRewardAtLeast = -options.Tolerance,
         };
         var iteration = new PlanIteration(problem, state => table.At(state).Best);
-        var beam = planning.BeamOr(Math.Min(8, problem.BeamWithin(1e9)));
+        var beam = planning.Beam ?? Math.Min(8, problem.BeamWithin(1e9));
         var rungs = new int[Rungs][][];
         for (var rung = 0; rung < Rungs; rung++)
         {

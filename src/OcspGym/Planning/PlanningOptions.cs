@@ -12,9 +12,11 @@ public sealed record PlanningOptions
     /// <summary>The most sequences kept at each length. By default it follows the model's size, and augment-and-train is exact on small ones.</summary>
     public int? Beam { get; init; }
 
-    internal int BeamOr(int fallback)
+    internal PlanningOptions Validate()
     {
-        Require.Positive(Beam ?? fallback, "The beam");
-        return Beam ?? fallback;
+        Require.InUnitRange(Gamma ?? 0, "gamma");
+        Require.That(MaxAge is null or (> 0 and <= 1024), $"The maximum age must be between 1 and 1024, but is {MaxAge}.");
+        Require.Positive(Beam ?? 1, "The beam");
+        return this;
     }
 }

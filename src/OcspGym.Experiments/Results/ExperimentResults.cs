@@ -1,0 +1,86 @@
+using OcspGym.Formats;
+
+namespace OcspGym.Experiments;
+
+/// <summary>A run that gave no result.</summary>
+/// <param name="Arm">The policy and setting.</param>
+/// <param name="Seed">The run's seed.</param>
+/// <param name="Message">Why.</param>
+public sealed record RunFailure(string Arm, long Seed, string Message);
+
+/// <summary>A claim, and on how many instances it held.</summary>
+/// <param name="Claim">What was claimed.</param>
+/// <param name="Test">How it was judged on one instance.</param>
+/// <param name="Holds">The instances on which it held.</param>
+/// <param name="Instances">The instances tried.</param>
+/// <param name="Detail">The measured size of the effect.</param>
+public sealed record Finding(string Claim, string Test, int Holds, int Instances, string Detail);
+
+/// <summary>All that an experiment found, and what is needed to repeat it.</summary>
+public sealed record ExperimentResults
+{
+    internal ExperimentResults()
+    {
+    }
+
+    /// <summary>The report's heading.</summary>
+    public string Title { get; internal init; } = "";
+
+    /// <summary>The environment, agent, options, steps, seeds and version.</summary>
+    public IReadOnlyDictionary<string, string> Settings { get; internal init; } = new Dictionary<string, string>();
+
+    /// <summary>What was assumed, inferred or left out.</summary>
+    public IReadOnlyList<string> Notes { get; internal init; } = [];
+
+    /// <summary>Each policy and setting that finished at least one run.</summary>
+    public IReadOnlyList<ArmResult> Arms { get; internal init; } = [];
+
+    /// <summary>The runs that failed or were never made. An arm with any is left out of the comparison.</summary>
+    public IReadOnlyList<RunFailure> Failures { get; internal init; } = [];
+
+    /// <summary>The claims that the experiment checked, if any.</summary>
+    public IReadOnlyList<Finding> Findings { get; internal init; } = [];
+
+    /// <summary>The policies at equal probing rate, or null if no arm finished all its runs.</summary>
+    public Comparison? Comparison
+    {
+        get
+        {
+            var failed = Failures.Select(failure => failure.Arm).ToHashSet();
+            return Arms.Where(arm => !arm.IsSupporting && !failed.Contains(arm.Label)).ToList() is { Count: > 0 } whole ? new(whole, MainAlpha) : null;
+        }
+    }
+
+    /// <summary>What a reader must know before trusting the figures.</summary>
+    public IReadOnlyList<string> Warnings => Comparison?.Reference is { } reference ? [.. reference.Warnings.Select(warning => $"{reference.Label}: {warning}")] : [];
+
+    internal double MainAlpha { get; init; }
+
+    /// <summary>The start of the reference's first run, in pictures.</summary>
+    internal IReadOnlyList<Frame> Episode { get; init; } = [];
+
+    /// <summary>Reads a results.json.</summary>
+    /// <exception cref="InvalidInputException">The file is something else, damaged, or newer than this library.</exception>
+    public static ExperimentResults Load(string path) => ResultsJson.Load(path);
+
+    /// <summary>The content of results.json.</summary>
+    public string ToJson() => JsonText.Indented(ResultsJson.Write(this));
+
+    /// <summary>Writes report.html, results.csv, results.json and the figures as SVG into a folder, each whole or not at all.</summary>
+    public void Save(string folder)
+    {
+        var comparison = Comparison;
+        var figures = comparison is null ? [] : Figures.Of(comparison);
+        AtomicFile.WriteAllText(Path.Combine(folder, "results.json"), ToJson() + "\n");
+        AtomicFile.Write(Path.Combine(folder, "results.csv"), stream => CsvFiles.WriteResults(stream, Arms));
+        foreach (var figure in figures)
+        {
+            AtomicFile.WriteAllText(Path.Combine(folder, $"{figure.Name}.svg"), figure.Svg);
+        }
+
+        AtomicFile.WriteAllText(Path.Combine(folder, "report.html"), new HtmlReport(this, comparison, figures).Write());
+    }
+}
+
+/// <summary>A step's picture, and what the policy did on it.</summary>
+internal sealed record Frame(string Svg, bool Probed, bool Outage, bool BeginsEpisode);

@@ -1,0 +1,64 @@
+using System.Diagnostics;
+using OcspGym.Evaluation;
+
+namespace OcspGym.Experiments;
+
+/// <summary>One policy at one setting in a scenario, ready to be run on any seed. A <see cref="Scenario"/> makes them.</summary>
+public abstract class Arm
+{
+    private protected Arm(Scenario scenario, string policy, string setting) => (Scenario, Policy, Setting) = (scenario, policy, setting);
+
+    /// <summary>The policy's name. Arms that share it form one curve.</summary>
+    public string Policy { get; internal set; }
+
+    /// <summary>The setting, such as <c>alpha=0.3</c>. It may be empty.</summary>
+    public string Setting { get; internal set; }
+
+    internal Scenario Scenario { get; }
+
+    internal string Label => LabelOf(Policy, Setting);
+
+    /// <summary>The digest of the file that the policy comes from, if it does.</summary>
+    internal string? Digest { get; set; }
+
+    /// <summary>Whether the arm came from a default sweep, so that a setting out of reach is left out and not a failure.</summary>
+    internal bool IsOptional { get; set; }
+
+    internal bool IsSupporting { get; set; }
+
+    internal bool KeepsCurve { get; set; } = true;
+
+    /// <summary>Runs the arm on several seeds, spread over cores. Any training or planning happens first, and is not timed.</summary>
+    /// <param name="options">The steps and seeds.</param>
+    /// <param name="progress">Told the share of the steps that is done.</param>
+    /// <param name="cancellationToken">Stops the runs.</param>
+    public ArmResult Run(RunOptions options, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
+    {
+        var runs = new RunResult[options.Validate().Seeds];
+        var steps = new StepCounter((double)options.Steps * options.Seeds, progress);
+        Prepare(null, cancellationToken);
+        var started = Stopwatch.GetTimestamp();
+        Workers.ForEach(runs.Length, options.Threads, i => runs[i] = RunOne(options.Steps, options.Seed + i, 0, steps, cancellationToken), cancellationToken);
+        var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
+        return new(Policy, Setting, runs) { Seconds = seconds };
+    }
+
+    /// <summary>Runs one seed and writes a CSV row for each step, whole or not at all.</summary>
+    public abstract ArmResult Trace(string path, RunOptions options, IProgress<double>? progress = null, CancellationToken cancellationToken = default);
+
+    /// <summary>Does the policy's training or planning, once. Running does this if it has not been done.</summary>
+    public abstract void Prepare(IProgress<double>? progress = null, CancellationToken cancellationToken = default);
+
+    /// <inheritdoc/>
+    public override string ToString() => Label;
+
+    internal static string LabelOf(string policy, string setting) => setting.Length == 0 ? policy : $"{policy} ({setting})";
+
+    internal abstract RunResult RunOne(long steps, long seed, int curvePoints, IProgress<long>? progress, CancellationToken cancellationToken);
+
+    /// <summary>Pictures of a run's first steps, or none if the environment has no pictures.</summary>
+    internal abstract IReadOnlyList<Frame> Film(int steps, long seed);
+
+    /// <summary>Frees cached decisions once the arm's runs are done.</summary>
+    internal abstract void Release();
+}

@@ -1,0 +1,26 @@
+namespace OcspGym.Experiments;
+
+/// <summary>How long and how often to run each arm.</summary>
+public sealed record RunOptions
+{
+    /// <summary>The steps in a run. 100,000 by default.</summary>
+    public long Steps { get; init; } = 100_000;
+
+    /// <summary>The number of runs. 10 by default.</summary>
+    public int Seeds { get; init; } = 10;
+
+    /// <summary>The first run's seed; the others follow it. 0 by default.</summary>
+    public long Seed { get; init; }
+
+    /// <summary>The runs made at once. By default one for each core. Results do not depend on it.</summary>
+    public int Threads { get; init; } = Environment.ProcessorCount;
+
+    internal RunOptions Validate()
+    {
+        Require.Positive(Steps, "The number of steps");
+        Require.That(Seeds is > 0 and <= 1_000_000, $"The number of seeds must be between 1 and 1000000, but is {Seeds}.");
+        Require.Positive(Threads, "The number of threads");
+        Require.That(Seed >= 0 && Seed <= long.MaxValue - Seeds, $"The first seed must be between 0 and {long.MaxValue - Seeds}, but is {Seed}.");
+        return this;
+    }
+}

@@ -1,0 +1,91 @@
+using System.Collections.Concurrent;
+using OcspGym.Evaluation;
+using OcspGym.Formats;
+using OcspGym.Probing;
+
+namespace OcspGym.Experiments;
+
+/// <summary>Does a policy's one-off work, and gives what makes an instance of it.</summary>
+internal delegate Func<ProbingPolicy<TState>> Preparation<TState>(IProgress<double>? progress, CancellationToken cancellationToken);
+
+/// <summary>An arm whose state type is known. Each run gets a new environment, so that nothing carries over and threads cannot matter.</summary>
+internal sealed class TypedArm<TState>(Scenario<TState> scenario, string policy, string setting, Preparation<TState> prepare) : Arm(scenario, policy, setting)
+{
+    private const int WarmUpSteps = 500;
+
+    private readonly Lock _gate = new();
+
+    // Only cached policies are reused: they hold nothing but their cache, which later seeds then share.
+    private readonly ConcurrentStack<ProbingPolicy<TState>> _idle = [];
+    private Func<ProbingPolicy<TState>>? _create;
+
+    public override void Prepare(IProgress<double>? progress = null, CancellationToken cancellationToken = default)
+    {
+        lock (_gate)
+        {
+            if (_create is null)
+            {
+                var create = prepare(progress, cancellationToken);
+                var first = create();
+                _create = create;
+                if (first is ThresholdPolicy<TState> { IsCached: true } && scenario.IsCheapToCreate)
+                {
+                    // Compiles the loop, so that timings are of stepping alone.
+                    _idle.Push(first);
+                    RunOne(WarmUpSteps, 0, 0, null, cancellationToken);
+                }
+            }
+        }
+    }
+
+    public override ArmResult Trace(string path, RunOptions options, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
+    {
+        Require.That(options.Validate().Seeds == 1, $"A trace is of one run, but {options.Seeds} seeds were asked for. Use one seed.");
+        Prepare(null, cancellationToken);
+        RunResult? run = null;
+        AtomicFile.Write(path, stream =>
+        {
+            using var csv = CsvFiles.Open(stream);
+            using var env = scenario.CreateEnv();
+            var watch = new EvaluationOptions<TState> { Trace = CsvFiles.StartTrace<TState>(csv, env.Model), Progress = new StepCounter(options.Steps, progress) };
+            run = env.WithProbing().Evaluate(_create!(), options.Steps, options.Seed, watch, cancellationToken);
+        });
+        return new(Policy, Setting, [run!]) { Seconds = run!.Seconds };
+    }
+
+    internal override RunResult RunOne(long steps, long seed, int curvePoints, IProgress<long>? progress, CancellationToken cancellationToken)
+    {
+        using var env = scenario.CreateEnv().WithProbing();
+        var instance = _idle.TryPop(out var idle) ? idle : _create!();
+        var run = env.Evaluate(instance, steps, seed, new() { CurvePoints = curvePoints, Progress = progress }, cancellationToken);
+        if (instance is ThresholdPolicy<TState> { IsCached: true })
+        {
+            _idle.Push(instance);
+        }
+
+        return run;
+    }
+
+    internal override IReadOnlyList<Frame> Film(int steps, long seed)
+    {
+        Prepare();
+        using var camera = new Camera(scenario.CreateEnv());
+        var trace = new List<TracedStep<TState>>();
+        camera.WithProbing().Evaluate(_create!(), steps, seed, new() { Trace = trace.Add });
+        return camera.Pictures.Contains(null) ? []
+            : [.. trace.Select((step, i) => new Frame(camera.Pictures[i]!, step.Decision.Probe, step.Outage, i == 0 || trace[i - 1].Episode != step.Episode))];
+    }
+
+    internal override void Release() => _idle.Clear();
+
+    private sealed class Camera(Env<TState, int> inner) : Wrappers.Wrapper<TState, int>(inner)
+    {
+        public List<string?> Pictures { get; } = [];
+
+        public override StepResult<TState> Step(int action)
+        {
+            Pictures.Add(RenderSvg());
+            return Inner.Step(action);
+        }
+    }
+}

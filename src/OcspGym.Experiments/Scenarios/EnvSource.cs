@@ -1,0 +1,58 @@
+using OcspGym.Environments;
+using OcspGym.Formats;
+using OcspGym.Python;
+
+namespace OcspGym.Experiments;
+
+/// <summary>An environment named as for <c>--env</c>: a registered id, a model file, <c>python:ID</c> or <c>dotnet:My.dll</c>.</summary>
+public sealed class EnvSource
+{
+    private readonly TextWriter? _log;
+    private readonly Func<Env> _create;
+
+    /// <summary>Reads the name, and a model file if that is what it names.</summary>
+    /// <param name="spec">The environment and its options.</param>
+    /// <param name="log">Receives what a Python environment prints.</param>
+    public EnvSource(string spec, TextWriter? log = null)
+        : this(Spec.Parse(spec), log)
+    {
+    }
+
+    private EnvSource(Spec spec, TextWriter? log)
+    {
+        (Spec, _log) = (spec, log);
+        if (spec.Name.StartsWith(PythonEnv.Prefix, StringComparison.Ordinal))
+        {
+            (IsInProcess, _create) = (false, () => PythonEnv.Make(spec, log));
+        }
+        else if (spec.Name.StartsWith(DotnetEnv.Prefix, StringComparison.Ordinal))
+        {
+            (File, _create) = (spec.Name[DotnetEnv.Prefix.Length..], () => DotnetEnv.Make(spec));
+        }
+        else if (Catalog.LooksLikeFile(spec.Name) && !Gym.Registered.Any(known => known.Id == spec.Name))
+        {
+            spec.Allow(ModelFile.Options.Select(option => option.Name).Append(StepLimit.Key));
+            var (limit, model) = (StepLimit.Read(spec, null), ModelFile.Load(spec.With(StepLimit.Key, null)));
+            (File, IsModelFile, _create) = (spec.Name, true, () => StepLimit.Apply(new MdpEnv(model), limit));
+        }
+        else
+        {
+            _create = () => Gym.Make(spec);
+        }
+    }
+
+    /// <summary>The name and options.</summary>
+    public Spec Spec { get; }
+
+    internal string? File { get; }
+
+    internal bool IsModelFile { get; }
+
+    internal bool IsInProcess { get; } = true;
+
+    /// <summary>A new instance, for the caller to dispose.</summary>
+    public Env Create() => _create();
+
+    /// <summary>The same environment with some options changed.</summary>
+    internal EnvSource With(IEnumerable<KeyValuePair<string, string>> options) => new(options.Aggregate(Spec, (spec, option) => spec.With(option.Key, option.Value)), _log);
+}

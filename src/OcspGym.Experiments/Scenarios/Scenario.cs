@@ -1,0 +1,100 @@
+using OcspGym.Beliefs;
+using OcspGym.Probing;
+
+namespace OcspGym.Experiments;
+
+/// <summary>An environment, an agent, a predictor and a tolerance: all that the policies in a comparison share.</summary>
+public abstract class Scenario : IDisposable
+{
+    private protected Scenario()
+    {
+    }
+
+    /// <summary>OCSP's settings. Their tolerance judges every policy.</summary>
+    public abstract OcspOptions Options { get; }
+
+    /// <summary>What was assumed or inferred in opening the parts.</summary>
+    public abstract IReadOnlyList<string> Notes { get; }
+
+    /// <summary>The predictor's name.</summary>
+    public abstract string BeliefName { get; }
+
+    /// <summary>The parts and settings by name, with a digest of each file.</summary>
+    internal abstract IReadOnlyDictionary<string, string> Settings { get; }
+
+    internal abstract string Name { get; }
+
+    /// <summary>A digest of how the environment and the agent behave, which notices changes that no file shows.</summary>
+    internal abstract string Fingerprint { get; }
+
+    private protected abstract IEnumerable<string> DefaultPolicies { get; }
+
+    /// <summary>A scenario from your own objects.</summary>
+    /// <param name="createEnv">Makes a new environment for each run.</param>
+    /// <param name="agent">The agent, which runs on several threads share.</param>
+    /// <param name="options">OCSP's settings. Without them, the defaults and the automatic tolerance.</param>
+    /// <param name="createPredictor">Makes a new predictor for each run. By default the best that the environment offers.</param>
+    public static Scenario<TState> Create<TState>(Func<Env<TState, int>> createEnv, IValueAgent<TState> agent, OcspOptions? options = null, Func<Predictor<TState>>? createPredictor = null) =>
+        new(createEnv, createEnv(), new() { Ocsp = options }, (_, _, _) => agent, env => createPredictor is null ? PredictorSource.Default(env) : PredictorSource.Own(createPredictor));
+
+    /// <summary>A scenario from names and files, written as for the <c>ocsp</c> command. Its states are <see cref="int"/> or <see cref="FloatVector"/>.</summary>
+    public static Scenario Open(string env, string agent = "optimal", ScenarioOptions? options = null)
+    {
+        options ??= new();
+        options.Ocsp?.Validate();
+        var (agentSpec, beliefSpec) = (Spec.Parse(agent), options.Belief is null ? null : Spec.Parse(options.Belief));
+        var source = new EnvSource(env, options.Log);
+        var sample = source.Create().ToStandardForm();
+        return sample is Env<int, int> finite ? Typed(finite) : Typed((Env<FloatVector, int>)sample);
+
+        Scenario Typed<TState>(Env<TState, int> typed) => new Scenario<TState>(
+            () => (Env<TState, int>)source.Create().ToStandardForm(),
+            typed,
+            options,
+            (notes, progress, cancellationToken) => AgentSource.Load(agentSpec, typed, options.Loader, notes, progress, cancellationToken),
+            _ => beliefSpec is null ? PredictorSource.Default(typed) : PredictorSource.Open(beliefSpec, source, typed, options.Loader))
+        {
+            Origin = new(source, agentSpec, beliefSpec),
+        };
+    }
+
+    /// <summary>Opens or trains the agent, once. Whatever needs the agent does this if it has not been done.</summary>
+    public abstract void Prepare(IProgress<double>? progress = null, CancellationToken cancellationToken = default);
+
+    /// <summary>The agent's action values at a state, written as its number, its name, or its values with commas between.</summary>
+    public abstract double[] Values(string state);
+
+    /// <summary>One policy at one setting, written as for <c>--policy</c>: <c>ocsp</c>, <c>random:rate=0.5</c>, a saved policy's file.</summary>
+    public abstract Arm Arm(string policy = "ocsp");
+
+    /// <summary>Policies, each over its range unless it gives its own settings, as in <c>random:rate=0.2+0.4</c>.</summary>
+    /// <param name="policies">By default every policy that the scenario allows.</param>
+    /// <param name="alphas">The settings of the guaranteed policies. By default 0.05 to 0.7.</param>
+    public IReadOnlyList<Arm> Sweep(IEnumerable<string>? policies = null, IReadOnlyList<double>? alphas = null)
+    {
+        var arms = new List<Arm>();
+        foreach (var (spec, optional) in (policies ?? DefaultPolicies).SelectMany(policy => Sweeps.Expand(Spec.Parse(policy), Options, alphas)))
+        {
+            var arm = Arm(spec.ToString());
+            arm.IsOptional = optional;
+
+            // Two files of one name are told apart by their folders.
+            arm.Policy = arms.Exists(other => other.Label == arm.Label && other.Digest != arm.Digest) ? spec.Name : arm.Policy;
+            arms.Add(arm);
+        }
+
+        return [.. arms.DistinctBy(arm => arm.Label)];
+    }
+
+    /// <summary>Closes the scenario's own instance of the environment, and an agent that it opened.</summary>
+    public void Dispose()
+    {
+        Close();
+        GC.SuppressFinalize(this);
+    }
+
+    private protected abstract void Close();
+}
+
+/// <summary>The names that a scenario was opened from.</summary>
+internal sealed record Origin(EnvSource Env, Spec Agent, Spec? Belief);

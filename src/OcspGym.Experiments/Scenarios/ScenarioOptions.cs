@@ -1,0 +1,33 @@
+using OcspGym.Formats;
+using OcspGym.Probing;
+
+namespace OcspGym.Experiments;
+
+/// <summary>What <see cref="Scenario.Open"/> takes besides the environment and the agent.</summary>
+public sealed record ScenarioOptions
+{
+    /// <summary>The predictor, written as for <c>--belief</c>. By default the best that the environment offers.</summary>
+    public string? Belief { get; init; }
+
+    /// <summary>OCSP's settings, whose tolerance judges every policy. Without them, the defaults and the automatic tolerance.</summary>
+    public OcspOptions? Ocsp { get; init; }
+
+    /// <summary>Replaces the tolerance of <see cref="Ocsp"/> with the automatic one.</summary>
+    public bool AutoTolerance { get; init; }
+
+    /// <summary>Opens the kinds of file whose packages bring native code.</summary>
+    public IFileLoader? Loader { get; init; }
+
+    /// <summary>Receives what a Python environment prints. By default that is dropped.</summary>
+    public TextWriter? Log { get; init; }
+}
+
+/// <summary>Adds kinds of file to those that a scenario opens by itself.</summary>
+public interface IFileLoader
+{
+    /// <summary>The agent in a file, or null if the file is not this loader's kind. What was inferred goes into the notes.</summary>
+    IValueAgent<TState>? LoadAgent<TState>(Spec spec, FileIdentity file, Env<TState, int> env, ICollection<string> notes);
+
+    /// <summary>The dynamics in a file, or null if the file is not this loader's kind.</summary>
+    ISimulator<TState>? LoadSimulator<TState>(Spec spec, FileIdentity file, Env<TState, int> env);
+}
