@@ -23,7 +23,7 @@ internal static class AgentSource
         FileKind.Network => "It holds a network, which would be an agent.",
         FileKind.Model => "It holds a model, which would be an environment or a belief.",
         FileKind.TransitionLog => "It is a log of transitions, from which 'ocsp train predictor --log' learns a belief.",
-        FileKind.Onnx => "It is an ONNX model, which OnnxAgent opens as an agent.",
+        FileKind.Onnx => "It is an ONNX model, which OnnxNetwork opens as an agent.",
         FileKind.MLNetModel => "It is an ML.NET model. Loading one can run code that it names, so load it in your own program and wrap it with RegressionAgent.",
         _ => $"It is an '{file.Format}' file.",
     };

@@ -1,0 +1,64 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using OcspGym.Checking;
+using OcspGym.Formats;
+using static OcspGym.Cli.Call;
+
+namespace OcspGym.Cli;
+
+internal static class CheckCommand
+{
+    private static readonly Option<string> Agent = Flag("--agent", Flags.Named, "Also check that this agent fits the environment.");
+    private static readonly Option<string> Steps = Flag("--steps", "N", "The steps that each check may play. [default: 20000]");
+
+    public static Command Create() => Define("check", "Check an environment against the contract, and an agent's fit to it.", Run, Flags.Env, Agent, Steps, Flags.Seed);
+
+    private static int Run(Call call)
+    {
+        var options = new EnvCheckOptions();
+        options = options with { Steps = call.Long(Steps) ?? options.Steps, Seed = call.Long(Flags.Seed) ?? options.Seed };
+        using var env = call.OpenEnv();
+        List<CheckResult> results = [.. EnvChecker.Check(env, options, null, Stopping)];
+        if (call.Text(Agent) is { } agent)
+        {
+            results.Add(CheckAgent(call.Text(Flags.Env)!, agent, options));
+        }
+
+        var passed = results.TrueForAll(result => result.Status != CheckStatus.Failed);
+        if (call.Json)
+        {
+            var checks = results.Select(result => new JsonObject { ["name"] = result.Name, ["status"] = Word(result), ["message"] = result.Message });
+            Terminal.Json(new JsonObject { ["passed"] = passed, ["checks"] = new JsonArray([.. checks]) });
+        }
+        else
+        {
+            Terminal.Table([["Check", "Result", "Detail"], .. results.Select(result => new[] { result.Name, Word(result), result.Message })]);
+        }
+
+        return passed ? Exit.Done : Exit.Failed;
+    }
+
+    private static string Word(CheckResult result) => result.Status.ToString().ToLowerInvariant();
+
+    private static CheckResult CheckAgent(string env, string agent, EnvCheckOptions options)
+    {
+        // A file that cannot be read is bad input. One that does not fit is a failed check.
+        if (Spec.Parse(agent).Name is not ("optimal" or "q-learning") and var path)
+        {
+            FileIdentity.Of(path);
+        }
+
+        try
+        {
+            using var scenario = Flags.Open(env, agent, new() { Belief = "last" });
+            var play = scenario.Arm("always").Run(new() { Steps = options.Steps, Seeds = 1, Seed = options.Seed }, null, Stopping);
+            Terminal.Remarks("note", scenario.Notes);
+            Terminal.Remarks("warning", play.Warnings);
+            return new("agent", CheckStatus.Passed, $"It fits. Fully observed, it earns {(play.MeanReturn is { } value ? $"{value} per episode" : $"{play.MeanReward} per step")}.");
+        }
+        catch (Exception error) when (error is InvalidInputException or EnvFailedException)
+        {
+            return new("agent", CheckStatus.Failed, error.Message);
+        }
+    }
+}

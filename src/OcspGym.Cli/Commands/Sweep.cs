@@ -1,0 +1,124 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using System.Text.Json.Nodes;
+using OcspGym.Experiments;
+using static OcspGym.Cli.Call;
+
+namespace OcspGym.Cli;
+
+/// <summary>What compare and paper share: running an experiment here, in shards or on Slurm, and printing what came of it.</summary>
+internal sealed class Sweep
+{
+    private static readonly Option<string> ShardFlag = Flag("--shard", "I/N", "Make only part I of N of the runs, counting from 0 or from 1, and write no report.");
+    private static readonly Option<bool> Merge = new("--merge") { Description = "Write the report from the runs that the shards left, and run nothing." };
+    private static readonly Option<string> SlurmFlag = Flag("--slurm", "N", "Submit the runs as a Slurm job array of N tasks, and a job that merges them.");
+    private static readonly Option<string> Sbatch = Repeatable("--sbatch", "OPTION", "Passed to sbatch; repeat it for more, as in --sbatch=--time=2:00:00.");
+
+    private readonly Call _call;
+    private readonly Shard? _shard;
+    private readonly int? _tasks;
+
+    public Sweep(Call call)
+    {
+        (_call, _shard, _tasks) = (call, call.Text(ShardFlag) is { } text ? Shard.Parse(text) : null, call.Int(SlurmFlag));
+        if (new[] { _shard is not null, _tasks is not null, call.Has(Merge) }.Count(given => given) > 1 || (_tasks is null && call.All(Sbatch).Length > 0))
+        {
+            throw new InvalidInputException("Give only one of --shard, --merge and --slurm; --sbatch goes with --slurm.");
+        }
+    }
+
+    public static Option[] Options => [ShardFlag, Merge, SlurmFlag, Sbatch];
+
+    public int Run(Experiment experiment, string folder)
+    {
+        experiment.Command = ["ocsp", .. Words(without: [.. Options, Flags.Json, Flags.Threads], "--out")];
+        return _tasks is { } tasks ? Submit(experiment, folder, tasks)
+            : _shard is not null ? RunShard(experiment, folder, _shard)
+            : Show(_call.Has(Merge) ? experiment.Merge(folder) : Work.Run("Comparing", work => experiment.Run(folder, work, Stopping)), folder);
+    }
+
+    private static int Conclude(IReadOnlyList<RunFailure> failures)
+    {
+        foreach (var cause in failures.GroupBy(failure => failure.Message))
+        {
+            Terminal.Remark("error", $"{cause.First().Arm}, seed {cause.First().Seed}{(cause.Count() > 1 ? $", and {cause.Count() - 1} more runs" : "")}: {cause.Key}");
+        }
+
+        if (failures.Count > 0)
+        {
+            Terminal.Remark("note", "The other runs are kept. Repeat the command to try these again.");
+        }
+
+        return failures.Count > 0 ? Exit.Failed : Exit.Done;
+    }
+
+    private int Show(ExperimentResults results, string folder)
+    {
+        Terminal.Remarks("note", results.Notes);
+        Terminal.Remarks("warning", results.Warnings);
+        if (_call.Json)
+        {
+            Terminal.Json(results.ToJson());
+            return Conclude(results.Failures);
+        }
+
+        if (results.Findings.Count > 0)
+        {
+            Terminal.Table([["Claim", "Holds on", "Measured"], .. results.Findings.Select(finding => new[] { finding.Claim, $"{finding.Holds} of {finding.Instances}", finding.Detail })]);
+        }
+
+        if (results.Comparison is { } comparison)
+        {
+            Terminal.Table(comparison.ToRows(), textColumns: 2);
+            Terminal.Line(comparison.Verdict);
+        }
+
+        Terminal.Line($"The report is {Path.Combine(folder, "report.html")}");
+        return Conclude(results.Failures);
+    }
+
+    private int RunShard(Experiment experiment, string folder, Shard shard)
+    {
+        var failures = Work.Run("Running a shard", work => experiment.RunShard(folder, shard, work, Stopping));
+        Say(new() { ["shard"] = shard.Index, ["shards"] = shard.Count, ["failed"] = failures.Count }, "The shard has ended. When all have, repeat the command with --merge in place of --shard.");
+        return Conclude(failures);
+    }
+
+    private int Submit(Experiment experiment, string folder, int tasks)
+    {
+        // Started as "dotnet ocsp.dll", the process is the host, which needs the assembly again.
+        var host = Environment.ProcessPath!;
+        string[] program = Path.GetFileNameWithoutExtension(host) == "dotnet" ? [host, typeof(Sweep).Assembly.Location] : [host];
+        var jobs = experiment.SubmitToSlurm(folder, tasks, [.. program, .. Words(without: [SlurmFlag, Sbatch, Flags.Json])], _call.All(Sbatch));
+        Say(
+            new() { ["arrayJob"] = jobs.ArrayJob, ["shards"] = new JsonArray([.. jobs.Shards.Select(shard => (JsonNode)shard)]), ["mergeJob"] = jobs.MergeJob },
+            $"{(jobs.ArrayJob is null ? "Every shard is finished" : $"Job {jobs.ArrayJob} runs {jobs.Shards.Count} of {tasks} shards")}. Job {jobs.MergeJob} then writes {Path.Combine(folder, "report.html")}; logs are in {Path.Combine(folder, "slurm")}.");
+        return Exit.Done;
+    }
+
+    private void Say(JsonObject json, string text)
+    {
+        if (_call.Json)
+        {
+            Terminal.Json(json);
+        }
+        else
+        {
+            Terminal.Line(text);
+        }
+    }
+
+    /// <summary>The command line less some options and their values. The value of <paramref name="masked"/> becomes DIR.</summary>
+    private IEnumerable<string> Words(Option[] without, string? masked = null)
+    {
+        string? option = null;
+        foreach (var token in _call.Tokens)
+        {
+            option = token.Type == TokenType.Option ? token.Value : option;
+            if (!without.Any(dropped => dropped.Name == option))
+            {
+                yield return token.Type == TokenType.Argument && option == masked ? "DIR" : token.Value;
+            }
+        }
+    }
+}

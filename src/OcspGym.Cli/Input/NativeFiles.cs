@@ -1,0 +1,35 @@
+using OcspGym.Agents.Onnx;
+using OcspGym.Experiments;
+using OcspGym.Formats;
+using OcspGym.ML;
+
+namespace OcspGym.Cli;
+
+/// <summary>Opens the files whose packages bring native code. Nothing of those loads until such a file is met.</summary>
+internal sealed class NativeFiles : IFileLoader
+{
+    public IValueAgent<TState>? LoadAgent<TState>(Spec spec, FileIdentity file, Env<TState, int> env, ICollection<string> notes)
+    {
+        if (file.Kind != FileKind.Onnx)
+        {
+            return null;
+        }
+
+        // It lives as long as the process.
+        var network = OnnxNetwork.Load(spec);
+        network.Notes.ToList().ForEach(notes.Add);
+        return network.AsAgent(env);
+    }
+
+    public ISimulator<TState>? LoadSimulator<TState>(Spec spec, FileIdentity file, Env<TState, int> env)
+    {
+        if (!LearnedDynamics.Recognizes(spec.Name))
+        {
+            return null;
+        }
+
+        var dynamics = LearnedDynamics.Load(spec.Name);
+        dynamics.RequireFit(env);
+        return dynamics as ISimulator<TState>;
+    }
+}
