@@ -30,7 +30,7 @@ internal static class PaperClaims
             Ordering("Augment-and-train misses more at the same rate", Augment, Exact, "MQE", run => run.Mqe),
             Ordering("An overconfident predictor probes more", Overconfident, Exact, "rate", run => run.ProbingRate),
             Ordering("An underconfident predictor probes less", Exact, Underconfident, "rate", run => run.ProbingRate),
-            Ordering("OCSP earns more than random probing at the same rate", Exact, Random, "reward", run => run.MeanReward),
+            Ordering("OCSP earns more than random probing at the same rate", Exact, RandomProbing, "reward", run => run.MeanReward),
             new("OCSP comes close to augment-and-train", Invariant($"at least {100 * Close:F0}% of its reward at the same rate"), shares.Count(share => share >= Close), instances.Count,
                 Invariant($"mean {100 * shares.Average():F1}%, from {100 * shares.Min():F1}% to {100 * shares.Max():F1}%")),
         ];

@@ -10,12 +10,15 @@ public static class PaperExperiment
     internal const string Overconfident = "OCSP, overconfident";
     internal const string Underconfident = "OCSP, underconfident";
     internal const string Augment = "augment-and-train";
-    internal const string Random = "random";
+    internal const string RandomProbing = "random";
     internal const double Alpha = 0.3;
 
     private const int ClaimSeeds = 20;
 
     private static readonly (string Name, double Sigma2)[] Beliefs = [(Exact, 0.67), (Overconfident, 0.37), (Underconfident, 2)];
+    private static readonly (string Name, string Policy)[] Baselines = [(Augment, "augment"), (RandomProbing, "random")];
+    private static readonly double[] OtherAlphas = [0.2, 0.4, 0.5];
+    private static readonly double[] Rates = [0.3, 0.4, 0.5, 0.6, 0.7, 0.8];
 
     /// <summary>Defines the experiment.</summary>
     /// <param name="options">By default the paper's 100 seeds of 100,000 steps. Claims use at most 20 of the seeds.</param>
@@ -64,7 +67,7 @@ public static class PaperExperiment
 
         // The baselines' rate is matched on seeds of its own, so that any shard can work it out alone.
         var rate = new Lazy<double>(() => scenarios[0].Arm().Run(options with { Seed = options.Seed + options.Seeds, Seeds = 10, Threads = 1 }).ProbingRate.Mean);
-        foreach (var (name, policy) in new[] { (Augment, "augment"), (Random, "random") })
+        foreach (var (name, policy) in Baselines)
         {
             arms.Add(new TypedArm<int>(scenarios[0], name, "rate=matched", (progress, cancellationToken) =>
                 scenarios[0].Policies.Resolve(Spec.Parse(Invariant($"{policy}:rate={rate.Value}"))).Prepare(progress, cancellationToken)));
@@ -75,9 +78,8 @@ public static class PaperExperiment
 
     private static IEnumerable<Arm> Sweeps(Scenario<int>[] scenarios) =>
     [
-        .. Beliefs.SelectMany((belief, i) => new[] { 0.2, 0.4, 0.5 }.Select(alpha => Named(scenarios[i], belief.Name, Invariant($"ocsp:alpha={alpha}")))),
-        .. new[] { (Augment, "augment"), (Random, "random") }.SelectMany(
-            baseline => new[] { 0.3, 0.4, 0.5, 0.6, 0.7, 0.8 }.Select(rate => Named(scenarios[0], baseline.Item1, Invariant($"{baseline.Item2}:rate={rate}")))),
+        .. Beliefs.SelectMany((belief, i) => OtherAlphas.Select(alpha => Named(scenarios[i], belief.Name, Invariant($"ocsp:alpha={alpha}")))),
+        .. Baselines.SelectMany(baseline => Rates.Select(rate => Named(scenarios[0], baseline.Name, Invariant($"{baseline.Policy}:rate={rate}")))),
     ];
 
     private static Arm Named(Scenario scenario, string name, string policy)

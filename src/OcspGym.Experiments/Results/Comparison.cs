@@ -64,13 +64,13 @@ public sealed class Comparison
             Invariant($"{standing.ProbingRate.Mean:F3}") + (standing.AtEqualRate ? "" : " (other)"),
             standing.Mqe.ToString(3),
             standing.Reward?.ToString(RewardDecimals) ?? "no episode ended",
-            standing.Policy == Reference.Policy ? "" : standing.RewardDifference?.ToString(RewardDecimals, signed: true) ?? "",
+            standing.Policy == Reference.Policy ? "" : standing.RewardDifference?.ToString(RewardDecimals, withSign: true) ?? "",
             standing.Guaranteed ? "yes" : "no",
         }),
     ];
 
     private string Margin(Standing standing) => standing.Policy == Reference.Policy || standing.RewardDifference is not { } gain ? ""
-        : $" ({gain.ToString(RewardDecimals, signed: true)}{(gain.Sign == 0 ? ", not a clear difference" : "")})";
+        : $" ({gain.ToString(RewardDecimals, withSign: true)}{(gain.Sign == 0 ? ", not a clear difference" : "")})";
 
     private Standing Stand(ArmResult[] family)
     {

@@ -23,10 +23,10 @@ public readonly record struct Estimate(double Mean, double? HalfWidth)
     public override string ToString() => ToString(DecimalsFor(Mean));
 
     /// <summary>The mean and the interval to a number of decimal places.</summary>
-    public string ToString(int decimals, bool signed = false)
+    public string ToString(int decimals, bool withSign = false)
     {
         string Text(double value) => value.ToString($"F{decimals}", CultureInfo.InvariantCulture);
-        return (signed && Mean > 0 ? "+" : "") + Text(Mean) + (HalfWidth is { } half ? $" ± {Text(half)}" : "");
+        return (withSign && Mean > 0 ? "+" : "") + Text(Mean) + (HalfWidth is { } half ? $" ± {Text(half)}" : "");
     }
 
     /// <summary>Null where a run has no value, since a mean over the others would be biased.</summary>

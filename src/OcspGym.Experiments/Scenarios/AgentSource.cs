@@ -10,7 +10,9 @@ internal static class AgentSource
 {
     public static IValueAgent<TState> Load<TState>(Spec spec, Env<TState, int> env, IFileLoader? loader, List<string> notes, IProgress<double>? progress, CancellationToken cancellationToken)
     {
-        var agent = Catalog.Names(Catalog.TrainedAgents, spec, "agent") ? Train(spec, env, notes, progress, cancellationToken) : Open(spec.With("gamma", null), env, loader, notes);
+        var agent = Catalog.Names(Catalog.TrainedAgents, spec, "agent")
+            ? (IValueAgent<TState>)(object)Train(spec, env, notes, progress, cancellationToken)
+            : Open(spec.With("gamma", null), env, loader, notes);
         Shape.Of(agent).RequireSame(Shape.Of(env));
         return agent;
     }
@@ -28,7 +30,7 @@ internal static class AgentSource
         _ => $"It is an '{file.Format}' file.",
     };
 
-    private static IValueAgent<TState> Train<TState>(Spec spec, Env<TState, int> env, List<string> notes, IProgress<double>? progress, CancellationToken cancellationToken)
+    private static QTable Train<TState>(Spec spec, Env<TState, int> env, List<string> notes, IProgress<double>? progress, CancellationToken cancellationToken)
     {
         var finite = env as Env<int, int> ?? throw Require.Error($"The agent '{spec.Name}' needs numbered states, but the environment has {env.ObservationSpace}. Give a trained agent's file; 'ocsp train dqn' makes one.");
         var options = new QLearningOptions { Gamma = spec.GetDouble("gamma") };
@@ -37,12 +39,12 @@ internal static class AgentSource
         {
             Require.That(env.Model is not null, $"The agent 'optimal' needs a model, and the environment has none{Why(env)}. Use the agent q-learning, or a trained agent's file.");
             notes.Add(Invariant($"The agent is optimal at gamma {gamma}."));
-            return (IValueAgent<TState>)(object)ValueIteration.Solve(env.Model, gamma, cancellationToken);
+            return ValueIteration.Solve(env.Model, gamma, cancellationToken);
         }
 
         options = options with { Steps = spec.GetInt("steps") ?? options.Steps, Seed = spec.GetInt("seed") ?? options.Seed };
         notes.Add(Invariant($"The agent is Q-learned for {options.Steps:N0} steps at gamma {gamma}."));
-        return (IValueAgent<TState>)(object)QLearning.Train(finite, options, progress, cancellationToken);
+        return QLearning.Train(finite, options, progress, cancellationToken);
     }
 
     private static IValueAgent<TState> Open<TState>(Spec spec, Env<TState, int> env, IFileLoader? loader, List<string> notes)
