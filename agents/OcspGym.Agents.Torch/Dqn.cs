@@ -24,6 +24,11 @@ public static class Dqn
         Env<TObservation, int> env, DqnOptions? options = null, IProgress<DqnProgress>? progress = null, CancellationToken cancellationToken = default) =>
         Train(env, [], options ?? new(), progress, cancellationToken);
 
+    /// <summary>Trains on an age wrapper, and records its maximum age in the network. <see cref="TrainWithProbing"/> records the price too.</summary>
+    public static DqnResult Train<TState>(
+        AgeWrapper<TState> env, DqnOptions? options = null, IProgress<DqnProgress>? progress = null, CancellationToken cancellationToken = default) =>
+        Train(env, new() { [MaxAgeKey] = Text(env.ObservationSpace.MaxAge) }, options ?? new(), progress, cancellationToken);
+
     /// <summary>
     /// Augment-and-train: learns on the age wrapper both how to act and when to probe, and records the maximum age and the price
     /// in the network. Returns are net of the price.

@@ -71,6 +71,10 @@ public class DqnTests
     }
 
     [Fact]
+    public void An_age_wrapper_given_directly_records_its_maximum_age() =>
+        Assert.Equal("5", Dqn.Train(new AgeWrapper<int>(new Bandit().WithProbing(), 5), Small with { Steps = 10 }).Network.Metadata[Dqn.MaxAgeKey]);
+
+    [Fact]
     public void The_best_network_is_kept_and_the_curve_is_reported_and_saved()
     {
         // The right action changes halfway, and from then on pays less.
@@ -107,6 +111,21 @@ public class DqnTests
         Assert.Equal(8, during.Count);
         Assert.Single(during.Distinct());
         Assert.Equal(before, Live());
+    }
+
+    [Fact]
+    public async Task Garbage_collections_during_native_calls_change_nothing()
+    {
+        var options = Small with { Steps = 1_000, HiddenLayers = [128, 128] };
+        var quiet = Dqn.Train(new Bandit(), options);
+        var disturbed = Task.Run(() => Dqn.Train(new Bandit(), options));
+        while (!disturbed.IsCompleted)
+        {
+            GC.Collect(0);
+            GC.WaitForPendingFinalizers();
+        }
+
+        Assert.Equal(quiet.Curve, (await disturbed).Curve);
     }
 
     [Fact]

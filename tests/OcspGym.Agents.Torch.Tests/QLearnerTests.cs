@@ -35,6 +35,25 @@ public class QLearnerTests
         Assert.Equal(0.5, learner.Weights[2], 1e-3);
     }
 
+    [Fact]
+    public void Adam_follows_its_definition()
+    {
+        var (adam, weights, rng) = (new Adam(37), new float[37], new Rng(0));
+        var (expected, m, v) = (new double[37], new double[37], new double[37]);
+        for (var t = 1; t <= 200; t++)
+        {
+            var gradient = Array.ConvertAll(weights, _ => (float)rng.NextNormal());
+            adam.Step(weights, gradient, 0.01);
+            foreach (var (i, g) in gradient.Index())
+            {
+                (m[i], v[i]) = ((0.9 * m[i]) + (0.1 * g), (0.999 * v[i]) + (0.001 * g * g));
+                expected[i] -= 0.01 * m[i] / (1 - Math.Pow(0.9, t)) / (Math.Sqrt(v[i] / (1 - Math.Pow(0.999, t))) + 1e-8);
+            }
+        }
+
+        Assert.All(expected.Zip(weights), pair => Assert.Equal(pair.First, pair.Second, 1e-5));
+    }
+
     private static Batch One(int action, float reward, float discount)
     {
         var batch = new Batch(1, 1);

@@ -1,12 +1,14 @@
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
-using TorchSharp.Modules;
 using static TorchSharp.torch;
+using Parameter = TorchSharp.Modules.Parameter;
+using Tensor = TorchSharp.torch.Tensor;
 
 namespace OcspGym.Agents.Torch;
 
 /// <summary>
 /// The online and target networks and their optimiser: all of training that touches libtorch. Each network is one vector,
-/// since on small layers the cost is in the number of calls, and Adam makes a dozen for each parameter.
+/// since on small layers the cost is in the number of calls. No call here may take a Scalar, as even a + b does: see <see cref="Adam"/>.
 /// </summary>
 internal sealed class QLearner : IDisposable
 {
@@ -16,23 +18,20 @@ internal sealed class QLearner : IDisposable
     private readonly Parameter _online;
     private readonly Tensor _target;
     private readonly Adam _adam;
-    private long _updates;
 
     public QLearner(int[] widths, float[] weights, DqnOptions options)
     {
         (_widths, _options) = (widths, options);
         _lengths = [.. widths.Zip(widths.Skip(1)).SelectMany(layer => new long[] { layer.First * layer.Second, layer.Second })];
         using var scope = NewDisposeScope();
-        _online = nn.Parameter(tensor(weights, device: CPU).clone());
-        _target = _online.detach().clone();
-        _adam = optim.Adam([_online], options.LearningRate);
-        Array.ForEach(State(), vector => vector.DetachFromDisposeScope());
+        _target = Copy<float>(weights, 1, ScalarType.Float32).view(-1).DetachFromDisposeScope();
+        _online = nn.Parameter(_target.clone());
+        _online.DetachFromDisposeScope();
+        _adam = new(weights.Length);
     }
 
     /// <summary>Each layer's weights, as <c>[outputs, inputs]</c>, then its biases.</summary>
     public ReadOnlySpan<float> Weights => Floats(_online);
-
-    private Adam.State Moments => (Adam.State)_adam.state_dict().State[0];
 
     /// <summary>One step of double Q-learning. Gives the loss before it.</summary>
     public double Update(Batch batch, double learningRate)
@@ -45,18 +44,18 @@ internal sealed class QLearner : IDisposable
         {
             // The online network picks the action and the target network values it, so that their errors do not add up.
             var next = Copy<float>(batch.Next, rows, ScalarType.Float32);
-            var value = Forward(_target, next).gather(1, Forward(_online, next).argmax(1, keepdim: true));
-            targets = value.mul_(Copy<float>(batch.Discounts, rows, ScalarType.Float32)).add_(Copy<float>(batch.Returns, rows, ScalarType.Float32));
+            targets = Forward(_target, next).gather(1, Forward(_online, next).argmax(1, keepdim: true));
+            TensorPrimitives.MultiplyAdd(Floats(targets), batch.Discounts, batch.Returns, Floats(targets));
         }
 
         var values = Forward(_online, Copy<float>(batch.Observations, rows, ScalarType.Float32)).gather(1, Copy<long>(batch.Actions, rows, ScalarType.Int64));
         var loss = nn.functional.huber_loss(values, targets);
-        _adam.zero_grad();
         loss.backward();
         nn.utils.clip_grad_norm_([_online], _options.MaxGradientNorm);
-        _adam.ParamGroups.First().LearningRate = learningRate;
-        _adam.step();
-        if (++_updates % _options.TargetUpdateEvery == 0)
+        var gradient = Floats(_online.grad!);
+        _adam.Step(Floats(_online), gradient, learningRate);
+        gradient.Clear();
+        if (_adam.Steps % _options.TargetUpdateEvery == 0)
         {
             Weights.CopyTo(Floats(_target));
         }
@@ -66,19 +65,24 @@ internal sealed class QLearner : IDisposable
 
     public void Write(BinaryWriter writer)
     {
-        writer.Write(_updates);
-        Array.ForEach(State(), vector => writer.WriteFloats(Floats(vector)));
+        writer.Write(_adam.Steps);
+        writer.WriteFloats(Floats(_online));
+        writer.WriteFloats(Floats(_target));
+        writer.WriteFloats(_adam.Mean);
+        writer.WriteFloats(_adam.MeanSquare);
     }
 
     public void Read(BinaryReader reader)
     {
-        Moments.step = _updates = reader.ReadInt64();
-        Array.ForEach(State(), vector => reader.ReadFloats(Floats(vector)));
+        _adam.Steps = reader.ReadInt64();
+        reader.ReadFloats(Floats(_online));
+        reader.ReadFloats(Floats(_target));
+        reader.ReadFloats(_adam.Mean);
+        reader.ReadFloats(_adam.MeanSquare);
     }
 
     public void Dispose()
     {
-        _adam.Dispose();
         _online.Dispose();
         _target.Dispose();
     }
@@ -93,8 +97,6 @@ internal sealed class QLearner : IDisposable
         MemoryMarshal.AsBytes(values).CopyTo(tensor.bytes);
         return tensor;
     }
-
-    private Tensor[] State() => [_online, _target, Moments.exp_avg, Moments.exp_avg_sq];
 
     private Tensor Forward(Tensor weights, Tensor input)
     {

@@ -8,6 +8,7 @@ internal sealed record DynamicsFile(string Format, int Version, DynamicsReport R
 {
     private const string Name = "ocspgym.dynamics";
     private const int CurrentVersion = 1;
+    private const int MostBytes = 1 << 28;
 
     private static readonly JsonSerializerOptions Json = new(JsonSerializerOptions.Strict) { PropertyNamingPolicy = JsonNamingPolicy.CamelCase };
 
@@ -21,10 +22,12 @@ internal sealed record DynamicsFile(string Format, int Version, DynamicsReport R
             return false;
         }
 
-        // A tool that sorts keys still leaves "format" first.
+        // Tools reorder keys, so the name may stand anywhere. Only JSON is read that far.
         using var reader = File.OpenText(path);
         var start = new char[256];
-        return start.AsSpan(0, reader.ReadBlock(start)).Contains($"\"{Name}\"", StringComparison.Ordinal);
+        var head = new string(start, 0, reader.ReadBlock(start));
+        return head.Contains($"\"{Name}\"", StringComparison.Ordinal)
+            || (head.TrimStart().StartsWith('{') && reader.BaseStream.Length < MostBytes && (head + reader.ReadToEnd()).Contains($"\"{Name}\"", StringComparison.Ordinal));
     }
 
     public static DynamicsFile Load(string path)
