@@ -33,6 +33,21 @@ internal static class ActivationChoice
         return Enumerable.Repeat(activation, count);
     }
 
+    /// <summary>Notes where the numbering of a Sequential shows something other than one activation after each layer.</summary>
+    public static void NoteDoubts(StateDict state, LayerOrder order, ImportOptions options)
+    {
+        bool Follows(Module module, int places) => LayerNames.Position(module.Name) is var (parent, index) && state.Stateless.Contains(Messages.Invariant($"{parent}{index + places}"));
+        if (order.All.FirstOrDefault(module => Follows(module, 1) && Follows(module, 2)) is { } crowded)
+        {
+            options.Note($"Several modules without weights follow {Messages.Quote(crowded.Name)}; all but the activation are taken to be dropout, which changes nothing in evaluation.");
+        }
+
+        if (order is { IsDueling: true, Shared: [.., var last] } && options.List("activation") is not { Length: > 1 } && order.Shared.Exists(module => Follows(module, 1)) && !Follows(last, 1))
+        {
+            options.Note($"No module follows {Messages.Quote(last.Name)}, but the activation is applied there too. If the model has none there, give activation= a name for each hidden layer, with none for that one.");
+        }
+    }
+
     public static Activation Output(StateDict state, LayerOrder order, ImportOptions options)
     {
         if (options.Spec.GetString("output") is { } given)

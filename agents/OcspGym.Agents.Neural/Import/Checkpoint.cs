@@ -17,7 +17,7 @@ internal static class Checkpoint
             : throw Require.Error($"It has no network under key={key}. {Spelling.Hint(key, found.Take(40).Select(entry => entry.Path))}");
         if (LayerNames.IsActor(path) && options.List("layers") is null)
         {
-            throw NetworkInput.Policy($"it is saved as {Messages.Quote(path)}");
+            throw NetworkInput.Policy($"it is saved as {Messages.Quote(path)}", ImportOptions.NotAPolicy);
         }
 
         Require.That(

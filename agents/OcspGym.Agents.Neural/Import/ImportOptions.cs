@@ -7,6 +7,8 @@ internal sealed class ImportOptions(Spec spec)
 {
     public const string Export = "Export it with torch.onnx.export(model, torch.zeros(1, n), 'agent.onnx'), where the model returns the action values.";
 
+    public const string NotAPolicy = " If it is a Q network all the same, name its layers with layers=.";
+
     /// <summary>In the order of <see cref="DuelingBaseline"/>.</summary>
     public static readonly string[] Baselines = ["mean", "max", "none"];
 

@@ -44,8 +44,11 @@ internal sealed record LayerOrder(List<Module> Shared, List<Module> Value, List<
 
     private static (List<Module> Value, List<Module> Advantage) FindStreams(List<Module> modules, bool refusePolicy)
     {
-        var advantage = modules.FindAll(module => LayerNames.Has(module.Name, "advantage", "advantages", "adv", "a", "fca"));
-        var value = modules.FindAll(module => LayerNames.Has(module.Name, "value", "values", "val", "v", "fcv", "critic", "vf")).Except(advantage).ToList();
+        // What all names share, as in value_net.advantage.0, marks no stream.
+        var shared = modules.Count == 0 ? "" : modules.Select(module => module.Name).Aggregate((a, b) => a[..a.AsSpan().CommonPrefixLength(b)]);
+        string Own(Module module) => module.Name[(shared.LastIndexOf('.') + 1)..];
+        var advantage = modules.FindAll(module => LayerNames.Has(Own(module), "advantage", "advantages", "adv", "a", "fca"));
+        var value = modules.FindAll(module => LayerNames.Has(Own(module), "value", "values", "val", "v", "fcv", "critic", "vf")).Except(advantage).ToList();
         var rest = modules.Except(value).ToList();
 
         // Tianshou calls the streams Q and V.
@@ -55,7 +58,7 @@ internal sealed record LayerOrder(List<Module> Shared, List<Module> Value, List<
             return ([], []);
         }
 
-        if (advantage.Count == 0 && refusePolicy && rest.Find(module => LayerNames.Has(module.Name, "policy", "action", "logits", "probs", "mu", "mean")) is { } head)
+        if (advantage.Count == 0 && refusePolicy && rest.Find(module => LayerNames.Has(Own(module), "policy", "action", "logits", "probs", "mu", "mean")) is { } head)
         {
             throw NetworkInput.Policy($"it has {Messages.Quote(head.Name)} beside {Messages.Quote(value[^1].Name)}", " If these are the streams of a dueling Q network, name them with advantage= and value=.");
         }

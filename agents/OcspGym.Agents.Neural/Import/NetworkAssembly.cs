@@ -17,6 +17,7 @@ internal sealed class NetworkAssembly
         var order = LayerOrder.Of(state.Modules, options);
         Limits.CheckValues(order.All.Sum(module => (double)module.Inputs * module.Outputs), "The network");
         options.Note($"The layers are taken to run {order}{(options.List("layers") is null ? " (option layers=)" : "")}.");
+        ActivationChoice.NoteDoubts(state, order, options);
         var hidden = order.All.Count(module => module.Kind == ModuleKind.Linear) - (order.IsDueling ? 2 : 1);
         var assembly = new NetworkAssembly(options, ActivationChoice.Hidden(state, Math.Max(0, hidden), options), ActivationChoice.Output(state, order, options));
         var (shared, value, advantage) = (assembly.Stream(order.Shared, ends: !order.IsDueling), assembly.Stream(order.Value, ends: true), assembly.Stream(order.Advantage, ends: true));

@@ -21,7 +21,7 @@ internal sealed class StateDict
         Limits.CheckValues(tensors.Sum(tensor => (double)tensor.Array.Count), "The network");
         if (options.List("layers") is null && tensors.Find(tensor => LayerNames.IsActor(tensor.Name)).Name is { } actor)
         {
-            throw NetworkInput.Policy($"it has {Messages.Quote(actor)}");
+            throw NetworkInput.Policy($"it has {Messages.Quote(actor)}", ImportOptions.NotAPolicy);
         }
 
         if (dropsTargets)
@@ -39,6 +39,8 @@ internal sealed class StateDict
         // PyTorch lists every module here, also those without parameters.
         var listed = (map.Attributes?["_metadata"] as DataMap)?.Names.Take(MaxTensors).Where(name => name.Length is > 0 and <= 256 && Wanted(name)).ToList() ?? [];
         Stateless = listed.FindAll(name => !map.Names.Any(other => other.StartsWith(name + ".", StringComparison.Ordinal)));
+        var norm = Stateless.Find(name => LayerNames.Has(name, "norm", "layernorm", "ln", "bn", "normalize", "normalizer"));
+        Require.That(norm is null, $"Its module {Messages.Quote(norm!)} seems to normalise, but has no tensors that say how. {ImportOptions.Export} If it changes nothing, give ignore={norm}.");
     }
 
     /// <summary>The modules that have parameters, in the order of their definition where it is known.</summary>

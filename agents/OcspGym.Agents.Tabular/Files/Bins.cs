@@ -36,7 +36,7 @@ internal static class Bins
             described[axis] = Messages.Invariant($"{bins[axis]} {(given is null ? string.Create(CultureInfo.InvariantCulture, $"uniform bins over [{low[axis]:G6}, {high[axis]:G6}]") : "bins at the given edges")}");
         }
 
-        request.Note($"The table is read as a discretised agent: {string.Join(", then ", described)} (binning={rule}). If it was trained with other bins, give low=, high=, binning= or edges0=.");
+        request.Note($"The table is read as a discretised agent: {string.Join(", then ", described)} (binning={rule}). If it was trained with other bins, give low= and high=, or edges0=; for np.digitize on np.linspace, give binning=digitize.");
         return new DiscretizedQTable(TableFit.ToTable(array, request), edges);
     }
 

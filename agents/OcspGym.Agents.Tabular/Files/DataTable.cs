@@ -37,6 +37,11 @@ internal static class DataTable
         Require.That(found.Count < 2, $"It holds several tables: {Messages.List(found.Select(entry => entry.Path))}. Choose one with key=NAME.");
         if (found is not [var (path, table)])
         {
+            if ((data as DataMap)?.Find(UsualNames)?.Value is IReadOnlyList<object?> damaged)
+            {
+                return damaged;
+            }
+
             var unread = DataSearch.Find(data, (_, value) => value is Opaque { State: null } || (value is Opaque opaque && opaque.TypeName?.StartsWith("pandas.", StringComparison.Ordinal) == true));
             return Data.IsArray(data) ? data : throw Require.Error(
                 $"It holds {Data.Describe(data)}{(data is not Opaque && unread.Count > 0 ? $", with {Data.Describe(unread[0].Value)}" : "")}, and no table of action values. Save an array of states × actions with numpy.save.");

@@ -30,10 +30,14 @@ internal static class IndexColumns
 
     private static int Detect(Sheet sheet, TableRequest request)
     {
-        bool IsText(int column) => sheet.Rows.Count(row => sheet.TryNumber(sheet.Cell(row, column)) is null && sheet.Cell(row, column).Length > 0) * 2 > sheet.Rows.Count;
+        if (!sheet.HeaderIsShort && !sheet.IsText(0) && !(sheet.Name(0) is { } leading && IsIndexName(leading)) && Misplaced(sheet) is > 0 and var misplaced)
+        {
+            sheet.MoveToFront(misplaced);
+        }
+
         bool IsWhole(int column) => sheet.Rows.TrueForAll(row => Data.Integer(sheet.TryNumber(sheet.Cell(row, column))) >= 0);
         var count = 0;
-        while (count < sheet.Width - 1 && (IsText(count) || (!sheet.HeaderIsShort && sheet.Name(count) is { } name && IsIndexName(name) && (name.Length > 1 || IsWhole(count)) && (IsWhole(count) || sheet.Width != request.ActionCount))))
+        while (count < sheet.Width - 1 && (sheet.IsText(count) || (!sheet.HeaderIsShort && sheet.Name(count) is { } name && IsIndexName(name) && (name.Length > 1 || IsWhole(count)) && (IsWhole(count) || sheet.Width != request.ActionCount))))
         {
             count++;
         }
@@ -67,7 +71,15 @@ internal static class IndexColumns
         return counts ? 1 : 0;
     }
 
+    // An index that is not the first column: called so, or counting the rows in whole numbers beside fractions.
+    private static int Misplaced(Sheet sheet)
+    {
+        bool CountsRows(int column) => sheet.Rows.Count >= 4 && Enumerable.Range(0, sheet.Rows.Count).All(row => sheet.Cell(sheet.Rows[row], column) == Messages.Invariant($"{row}"));
+        return Enumerable.Range(0, sheet.Width).FirstOrDefault(column => DataMap.Plain(sheet.Name(column) ?? "") is "state" or "stateid" or "index"
+            || (!NamesAnAction(sheet, column) && CountsRows(column) && (column == 0 || sheet.Rows.Exists(row => !int.TryParse(sheet.Cell(row, 0), out _)))));
+    }
+
     // As in action_0, action_1, or 0, 1.
     private static bool NamesAnAction(Sheet sheet, int column) =>
-        !sheet.HeaderIsShort && sheet.Name(column) is { } name && StateKeys.Numbers([name, sheet.Name(sheet.Width - 1)!]) is not null;
+        !sheet.HeaderIsShort && sheet.Name(column) is { } name && StateKeys.Numbers([name, sheet.Name(column == sheet.Width - 1 ? Math.Max(0, column - 1) : sheet.Width - 1)!]) is not null;
 }

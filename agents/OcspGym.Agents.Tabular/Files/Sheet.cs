@@ -32,12 +32,17 @@ internal sealed class Sheet
         Require.That(start >= 0, $"It is text with no table of numbers. Give a row per state and a column per action.");
         var end = all.FindLastIndex(row => !row.IsComment && (Length(row) > 1 || Array.Exists(row.Cells, IsNumber)));
         Rows = all[start..(end + 1)].FindAll(row => !row.IsComment);
-        var above = all[..start].FindLastIndex(row => Length(row) == Width || (Length(row) == Width - 1 && Width > 2));
+        var above = all[..start].FindLastIndex(row => Length(row) == Width || (Length(row) == Width - 1 && Width > 2) || (Length(row) > Width && row.Cells.Length == all[start].Cells.Length));
         var header = FirstRowIsHeader(request, hasNames: above >= 0) ? Rows[0] : above >= 0 ? all[above] : default;
         if (header.Cells is not null)
         {
             // R and pandas' to_string give the index column no cell in the header.
-            (_header, HeaderIsShort) = ([.. header.Cells.Skip(_margin).Take(Length(header))], Length(header) < Width);
+            (_header, HeaderIsShort) = ([.. header.Cells.Skip(_margin).Take(Math.Min(Width, Length(header)))], Length(header) < Width);
+            if (Length(header) > Width)
+            {
+                request.Note($"Left out, as they are empty: {Messages.List(header.Cells.Skip(_margin + Width).Take(Length(header) - Width))}.");
+            }
+
             Rows.RemoveAll(row => row.Line == header.Line || (row.Cells.SequenceEqual(header.Cells) && !IsNumber(Cell(row, 0))));
         }
 
@@ -68,6 +73,20 @@ internal sealed class Sheet
     public double Number(TextRow row, int column) => TryNumber(Cell(row, column)) ?? throw Require.Error(
         $"Line {row.Line}, column {_margin + column + 1} has {(Cell(row, column).Length == 0 ? "nothing" : Messages.Quote(Cell(row, column)))}, where a number{(_decimalComma ? " with a decimal comma" : "")} belongs.");
 
+    /// <summary>Moves a column before the others.</summary>
+    public void MoveToFront(int column)
+    {
+        foreach (var (cells, start) in Rows.Select(row => (row.Cells, _margin)).Concat(_header?.Length == Width ? [(_header, 0)] : []))
+        {
+            var moved = cells[start + column];
+            Array.Copy(cells, start, cells, start + 1, column);
+            cells[start] = moved;
+        }
+    }
+
+    /// <summary>Whether most of a column is words.</summary>
+    public bool IsText(int column) => Rows.Take(1000).Count(row => Cell(row, column).Length > 0 && !IsNumber(Cell(row, column))) * 2 > Math.Min(1000, Rows.Count);
+
     private static bool CountsUp(IEnumerable<string> cells) =>
         cells.Any() && (cells.SequenceEqual(cells.Select((_, i) => Messages.Invariant($"{i}"))) || cells.SequenceEqual(cells.Select((_, i) => Messages.Invariant($"{i + 1}"))));
 
@@ -86,10 +105,17 @@ internal sealed class Sheet
             return given == true && (!hasNames || CountsUp(first[labels..]));
         }
 
+        // A blank or a word over a column of fractions is a damaged value, not the name of an index.
+        if (labels > 0 && Rows.Skip(1).Any(row => TryNumber(Cell(row, 0)) is { } number && !double.IsInteger(number)))
+        {
+            return false;
+        }
+
         if (!CountsUp(first[labels..]))
         {
             // Actions named by their effect, as in state,-1,0,1.
-            return labels > 0 && !hasNames && labels < first.Length && Array.TrueForAll(first[..labels], IndexColumns.IsIndexName);
+            return labels > 0 && !hasNames && labels < first.Length && Array.TrueForAll(first[..labels], IndexColumns.IsIndexName)
+                && (first[0].Length > 0 || Rows.Skip(1).DistinctBy(row => Cell(row, 0)).Count() == Rows.Count - 1);
         }
 
         var rest = Rows.Skip(1).SelectMany(row => row.Cells.Skip(_margin + labels).Take(Width - labels)).Select(cell => !int.TryParse(cell, out _)).ToList();

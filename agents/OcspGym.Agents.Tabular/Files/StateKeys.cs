@@ -24,7 +24,7 @@ internal static class StateKeys
             return FromNumbers(numbers, request);
         }
 
-        var odd = Array.Find(labels, label => Whole(label) is null && names?.Contains(label) != true) ?? labels[0];
+        var odd = labels.Except(names ?? []).FirstOrDefault(label => Whole(label) is null) ?? labels[0];
         Require.That(names is null, $"Its state {Messages.Quote(odd)} is not one of the environment's, which are {Messages.List(names!)}.");
         Require.That(
             inOrder && labels.Length == (request.StateCount ?? labels.Length) && labels.Count(label => Whole(label) is not null) * 2 < labels.Length,

@@ -47,7 +47,8 @@ internal static class TextTable
     private static NdArray Wide(Sheet sheet, TableRequest request)
     {
         var (index, keys) = IndexColumns.Find(sheet, request);
-        int[] columns = [.. Enumerable.Range(index, sheet.Width - index).Where(column => !IsSummary(sheet.Name(column)))];
+        bool IsRemark(int column) => sheet.Name(column) is not null && sheet.Rows.TrueForAll(row => sheet.TryNumber(sheet.Cell(row, column)) is null && !sheet.Cell(row, column).Any(char.IsDigit));
+        int[] columns = [.. Enumerable.Range(index, sheet.Width - index).Where(column => !IsSummary(sheet.Name(column)) && !IsRemark(column))];
         if (columns.Length < sheet.Width - index)
         {
             request.Note($"Left out, as no action's values: {Messages.List(Enumerable.Range(index, sheet.Width - index).Except(columns).Select(column => sheet.Name(column)!))}.");

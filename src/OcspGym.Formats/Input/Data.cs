@@ -14,7 +14,9 @@ internal static class Data
         long number => number,
         bool flag => flag ? 1 : 0,
         NdArray { Count: 1, Shape.Length: 0 } array => array.ToDoubles()[0],
-        string text => NumberText.Special(text),
+
+        // json.dump(..., default=str) writes NumPy's numbers as text.
+        string text => text.Length < 64 && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : NumberText.Special(text),
         _ => null,
     };
 
@@ -42,7 +44,7 @@ internal static class Data
             return array;
         }
 
-        var shape = ShapeOf(value) ?? throw Require.Error($"Expected numbers for {what}, but found {Describe(value)}.");
+        var shape = ShapeOf(value) ?? throw Require.Error($"Expected numbers for {what}, but found {Describe(FirstLeaf(value))}.");
         Limits.CheckValues(shape.Aggregate(1.0, (count, size) => count * Math.Max(1, size)), "An array");
         var values = new double[NdArray.CountOf(shape)];
         Fill(value, shape, values, what);
@@ -79,6 +81,8 @@ internal static class Data
             _ => Number(value) is null ? null : [.. shape],
         };
     }
+
+    private static object? FirstLeaf(object? value) => value is IReadOnlyList<object?> and [var first, ..] ? FirstLeaf(first) : value;
 
     private static void Fill(object? value, ReadOnlySpan<int> shape, Span<double> values, string what)
     {

@@ -108,7 +108,7 @@ internal sealed class InputFile : IDisposable
         Require.That(promised <= Limits.ParsedBytes, $"It is cut off, or unpacks to more than the limit of {Limits.ParsedBytes >> 20} MiB. Download it again, or unpack it first.");
         using var stream = new GZipStream(file.OpenAt(0), CompressionMode.Decompress);
         var bytes = ReadToEnd(stream, "What it unpacks to");
-        Require.That(bytes.Length == promised, $"It is cut off, or is several gzip files joined. Download it again, or unpack it first.");
+        Require.That(bytes.Length == promised && promised > 0, $"It is cut off, or is several gzip files joined. Download it again, or unpack it first.");
         var inner = FromBytes(bytes);
         Require.That(inner.Container != Container.Gzip, $"It is packed twice. Unpack it first.");
         return inner;

@@ -54,6 +54,11 @@ internal static class Signatures
             !text.ContainsAnyInRange('\0', '\b'),
             $"It is in no format that is read: npy, npz, pickle, JSON, delimited text, PyTorch, Stable-Baselines3, safetensors or ONNX.");
 
+        while (text.StartsWith("//", StringComparison.Ordinal) && text.IndexOf('\n') is > 0 and var end)
+        {
+            text = text[end..].TrimStart();
+        }
+
         // A title or a header may also begin with a bracket.
         return text is ['{', ..] || (text is ['[', .. var rest] && rest.TrimStart() is [] or ['[' or '{' or ']' or '-' or '"' or (>= '0' and <= '9'), ..]) ? Container.Json : Container.Text;
     }

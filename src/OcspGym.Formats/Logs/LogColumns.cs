@@ -16,15 +16,14 @@ internal sealed class LogColumns
         Truncated = One("truncated", Columns.Truncated);
         Episode = One("episode", Columns.Episode);
         Step = records.Find(Columns.Step);
+        Source = records.Find(Columns.Source);
+        MarksResets = Episode >= 0 || Done >= 0 || Terminated >= 0 || Truncated >= 0 || spec.GetString("episode") == "none";
         var pairs = Pairs();
         State = Named("state") ?? Vector(Columns.State) ?? (pairs.Count > 0 ? pairs.Select(pair => pair.State).ToArray() : null)
             ?? throw Require.Error($"It has no column 'state', or obs_0, obs_1 and so on. Its columns are {Messages.List(records.Header)}; name the state's with state=NAME+NAME.");
         Next = Named("next_state") ?? (State.All(column => pairs.Exists(pair => pair.State == column)) ? Array.ConvertAll(State, column => pairs.Find(pair => pair.State == column).Next) : Vector(Columns.NextState)) ?? [];
         Require.That(Action >= 0, $"It has no column 'action'. Its columns are {Messages.List(records.Header)}; name it with action=NAME.");
         Require.That(Next.Length == 0 || Next.Length == State.Length, $"It has {State.Length} columns for the state but {Next.Length} for the next state. Name them with state= and next_state=.");
-        Require.That(
-            Next.Length > 0 || Episode >= 0 || Done >= 0 || Terminated >= 0 || Truncated >= 0 || Step >= 0 || spec.GetString("episode") == "none",
-            $"It has no next state, and no episode or done column, so a reset cannot be told from a step. Add one of them, or give episode=none if it is one unbroken run.");
     }
 
     public int[] State { get; }
@@ -44,6 +43,11 @@ internal sealed class LogColumns
     public int Episode { get; }
 
     public int Step { get; }
+
+    /// <summary>Which of several environments a row came from.</summary>
+    public int Source { get; }
+
+    public bool MarksResets { get; }
 
     private int One(string option, string[] names) => _spec.GetString(option) == "none" ? -1 : Named(option)?[0] ?? _records.Find(names);
 

@@ -5,9 +5,12 @@ internal sealed class LogReader
 {
     private readonly Records _records;
     private readonly LogColumns _columns;
-    private readonly Dictionary<string, Run> _runs = [];
+    private readonly Dictionary<(string Source, string Episode), Run> _runs = [];
+    private readonly Dictionary<string, string> _latest = [];
+    private readonly bool _afterAction;
     private int _episodeCount;
-    private string? _lastKey;
+    private int _gaps;
+    private bool _sawRestart;
 
     public LogReader(Records records, Spec spec)
     {
@@ -15,6 +18,14 @@ internal sealed class LogReader
         ActionLabels = new("action", records.TryNumber);
         var first = records.Rows.FirstOrDefault();
         Require.That(first.Cells is not null, $"It has a header but no rows.");
+        _afterAction = spec.GetString("row") switch
+        {
+            // A reset has no action before it.
+            null => IsMissing(first.Cells[_columns.Action]),
+            "before" => false,
+            "after" => true,
+            var other => throw Require.Error($"The option 'row' must be before or after, but is {Messages.Quote(other)}."),
+        };
         var cell = first.Cells[_columns.State[0]];
         var parts = _columns.State.Length == 1 ? NumberText.Parts(cell) : null;
         var isVector = parts is { Length: > 0 } && Array.TrueForAll(parts, part => Part(part) is not null);
@@ -27,7 +38,11 @@ internal sealed class LogReader
             Read(row);
         }
 
-        Require.That(Actions.Count > 0, $"It has no transitions: no row is followed by another of its episode.");
+        // A step column that never starts again may count on through resets.
+        Require.That(
+            HasNext || _columns.MarksResets || _sawRestart,
+            $"It has no next state, and no episode or done column, so a reset cannot be told from a step. Add one of them, or give episode=none if it is one unbroken run.");
+        Require.That(Actions.Count > 0, $"It has no transitions: no row is followed by the next step of its episode.");
     }
 
     public string[] StateColumns { get; }
@@ -50,10 +65,18 @@ internal sealed class LogReader
 
     public List<int> Episodes { get; } = [];
 
+    private bool HasNext => _columns.Next.Length > 0;
+
     public IEnumerable<string> Notes()
     {
         yield return $"The state is {Messages.List(_columns.State.Select(column => _records.Header[column]))}, and the next state is "
-            + (_columns.Next.Length > 0 ? $"{Messages.List(_columns.Next.Select(column => _records.Header[column]))}." : "that of the following row of the same episode, with each row's action played in its own state.");
+            + (HasNext ? $"{Messages.List(_columns.Next.Select(column => _records.Header[column]))}."
+            : $"that of the following row of the same episode. A row's state is taken to be the one {(_afterAction ? "after" : "before")} its action (option row=).");
+        if (_gaps > 0)
+        {
+            yield return Messages.Invariant($"The step jumps {_gaps} times, and the rows around a jump are not paired.");
+        }
+
         if (_columns is { Done: >= 0, Terminated: < 0, Truncated: < 0 })
         {
             yield return $"{Messages.Quote(_records.Header[_columns.Done])} is taken as termination. Add a column 'truncated' if some episodes end at a time limit.";
@@ -67,37 +90,44 @@ internal sealed class LogReader
     private void Read(TextRow row)
     {
         // Rows of several episodes may be interleaved, as a vector environment logs them.
-        var key = _columns.Episode < 0 ? "" : _records.Name(row, _columns.Episode);
-        var step = _columns.Step < 0 ? null : Data.Integer(_records.TryNumber(row.Cells[_columns.Step]));
-        var state = ReadState(row, _columns.State);
-        var run = _runs.GetValueOrDefault(key);
+        var source = _columns.Source < 0 ? "" : row.Cells[_columns.Source];
+        var name = _columns.Episode < 0 ? "" : _records.Name(row, _columns.Episode);
+        var step = _columns.Step < 0 ? null : _records.TryNumber(row.Cells[_columns.Step]);
+        var run = _runs.GetValueOrDefault((source, name));
         Require.That(
-            run is null || key == _lastKey || step is not null || _columns.Next.Length > 0,
-            $"Episode {Messages.Quote(key)} comes back on line {row.Line}, so it may go on or be another of that number. Add a column 'step', or give each episode its own number and keep its rows together.");
-        var continues = run is not null && !(step <= run.Step);
-        var episode = continues ? run!.Episode : _episodeCount++;
-        var truncated = _records.Flag(row, _columns.Truncated);
-        var done = _records.Flag(row, _columns.Done);
+            run is null || name == _latest[source] || step is not null || HasNext,
+            $"Episode {Messages.Quote(name)} comes back on line {row.Line}, so it may go on or be another of that number. Add a column 'step', or give each episode its own number and keep its rows together.");
+        _latest[source] = name;
+        var acts = HasNext || !IsMissing(row.Cells[_columns.Action]);
+        if (run is not null && (step <= run.Step || (_afterAction && !acts)))
+        {
+            (run, _sawRestart) = (null, true);
+        }
+
+        var (state, episode) = (ReadState(row, _columns.State), run?.Episode ?? _episodeCount++);
+        var (truncated, done) = (_records.Flag(row, _columns.Truncated), _records.Flag(row, _columns.Done));
         var terminated = _columns.Terminated >= 0 ? _records.Flag(row, _columns.Terminated) : done && !truncated;
-        var acts = _columns.Next.Length > 0 || !IsMissing(row.Cells[_columns.Action]);
-        if (_columns.Next.Length > 0)
+        if (HasNext)
         {
             Add(row, state, ReadState(row, _columns.Next), terminated, episode);
         }
-        else if (continues && !(step - run!.Step > 1))
+        else if (step - run?.Step > 1)
+        {
+            _gaps++;
+        }
+        else if (run is not null)
         {
             // A last row with no action only shows where the episode ended.
-            Add(run!.Row, run.State, state, terminated && !acts, episode);
+            Add(_afterAction ? row : run.Row, run.State, state, terminated && (_afterAction || !acts), episode);
         }
 
-        _lastKey = key;
-        if (terminated || truncated || done || !acts)
+        if (terminated || truncated || done || !(acts || _afterAction))
         {
-            _runs.Remove(key);
+            _runs.Remove((source, name));
         }
         else
         {
-            _runs[key] = new(episode, step, row, state);
+            _runs[(source, name)] = new(episode, step, row, state);
         }
     }
 
@@ -107,7 +137,11 @@ internal sealed class LogReader
         States.AddRange(state);
         NextStates.AddRange(next);
         var action = _records.Name(row, _columns.Action);
-        Actions.Add(ActionLabels.Add(NumberText.Parts(action) is [var only] ? only : action));
+        action = NumberText.Parts(action) is [var only] ? only : action;
+        Actions.Add(ActionLabels.Add(action));
+        Require.That(
+            _records.TryNumber(action) is not { } number || double.IsInteger(number),
+            $"Line {row.Line} has the action {Messages.Quote(action)}, so the actions seem to be continuous. Number them from 0, or name them.");
         Terminated.Add(terminated);
         Episodes.Add(episode);
         if (_columns.Reward >= 0)
@@ -138,5 +172,5 @@ internal sealed class LogReader
         (_records.TryNumber(row.Cells[column]) ?? Data.Number(NumberText.Flag(row.Cells[column]))) is { } value && double.IsFinite(value) ? value : throw _records.Wrong(row, column, "a finite number");
 
     /// <summary>The latest row of an episode that is still under way.</summary>
-    private sealed record Run(int Episode, int? Step, TextRow Row, double[] State);
+    private sealed record Run(int Episode, double? Step, TextRow Row, double[] State);
 }

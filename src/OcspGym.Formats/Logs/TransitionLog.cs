@@ -42,6 +42,7 @@ public sealed class TransitionLog
         new("terminated", "terminated, else done", "The column that marks an episode's end."),
         new("truncated", "truncated", "The column that marks a time limit."),
         new("episode", "episode", "The column that tells episodes apart, or none for one unbroken run."),
+        new("row", "before", "Without next states: whether a row's state is the one before or after its action."),
         new("decimal", "from the numbers", "The decimal mark: point or comma."),
         new("encoding", "Unicode, else windows-1252", "The code page."),
     ];

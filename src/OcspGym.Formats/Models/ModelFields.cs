@@ -21,7 +21,8 @@ internal static class ModelFields
     /// <summary>Gives the builder the start and the discount, and marks and returns the terminal states.</summary>
     public static HashSet<int> Apply(FiniteMdpBuilder builder, int states, DataMap fields, Spec spec)
     {
-        int State(string label) => Labels.Resolve(label.Trim(), builder.StateNames, states, "state");
+        var resolve = Labels.Resolver(builder.StateNames, states);
+        int State(string label) => resolve(label.Trim());
         HashSet<int> terminal = [.. TerminalLabels(fields.Find(TerminalNames)?.Value, states, builder.StateNames).Concat(spec.GetString("terminal")?.Split('+') ?? []).Distinct().Select(State)];
         foreach (var state in terminal)
         {

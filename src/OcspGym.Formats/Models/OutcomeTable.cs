@@ -43,11 +43,12 @@ internal static class OutcomeTable
         Limits.CheckValues((double)states.Count * actions.Count, "The model");
         var builder = new FiniteMdpBuilder(states.Count, actions.Count) { StateNames = states.Names, ActionNames = actions.Names };
         var terminal = ModelFields.Apply(builder, states.Count, fields, request.Spec);
-        var (acts, goesOn) = (new bool[states.Count], new bool[states.Count]);
+        var (hasRows, acts, goesOn) = (new bool[states.Count], new bool[states.Count], new bool[states.Count]);
         foreach (var row in rows)
         {
             var (state, next) = (states[row.State], states[row.Next]);
             builder.Add(state, actions[row.Action], next, row.Probability, row.Reward, row.Terminated);
+            hasRows[state] = true;
             acts[state] |= !(row.Terminated && next == state && row.Reward == 0);
             goesOn[next] |= !row.Terminated && row.Probability > 0;
         }
@@ -59,7 +60,7 @@ internal static class OutcomeTable
             {
                 builder.AddTerminal(state);
             }
-            else if (!acts[state] && !terminal.Contains(state) && !rows.Exists(row => states[row.State] == state))
+            else if (!hasRows[state] && !terminal.Contains(state))
             {
                 var name = states.Names?[state] ?? Messages.Invariant($"{state}");
                 throw Require.Error($"The state {Messages.Quote(name)} is entered but has no rows of its own. Check its spelling, add its rows, or give terminal={name}.");

@@ -12,6 +12,7 @@ internal static class Columns
     public static readonly string[] Done = ["done", "dones", "isdone"];
     public static readonly string[] Truncated = ["truncated", "truncations", "timeout", "timeouts", "timelimittruncated"];
     public static readonly string[] Episode = ["episode", "episodeid", "episodeindex", "episodenumber", "ep", "epsid", "trajectory", "trajectoryid", "traj", "trial"];
+    public static readonly string[] Source = ["envid", "envindex", "envidx", "env", "worker", "runid", "run", "seed"];
     public static readonly string[] Step = ["step", "timestep", "t"];
 
     /// <summary>A plain name in which s' stays apart from s.</summary>

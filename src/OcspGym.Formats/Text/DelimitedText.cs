@@ -67,17 +67,22 @@ internal sealed class DelimitedText
         bool Most(Func<string, bool> test) => lines.Count(test) * 2 > lines.Count;
         bool IsSpacedWithDecimalCommas(string line) => line.Split(' ', StringSplitOptions.RemoveEmptyEntries) is { Length: > 1 } parts
             && Array.TrueForAll(parts, part => part[0] != ',' && part[^1] != ',' && NumberText.Parse(part, decimalComma: true) is not null);
+        bool IsSeveralNumbers(string cell) => !IsNumber(cell.Trim()) && cell.Split(' ', StringSplitOptions.RemoveEmptyEntries) is { Length: > 1 } parts && Array.TrueForAll(parts, IsNumber);
+        bool IsNumber(string cell) => (NumberText.Parse(cell, decimalComma: false) ?? NumberText.Parse(cell, decimalComma: true)) is not null;
         foreach (var mark in ";\t|,")
         {
             // A tab after each comma is padding.
             if (Most(line => line.Contains(mark)) && !(mark == '\t' && Most(line => line.Contains(",\t", StringComparison.Ordinal))))
             {
-                return mark == ',' && Most(IsSpacedWithDecimalCommas) ? Blanks : mark;
+                return (mark == ',' && Most(IsSpacedWithDecimalCommas)) || (mark == '\t' && Most(line => line.Split('\t').Any(IsSeveralNumbers))) ? Blanks : mark;
             }
         }
 
         return Most(line => line.Trim().Contains(' ')) ? Blanks : ";\t|,".FirstOrDefault(sample.Contains, ',');
     }
+
+    // macOS may write é as e and an accent. Normalize throws on U+FFFE.
+    private static string Composed(string cell) => Ascii.IsValid(cell) || cell.Contains('\uFFFE') ? cell : cell.Normalize();
 
     private static void CheckWidth(int cells, long line) => Require.That(cells <= Limits.Members, $"Line {line} has more than {Limits.Members} columns, which is the limit.");
 
@@ -97,7 +102,7 @@ internal sealed class DelimitedText
             var cells = new string[reader.FieldCount];
             for (var i = 0; i < cells.Length; i++)
             {
-                cells[i] = reader.GetString(i).Trim().Trim('\u200B', '\uFEFF');
+                cells[i] = Composed(reader.GetString(i).Trim().Trim('\u200B', '\uFEFF'));
             }
 
             yield return (reader.LineNumber, cells);
@@ -126,7 +131,7 @@ internal sealed class DelimitedText
             {
                 var closing = rest[0] == '"' ? rest[1..].IndexOf('"') : -1;
                 var length = closing >= 0 ? closing + 2 : rest.IndexOfAny(' ', '\t') is >= 0 and var blank ? blank : rest.Length;
-                cells.Add(rest[..length].Trim('"').ToString());
+                cells.Add(Composed(rest[..length].Trim('"').ToString()));
                 CheckWidth(cells.Count, number);
                 rest = rest[length..];
             }

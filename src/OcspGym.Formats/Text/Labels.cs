@@ -15,13 +15,14 @@ internal sealed class Labels(string noun, Func<string, double?> parse)
     /// <summary>The number of a label, from the token that <see cref="Add"/> gave.</summary>
     public int this[int token] => _numbers[token];
 
-    /// <summary>The number of a state or action that an option or a file names. Names come before numbers.</summary>
-    public static int Resolve(string label, IReadOnlyList<string>? names, int count, string noun)
+    /// <summary>Finds the number of a state that an option or a file names. Names come before numbers.</summary>
+    public static Func<string, int> Resolver(IReadOnlyList<string>? names, int count)
     {
-        var index = names?.ToList().IndexOf(label) ?? -1;
-        return index >= 0 || (names?.All(name => int.TryParse(name, out _)) != true && int.TryParse(label, out index) && (uint)index < (uint)count)
+        var places = PlacesOf(names);
+        var takesNumbers = names?.All(name => int.TryParse(name, out _)) != true;
+        return label => (places.TryGetValue(label, out var index) || (takesNumbers && int.TryParse(label, out index))) && (uint)index < (uint)count
             ? index
-            : throw Unknown(label, names, count, noun, "the model");
+            : throw Unknown(label, names, count, "state", "the model");
     }
 
     public int Add(string label)
@@ -59,12 +60,7 @@ internal sealed class Labels(string noun, Func<string, double?> parse)
     /// <summary>Numbers the labels as an environment does: by its names where it has them, else by number.</summary>
     public void Match(int count, IReadOnlyList<string>? names, int start = 0)
     {
-        var index = new Dictionary<string, int>();
-        for (var i = 0; i < names?.Count; i++)
-        {
-            index[names[i]] = i;
-        }
-
+        var index = PlacesOf(names);
         var whole = WholeNumbers();
         var byName = names is not null && (whole is null || names.All(name => int.TryParse(name, out _)));
         (_numbers, Count, Names) = (new int[_seen.Count], count, names);
@@ -73,6 +69,17 @@ internal sealed class Labels(string noun, Func<string, double?> parse)
             var number = byName ? index.GetValueOrDefault(whole is null ? label : Messages.Invariant($"{whole[token]}"), -1) : Whole(label) - (long)start ?? -1;
             _numbers[token] = number >= 0 && number < count ? (int)number : throw Unknown(label, names, count, noun, "the environment");
         }
+    }
+
+    private static Dictionary<string, int> PlacesOf(IReadOnlyList<string>? names)
+    {
+        var places = new Dictionary<string, int>();
+        for (var i = 0; i < names?.Count; i++)
+        {
+            places[names[i]] = i;
+        }
+
+        return places;
     }
 
     private static InvalidInputException Unknown(string label, IReadOnlyList<string>? names, int count, string noun, string owner) =>

@@ -14,7 +14,8 @@ internal static class NumberText
             return plain;
         }
 
-        text = Unwrap(text.Replace('\u2212', '-'));
+        // The minus sign of typography, and the full-width forms of East Asian keyboards.
+        text = Unwrap(System.Text.Ascii.IsValid(text) ? text : string.Concat(text.Select(c => c == '\u2212' ? '-' : c is >= '\uFF01' and <= '\uFF5E' ? (char)(c - 0xFEE0) : c)));
         if (text.EndsWith('%') && !text.AsSpan(..^1).Contains('%'))
         {
             return Parse(text[..^1].TrimEnd() + "e-2", decimalComma);

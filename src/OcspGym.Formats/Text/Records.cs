@@ -46,9 +46,19 @@ internal sealed class Records
 
         Require.That(list.Sum(item => (long)((DataMap)item!).Entries.Count) <= Limits.Objects, $"It has more than {Limits.Objects} objects, which is the limit.");
         string[] header = [.. list.SelectMany(item => ((DataMap)item!).Names).Distinct()];
-        Require.That(header.Length <= 1024, $"Its records have {header.Length} different fields, and the limit is 1024.");
+        Limits.CheckValues((double)header.Length * list.Count, "Its records");
+        var columns = header.Index().ToDictionary(column => column.Item, column => column.Index);
         static string Cell(object? value) => Data.Text(value) ?? (Data.Items(value) is { Count: <= Limits.Members } items ? $"[{string.Join(", ", items.Select(item => Data.Text(item) ?? "?"))}]" : "");
-        return FromRows(header, list.Select(item => Array.ConvertAll(header, name => Cell(((DataMap)item!)[name]))));
+        return FromRows(header, list.Cast<DataMap>().Select(record =>
+        {
+            var cells = Array.ConvertAll(header, _ => "");
+            foreach (var (key, value) in record.Entries.Where(entry => entry.Key is string))
+            {
+                cells[columns[(string)key!]] = Cell(value);
+            }
+
+            return cells;
+        }));
     }
 
     public static Records FromRows(string[] header, IEnumerable<string[]> rows) => new(header, rows.Select((cells, i) => new TextRow(i + 1, cells)), decimalComma: false);

@@ -31,6 +31,9 @@ internal static class TextEncoding
         [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: false),
         [0xFF, 0xFE, ..] or [> 0, 0, > 0, 0, ..] => Encoding.Unicode,
         [0xFE, 0xFF, ..] or [0, > 0, 0, > 0, ..] => Encoding.BigEndianUnicode,
+
+        // No mark, and a title in another script: the first line break still shows the order.
+        _ when bytes[..Math.Min(bytes.Length, Signatures.HeadLength)].IndexOf("\0\n\0"u8) is >= 0 and var at => at % 2 == 1 ? Encoding.Unicode : Encoding.BigEndianUnicode,
         _ => null,
     };
 
