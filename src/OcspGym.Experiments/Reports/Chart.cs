@@ -11,7 +11,7 @@ namespace OcspGym.Experiments;
 /// <summary>A figure in the report's style. Series differ in marker and dash as well as in colour, from Okabe and Ito's palette for the colour-blind.</summary>
 internal sealed class Chart
 {
-    private const double Width = 560;
+    private const double Width = 580;
     private const double PlotHeight = 340;
     private const double LegendRow = 19;
 
@@ -32,9 +32,9 @@ internal sealed class Chart
             LegendOrientation = LegendOrientation.Horizontal,
             LegendFontSize = 12,
             LegendSymbolLength = 26,
-            LegendItemSpacing = 18,
-            LegendLineSpacing = 4,
-            LegendPadding = 0,
+            LegendItemSpacing = 14,
+            LegendLineSpacing = 3,
+            LegendPadding = 2,
         });
     }
 
@@ -61,7 +61,7 @@ internal sealed class Chart
     /// <summary>A policy's settings joined by a line, with their intervals as bars.</summary>
     public void Frontier(int style, string name, IReadOnlyList<(double X, Estimate Y)> points)
     {
-        var bars = new LineSeries { Color = Colors[style % Colors.Length], StrokeThickness = 1 };
+        var bars = new LineSeries { Color = Colors[style % Colors.Length], StrokeThickness = 1, LineStyle = LineStyle.Solid };
         Add(bars, points.SelectMany(point => new DataPoint[] { new(point.X, point.Y.Mean - (point.Y.HalfWidth ?? 0)), new(point.X, point.Y.Mean + (point.Y.HalfWidth ?? 0)), DataPoint.Undefined }));
         var line = Line(style, name, marked: true);
         line.LineStyle = points.Count > 1 ? line.LineStyle : LineStyle.None;
@@ -75,9 +75,9 @@ internal sealed class Chart
     /// <summary>The figure as an SVG document, with ids that are its own so that several can share a page.</summary>
     public string ToSvg(string name, string description)
     {
-        var legendRows = Math.Ceiling(_model.Series.Where(series => series.Title is not null).Sum(series => 50 + (6.0 * series.Title.Length)) / 440);
+        var legendRows = Math.Ceiling(_model.Series.Where(series => series.Title is not null).Sum(series => 50 + (6.0 * series.Title.Length)) / 400);
         var height = PlotHeight + (LegendRow * legendRows);
-        var svg = XDocument.Parse(SvgExporter.ExportToString(_model, Width, height, isDocument: false)).Root!;
+        var svg = XDocument.Parse(SvgExporter.ExportToString(_model, Width, height, isDocument: false, new Ruler())).Root!;
         svg.SetAttributeValue("viewBox", FormattableString.Invariant($"0 0 {Width} {height}"));
         svg.SetAttributeValue("role", "img");
         svg.AddFirst(new XElement(svg.Name.Namespace + "title", description));
@@ -124,5 +124,14 @@ internal sealed class Chart
     {
         series.Points.AddRange(points);
         _model.Series.Add(series);
+    }
+
+    // OxyPlot's own measure is in points, which leaves text a quarter too narrow for SVG's pixels.
+#pragma warning disable CS0618 // Obsolete as a way to write PDF, but the only font metrics that need no native library.
+    private sealed class Ruler() : PdfRenderContext(1, 1, OxyColors.White)
+#pragma warning restore CS0618
+    {
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
+            new(base.MeasureText(text, "Arial", fontSize * 4 / 3, fontWeight).Width + 1, 1.15 * fontSize);
     }
 }

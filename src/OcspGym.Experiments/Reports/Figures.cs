@@ -71,7 +71,7 @@ internal static class Figures
             // The bound starts far above 1, and would flatten the rest.
             var means = shown.SelectMany(entry => entry.Arm.Curve).Select(point => point.Mqe.Mean).Append(alpha).ToList();
             chart.Y.Maximum = Math.Min(1.02, Math.Max(means.Max() + 0.03, last.Bound.GetValueOrDefault() + 0.12));
-            chart.Y.Minimum = Math.Max(0, means.Min() - 0.03);
+            chart.Y.Minimum = means.Min() - 0.03;
         }
     }
 }

@@ -51,7 +51,7 @@ internal sealed class HtmlReport(ExperimentResults results, Comparison? comparis
         Element("p", "± gives 95% intervals over seeds, and gains are paired by seed. Two settings mean that time is shared between them to reach the rate. "
             + "(other) marks a policy with no setting at that rate.", "small");
         Element("p", "An outage is a step on which acting blind would lose more than the tolerance, by the agent's own values. MQE is the share of outages that were not probed. "
-            + "A guarantee bounds that share, not reward or harm.", "small");
+            + "A policy that holds alpha keeps that share near its target whatever the predictor, which is no bound on reward or harm.", "small");
     }
 
     private void Failures()

@@ -41,7 +41,7 @@ public sealed class Comparison
             var safest = level.MinBy(standing => standing.Mqe.Mean)!;
             var guaranteed = level.Find(standing => standing.Guaranteed);
             return $"{text} At that rate {level[0].Policy} earns the most{Margin(level[0])}"
-                + (guaranteed is null || level[0].Guaranteed ? "." : $", but has no guarantee. Of those that have one, {guaranteed.Policy} earns the most{Margin(guaranteed)}.")
+                + (guaranteed is null || level[0].Guaranteed ? "." : $", but holds its MQE to no target. Of those that do, {guaranteed.Policy} earns the most{Margin(guaranteed)}.")
                 + Invariant($" The lowest MQE there is {safest.Mqe.Mean:F3}, from {safest.Policy}.");
         }
     }
@@ -56,7 +56,7 @@ public sealed class Comparison
     /// <summary>The standings as text for a table: the headings, then a row each.</summary>
     public IReadOnlyList<IReadOnlyList<string>> ToRows() =>
     [
-        ["Policy", "Setting", "Probing rate", "MQE", RewardName, $"Gain over {Reference.Policy}", "Guarantee"],
+        ["Policy", "Setting", "Probing rate", "MQE", RewardName, $"Gain over {Reference.Policy}", "Holds alpha"],
         .. Standings.Select(standing => new[]
         {
             standing.Policy,
@@ -84,7 +84,7 @@ public sealed class Comparison
         var pairs = blends.Zip(Reference.Runs, (blend, run) => (Ours: blend, Theirs: Blend(run, run, 0))).ToList();
         return new(
             nearest.Policy,
-            low == high ? low.Setting : $"{low.Setting} to {high.Setting[(high.Setting.LastIndexOf('=') + 1)..]}",
+            share is < 0.05 or > 0.95 ? nearest.Setting : $"{low.Setting} to {high.Setting[(high.Setting.LastIndexOf('=') + 1)..]}",
             near || low != high,
             nearest.Alpha is not null,
             Estimate.Of(blends.Select(blend => blend.Rate)),

@@ -4,7 +4,7 @@ namespace OcspGym.Experiments;
 /// <param name="Policy">The policy's name.</param>
 /// <param name="Setting">The setting, or the two whose runs are blended to reach the rate.</param>
 /// <param name="AtEqualRate">False if no setting reaches that rate, so that the nearest one is shown.</param>
-/// <param name="Guaranteed">Whether the policy bounds its MQE.</param>
+/// <param name="Guaranteed">Whether the policy holds its MQE to a target, whatever the predictor.</param>
 /// <param name="ProbingRate">The share of steps probed.</param>
 /// <param name="Mqe">The missed query error.</param>
 /// <param name="MqeDifference">The MQE less the reference's.</param>
