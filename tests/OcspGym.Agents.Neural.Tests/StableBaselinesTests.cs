@@ -28,6 +28,23 @@ public sealed class StableBaselinesTests : FileTest
     }
 
     [Fact]
+    public void The_example_in_the_docs_runs()
+    {
+        var path = TestData.Shared("agents/sb3_dqn_CartPole-v1.zip");
+
+        // begin-snippet: import-network
+        using var env = Gym.Make<FloatVector>("CartPole-v1");
+        var network = DenseNetwork.Load(path);
+        var agent = network.AsAgent(env);
+
+        var values = new double[agent.ActionCount];
+        agent.GetValues([0.01f, -0.02f, 0.03f, 0.04f], values);
+        // end-snippet
+
+        Assert.Equal(104.819, values[1], 1e-3);
+    }
+
+    [Fact]
     public void A_real_file_in_the_older_format_opens_and_is_checked_against_the_environment()
     {
         var network = DenseNetwork.Load(TestData.Shared("agents/legacy_state_dict_lunarlander.pth"));

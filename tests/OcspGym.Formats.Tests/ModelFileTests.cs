@@ -1,7 +1,10 @@
 using System.Text.Json;
+using CsCheck;
 using OcspGym.Agents.Tabular;
+using OcspGym.Beliefs;
 using OcspGym.Environments;
 using OcspGym.Models;
+using OcspGym.Probing;
 
 namespace OcspGym.Formats.Tests;
 
@@ -93,6 +96,52 @@ public sealed class ModelFileTests : FileTest
         Refused("no column 'reward'", () => ModelFile.Load(guess));
         Refused("another environment's model", () => ModelFile.LoadDynamics(Spec.Parse(Sample("model-toolbox.npz")), Gym.Make<int>("FrozenLake-v1")));
     }
+
+    [Fact]
+    public void The_example_in_the_docs_runs()
+    {
+        var (modelPath, tablePath) = (Write(Machine), Write("state,run,mend\ngood,9.5,8\nworn,2,8\n") + ":missing=0");
+        var logPath = Write("state,action,next_state\ngood,run,worn\nworn,mend,good\n");
+
+        // begin-snippet: load-files
+        using var env = new MdpEnv(ModelFile.Load(modelPath + ":terminal=scrap"));
+        var (agent, notes) = TabularAgent.Load(tablePath, env);
+        var predictor = Predictors.FromModel(TransitionLog.Load(logPath, env).ToModel());
+        var ocsp = agent.WithOcsp(predictor, new OcspOptions { Tolerance = 0.1 });
+        // end-snippet
+
+        Noted("2 of 3 states", notes);
+        Assert.InRange(env.WithProbing().Evaluate(ocsp, steps: 1000, seed: 0).Mqe, 0, 0.3);
+    }
+
+    [Fact]
+    public void Rows_of_four_numbers_are_not_taken_for_outcomes()
+    {
+        const string Rows = "[[[0, 0, 0, 1]], [[0, 0, 1, 0]], [[0, 1, 0, 0]], [[1, 0, 0, 0]]]";
+        Assert.Equal(new(3, 1, 8), ModelFile.Load(Write($$"""{"transitions": {{Rows}}, "rewards": [5, 6, 7, 8]}""")).Transitions(0, 0)[0]);
+        Assert.Equal(FileKind.Table, FileIdentity.Of(Write($$"""{"q_table": {{Rows}}}""")).Kind);
+    }
+
+    [Fact]
+    public void Any_shape_layout_and_form_of_reward_is_read_back() =>
+        Gen.Select(Gen.Int[1, 5], Gen.Int[1, 5], Gen.Bool, Gen.Int[0, 2]).Sample(
+            (states, actions, actionsFirst, form) =>
+            {
+                int Next(int state, int action) => (state + (2 * action) + 1) % states;
+                double Reward(int state, int action, int next) => (form < 2 ? (100 * state) + (10 * action) : 0) + (form == 1 ? 0 : next);
+                static T[] Each<T>(int count, Func<int, T> value) => [.. Enumerable.Range(0, count).Select(value)];
+                double[][][] Dense(Func<int, int, int, double> value) => actionsFirst
+                    ? Each(actions, action => Each(states, state => Each(states, next => value(state, action, next))))
+                    : Each(states, state => Each(actions, action => Each(states, next => value(state, action, next))));
+                object[] rewards = [Dense(Reward), Each(states, state => Each(actions, action => Reward(state, action, 0))), Each(states, next => Reward(0, 0, next))];
+                var path = Write(JsonSerializer.Serialize(new { transitions = Dense((state, action, next) => next == Next(state, action) ? 1 : 0), rewards = rewards[form] }));
+                var model = ModelFile.Load(path + (states != actions ? "" : actionsFirst ? ":layout=ass" : ":layout=sas"));
+                return Each(states * actions, pair => Math.DivRem(pair, actions)).All(pair => pair is var (state, action)
+                    && model.Transitions(state, action).ToArray().SequenceEqual([new(Next(state, action), 1, Reward(state, action, Next(state, action)))]));
+            },
+            seed: "0000000000001",
+            iter: 300,
+            threads: 1);
 
     [Fact]
     public void An_accent_is_the_same_however_it_is_encoded() =>

@@ -30,6 +30,8 @@ public sealed class TextTableTests : TableTest
         { "x,y,z\n", "\"{2}\",\"{3}\",\"{4}\"", true },
         { "state,a0,a1,a2,best_action\n", "{0},{2},{3},{4},right", false },
         { "state,a2,a1,a0\n", "{0},{4},{3},{2}", false },
+        { "action,0,1,2\nstate,,,\n", "{0},{2},{3},{4}", false },
+        { "gamma,0.99,0.1\nstate,x,y,z\n", "{0},{2},{3},{4}", false },
         { "x,y,z,state\n", "{2},{3},{4},{0}", false },
         { "x,Zustand,y,z\n", "{2},{0},{3},{4}", false },
         { "state,x,y,z,remark,empty\n", "{0},{2},{3},{4},checked,", false },

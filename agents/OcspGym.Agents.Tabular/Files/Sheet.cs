@@ -27,8 +27,10 @@ internal sealed class Sheet
         _margin = numeric.CountBy(row => Array.FindIndex(row.Cells, cell => cell.Length > 0)).OrderBy(entry => -entry.Value).ThenBy(entry => entry.Key).First().Key;
         Width = Math.Max(1, numeric.CountBy(Length).OrderBy(entry => -entry.Value).ThenBy(entry => -entry.Key).First().Key);
 
-        // Whatever is mostly numbers is data, so that a damaged first row is an error and not a title.
-        var start = all.FindIndex(row => !row.IsComment && row.Cells.Count(IsNumber) * 2 >= Math.Min(Width, 4) && (Length(row) > 1 || Width == 1));
+        // Above a header of words, anything that is not as wide is a title. Elsewhere whatever is mostly numbers is data,
+        // so that a damaged first row is an error.
+        var firstFull = all.FindIndex(row => !row.IsComment && Length(row) == Width);
+        var start = all.FindIndex(firstFull >= 0 && !Array.Exists(all[firstFull].Cells, IsNumber) ? firstFull : 0, row => !row.IsComment && row.Cells.Count(IsNumber) * 2 >= Math.Min(Width, 4) && (Length(row) > 1 || Width == 1));
         Require.That(start >= 0, $"It is text with no table of numbers. Give a row per state and a column per action.");
         var end = all.FindLastIndex(row => !row.IsComment && (Length(row) > 1 || Array.Exists(row.Cells, IsNumber)));
         Rows = all[start..(end + 1)].FindAll(row => !row.IsComment);
@@ -44,6 +46,12 @@ internal sealed class Sheet
             }
 
             Rows.RemoveAll(row => row.Line == header.Line || (row.Cells.SequenceEqual(header.Cells) && !IsNumber(Cell(row, 0))));
+        }
+
+        // pandas may put the name of the index on a line of its own.
+        if (header.Cells is not null && Rows is [var lone, _, ..] && Length(lone) == 1 && Width > 1 && !IsNumber(Cell(lone, 0)))
+        {
+            Rows.RemoveAt(0);
         }
 
         Require.That(Rows.Count > 0, $"It has a header but no rows.");

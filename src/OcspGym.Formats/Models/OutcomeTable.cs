@@ -6,9 +6,10 @@ namespace OcspGym.Formats;
 internal static class OutcomeTable
 {
     /// <summary>Whether data is Gymnasium's P[state][action], a list of (probability, next state, reward, terminated).</summary>
+    /// <remarks>Any array whose last axis has four entries nests alike, so it takes a flag or numbered dictionaries to tell.</remarks>
     public static bool IsGymnasiumTable(object? data) =>
-        Children(data).FirstOrDefault().Value is var actions && (data is DataMap || actions is DataMap || EndsInFlag(actions))
-        && Children(actions).FirstOrDefault().Value is IReadOnlyList<object?> and [var outcome, ..] && Data.Items(outcome) is { Count: 4 };
+        Children(data).FirstOrDefault() is var (state, actions) && Children(actions).FirstOrDefault().Value is IReadOnlyList<object?> and [var outcome, ..]
+        && Data.Items(outcome) is [_, _, _, var terminated] && (terminated is bool || (actions is DataMap && int.TryParse(state, out _)));
 
     public static Records? FromGymnasium(object? data)
     {
@@ -99,8 +100,6 @@ internal static class OutcomeTable
     private static double Probability(Records records, TextRow row, int column) =>
         (records.TryNumber(row.Cells[column]) ?? (row.Cells[column].Split('/') is [var top, var bottom] ? records.TryNumber(top) / records.TryNumber(bottom) : null))
             is >= 0 and <= 1.0001 and double chance ? chance : throw records.Wrong(row, column, "a probability between 0 and 1");
-
-    private static bool EndsInFlag(object? actions) => actions is IReadOnlyList<object?> and [IReadOnlyList<object?> and [IReadOnlyList<object?> and [_, _, _, bool], ..], ..];
 
     private static IEnumerable<(string Key, object? Value)> Children(object? data) => data switch
     {

@@ -32,7 +32,7 @@ internal sealed class Json
         {
             throw IsValidSoFar(utf8)
                 ? Messages.CutOff($"its JSON stops before the closing bracket")
-                : Require.Error($"Its JSON is not valid at line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}. Correct it, or save it with json.dump.");
+                : Require.Error($"Its JSON is not valid at line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}. Correct it, or save it with json.dump; what Python prints is not JSON.");
         }
         catch (InvalidOperationException)
         {
