@@ -1,7 +1,6 @@
 using System.Text.Json;
 using CsCheck;
 using OcspGym.Agents.Tabular;
-using OcspGym.Beliefs;
 using OcspGym.Environments;
 using OcspGym.Models;
 using OcspGym.Probing;

@@ -116,7 +116,7 @@ internal static class DataTable
     private static InvalidInputException NotValues(object? key, object? value) =>
         Require.Error($"Under {Messages.Quote(Label(key))} it has {Data.Describe(value)}, where a value for each action belongs.");
 
-    private static string[]? Parts(object? key) => key is string text ? NumberText.Parts(text) : key is IReadOnlyList<object?> or double[] ? Flatten(key, []).ToArray() : null;
+    private static string[]? Parts(object? key) => key is string text ? NumberText.Parts(text) : key is IReadOnlyList<object?> or double[]? Flatten(key, []).ToArray() : null;
 
     private static string Label(object? key) => Data.Text(key) ?? KeyedTable.Label([.. Flatten(key, [])]);
 
