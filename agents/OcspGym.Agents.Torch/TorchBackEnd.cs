@@ -5,7 +5,7 @@ using TorchSharp;
 
 namespace OcspGym.Agents.Torch;
 
-/// <summary>Loads TorchSharp's native libraries, also where the C++ runtime is older than they declare, as on Debian 12 and Ubuntu 22.04.</summary>
+/// <summary>Loads TorchSharp's native libraries, also where the C++ runtime is older than they declare, as on Debian 12.</summary>
 public static class TorchBackEnd
 {
     private const string Bindings = "libLibTorchSharp.so";

@@ -1,7 +1,6 @@
 // Trains a DQN on CartPole, then lets OCSP decide when it needs to see a noisy cart.
 using OcspGym;
 using OcspGym.Agents.Torch;
-using OcspGym.Beliefs;
 using OcspGym.Probing;
 
 // begin-snippet: train-and-wrap-dqn
