@@ -28,10 +28,10 @@ internal static class CsvFiles
         }
     }
 
-    /// <summary>Writes the trace's header, and gives what writes each row. A model's names get columns of their own, at the end.</summary>
+    /// <summary>Writes the trace's header, and gives what writes each row. Named states get columns of their own, at the end.</summary>
     public static Action<TracedStep<TState>> StartTrace<TState>(CsvWriter csv, FiniteMdp? model)
     {
-        var named = model is { StateNames: not null } or { ActionNames: not null };
+        var named = model?.StateNames is not null;
         csv.WriteHeader(["step", "episode", "state", "candidate", "score", "threshold", "probability", "probed", "outage", "action", "reward", .. named ? ["stateName", "actionName"] : Array.Empty<string>()]);
         return step =>
         {
@@ -49,7 +49,7 @@ internal static class CsvFiles
             csv.WriteField(step.Reward);
             if (named && step.State is int state)
             {
-                csv.WriteField(model!.StateNames?[state]);
+                csv.WriteField(model!.StateNames![state]);
                 csv.WriteField(model.ActionNames?[step.Action]);
             }
 

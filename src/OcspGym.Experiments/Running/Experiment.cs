@@ -44,7 +44,7 @@ public sealed class Experiment
     /// <param name="cancellationToken">Stops the runs. Those finished are kept.</param>
     public ExperimentResults Run(string? folder = null, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
     {
-        using var journal = Open(folder);
+        using var journal = OpenToAdd(folder);
         new Sweeper(this, journal).Run(new(0, 1), progress, cancellationToken);
         return Report(journal, folder);
     }
@@ -52,7 +52,7 @@ public sealed class Experiment
     /// <summary>Makes one shard's missing runs, and gives those that failed. Any scheduler may run the shards, on a folder that they share.</summary>
     public IReadOnlyList<RunFailure> RunShard(string folder, Shard shard, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
     {
-        using var journal = Open(folder);
+        using var journal = OpenToAdd(folder);
         var sweeper = new Sweeper(this, journal);
         sweeper.Run(shard, progress, cancellationToken);
         return sweeper.Failures(shard);
@@ -68,41 +68,48 @@ public sealed class Experiment
 
     internal List<int> UnfinishedShards(string folder, int count)
     {
-        using var journal = Open(folder);
+        using var journal = OpenToAdd(folder);
         var sweeper = new Sweeper(this, journal);
         return [.. Enumerable.Range(0, count).Where(index => sweeper.Failures(new(index, count)).Count > 0)];
     }
 
     internal IEnumerable<long> SeedsOf(Arm arm) => Enumerable.Range(0, arm.IsSupporting ? SupportingSeeds : Options.Seeds).Select(i => Options.Seed + i);
 
+    // Any release may report on a folder, but runs from two are never mixed: a correction could lie between them.
+    private Journal OpenToAdd(string? folder)
+    {
+        var journal = Open(folder);
+        Require.That(journal.Library.Split('+')[0] == LibraryVersion.Split('+')[0] || new Sweeper(this, journal).Failures(new(0, 1)).Count == 0,
+            $"'{folder}' was started by OcspGym {journal.Library}, and this is {LibraryVersion}. Finish it with that version, merge the runs that it has, or choose another folder.");
+        return journal;
+    }
+
     private Journal Open(string? folder)
     {
         if (folder is null)
         {
-            return new(null, "");
+            return new(null, "", LibraryVersion);
         }
 
         // Paths are left out, so that a file is known by its content wherever it lies.
         var identity = Describe(Main.Settings.Where(setting => !Main.Settings.ContainsKey(setting.Key + Digests.Suffix)));
-        identity["OcspGym"] = LibraryVersion.Split('+')[0];
         identity["policies"] = string.Join("; ", Arms.Select(arm => arm.Label));
         identity["policy file" + Digests.Suffix] = Digests.OfText(string.Concat(Arms.Select(arm => arm.Digest)));
         identity["agent or environment" + Digests.Suffix] = Digests.OfText(string.Concat(Arms.Where(arm => !arm.IsSupporting).Select(arm => arm.Scenario).Distinct().Select(scenario => scenario.Fingerprint)));
-        Manifest.Claim(folder, identity);
-        return new(folder, Digests.OfText(string.Join('\n', identity.Select(entry => $"{entry.Key}={entry.Value}"))));
+        return new(folder, Digests.OfText(string.Join('\n', identity.Select(entry => $"{entry.Key}={entry.Value}"))), Manifest.Claim(folder, identity, LibraryVersion));
     }
 
     private OrderedDictionary<string, string> Describe(IEnumerable<KeyValuePair<string, string>> scenario) => new(scenario)
     {
         ["steps"] = Options.Steps.ToString(CultureInfo.InvariantCulture),
         ["seeds"] = FormattableString.Invariant($"{Options.Seed} to {Options.Seed + Options.Seeds - 1}"),
-        ["OcspGym"] = LibraryVersion,
     };
 
     private ExperimentResults Report(Journal journal, string? folder)
     {
         var sweeper = new Sweeper(this, journal);
         var (arms, settings) = (sweeper.Results(), Describe(Main.Settings));
+        settings["OcspGym"] = journal.Library;
         if (Command is not null)
         {
             settings["command"] = Shell.Join(Command);

@@ -25,8 +25,9 @@ internal sealed class Journal : IDisposable
     private FileStream? _file;
 
     /// <summary>Reads what earlier runs of the experiment with this digest left. Without a folder, nothing is kept.</summary>
-    public Journal(string? folder, string experiment)
+    public Journal(string? folder, string experiment, string library)
     {
+        Library = library;
         (_folder, _experiment) = (folder is null ? null : Path.Combine(folder, "runs"), experiment);
         var files = Directory.Exists(_folder) ? Directory.GetFiles(_folder, "*.log").OrderBy(File.GetLastWriteTimeUtc).ToArray() : [];
         foreach (var line in files.SelectMany(Lines).Where(line => line.Length > ChecksumLength && line.StartsWith(Checksum(line[(ChecksumLength + 1)..]), StringComparison.Ordinal)))
@@ -40,6 +41,9 @@ internal sealed class Journal : IDisposable
             }
         }
     }
+
+    /// <summary>The version of OcspGym that makes the runs.</summary>
+    public string Library { get; }
 
     public Dictionary<(int Arm, long Seed), Outcome> Outcomes { get; } = [];
 

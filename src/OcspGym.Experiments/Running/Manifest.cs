@@ -14,8 +14,8 @@ internal static class Manifest
 
     public static bool Exists(string folder) => File.Exists(Path.Combine(folder, FileName));
 
-    /// <summary>Marks a folder as this experiment's, or checks that it already is.</summary>
-    public static void Claim(string folder, OrderedDictionary<string, string> identity)
+    /// <summary>Marks a folder as this experiment's, or checks that it already is. Gives the version of OcspGym that started it.</summary>
+    public static string Claim(string folder, OrderedDictionary<string, string> identity, string library)
     {
         Require.That(!File.Exists(folder), $"'{folder}' is a file. Give a folder for the results.");
         var path = Path.Combine(folder, FileName);
@@ -25,12 +25,13 @@ internal static class Manifest
         if (!Exists(folder))
         {
             Require.That(stray is null, $"'{folder}' already holds '{stray}', which is not from this experiment. Choose another folder, or move it away.");
-            AtomicFile.WriteAllText(path, JsonText.Indented(new JsonObject { ["format"] = Format, ["version"] = Version, ["identity"] = JsonText.Write(identity) }) + "\n");
+            AtomicFile.WriteAllText(path, JsonText.Indented(new JsonObject { ["format"] = Format, ["version"] = Version, ["library"] = library, ["identity"] = JsonText.Write(identity) }) + "\n");
         }
 
-        var stored = JsonText.Load(path, Format, Version, json => JsonText.Read<Dictionary<string, string>>(json["identity"]));
+        var (stored, startedBy) = JsonText.Load(path, Format, Version, json => (JsonText.Read<Dictionary<string, string>>(json["identity"]), JsonText.Read<string>(json["library"])));
         var differing = identity.Keys.Concat(stored.Keys).FirstOrDefault(key => stored.GetValueOrDefault(key) != identity.GetValueOrDefault(key));
         Require.That(differing is null, $"'{folder}' holds a different experiment: {Difference(differing!)}. Choose another folder, or delete this one to start again.");
+        return startedBy;
 
         string Difference(string key) => key.EndsWith(Digests.Suffix, StringComparison.Ordinal)
             ? $"the {key[..^Digests.Suffix.Length]} has changed since it was started"
