@@ -12,8 +12,8 @@ var agent = ValueAgent.From<FloatVector>(actionCount: 2, (state, action) =>
     return action == 1 ? fall : -fall;
 });
 
-// Miss at most 10% of the steps on which acting blind would lose more than the tolerance.
-var ocsp = agent.WithOcsp(env.Predictor(), new OcspOptions { Alpha = 0.1, Tolerance = 0.5 });
+// Miss at most 20% of the steps on which acting blind would lose more than the tolerance.
+var ocsp = agent.WithOcsp(env.Predictor(), new OcspOptions { Alpha = 0.2, Tolerance = 0.1 });
 
 var run = env.WithProbing().Evaluate(ocsp, steps: 100_000, seed: 0);
 Console.WriteLine($"Probed {run.ProbingRate:P0} of the steps, and missed {run.Mqe:P1} of {run.Outages} outages.");

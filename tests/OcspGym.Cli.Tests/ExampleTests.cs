@@ -13,7 +13,7 @@ public sealed class ExampleTests : IDisposable
     public void Wrapping_your_agent_meets_its_alpha_and_keeps_the_pole_up()
     {
         var output = Run("WrapYourAgent");
-        Assert.InRange(Number(output, "missed"), 5, 13);
+        Assert.InRange(Number(output, "missed"), 17, 23);
         Assert.InRange(Number(output, "Probed"), 10, 60);
         Assert.InRange(Number(output, "Return"), 475, 500);
     }
@@ -44,7 +44,7 @@ public sealed class ExampleTests : IDisposable
     }
 
     [Fact]
-    public void A_trained_DQN_is_wrapped() => Assert.InRange(Number(Run("TrainAndWrapDqn"), "MQE"), 0.2, 0.4);
+    public void A_trained_DQN_is_wrapped() => Assert.InRange(Number(Run("TrainAndWrapDqn"), "MQE of"), 0.2, 0.4);
 
     private static double Number(string text, string after) => double.Parse(Regex.Match(text, after + @" (\d+(\.\d+)?)").Groups[1].Value, CultureInfo.InvariantCulture);
 

@@ -1,0 +1,27 @@
+using OcspGym.Benchmarks;
+
+// Usage: dotnet run -c Release --project tests/OcspGym.Benchmarks [-- SECTION...]
+(string Name, Action Run)[] sections =
+[
+    ("ring", ToolBenchmarks.Ring),
+    ("startup", ToolBenchmarks.StartUp),
+    ("paths", StepBenchmarks.Paths),
+    ("cartpole", StepBenchmarks.CartPole),
+    ("network", StepBenchmarks.Network),
+    ("training", TrainingBenchmarks.Run),
+    ("scaling", ToolBenchmarks.Scaling),
+];
+if (args.Except(sections.Select(section => section.Name)).Any())
+{
+    Console.Error.WriteLine($"The sections are {string.Join(", ", sections.Select(section => section.Name))}.");
+    return 2;
+}
+
+Console.WriteLine($"{Environment.ProcessorCount} cores, {System.Runtime.InteropServices.RuntimeInformation.FrameworkDescription}");
+foreach (var (name, run) in sections.Where(section => args.Length == 0 || args.Contains(section.Name)))
+{
+    Console.WriteLine($"\n## {name}");
+    run();
+}
+
+return 0;

@@ -1,0 +1,55 @@
+using static OcspGym.Benchmarks.Bench;
+
+namespace OcspGym.Benchmarks;
+
+/// <summary>Figures of the whole tool, as it reports them or as a user waits for them.</summary>
+internal static class ToolBenchmarks
+{
+    private const int Rounds = 5;
+
+    public static void Ring()
+    {
+        var (ring, baseline) = (Reference("data/ring/a.npz"), Reference("baselines/ocsp_numpy.py"));
+        double Speed(int threads, long steps = 50_000_000, int seeds = 2) => seeds * steps / (double)Exec(
+            [.. Tool, "run", "--env", ring ?? "Ring-v0", "--agent", "optimal:gamma=0.9", "--tolerance", "0.1", "--steps", $"{steps}", "--seeds", $"{seeds}", "--threads", $"{threads}", "--json"]).Json["seconds"];
+
+        // In turns, so that a busy moment falls on all alike.
+        var rounds = Enumerable.Range(0, Rounds)
+            .Select(_ => (NumPy: baseline is null ? null : (double?)Exec([Interpreter, baseline, ring, "100000"]).Json?["stepsPerSecond"], One: Speed(1), Two: Speed(2), Short: Speed(1, 100_000, 1)))
+            .ToList();
+        Line("OCSP on the ring, one core", $"{Median(rounds.Select(round => round.One)) / 1e6:F1} million steps/s");
+        Line("  two cores against one", $"{Median(rounds.Select(round => round.Two / round.One)):F2} times");
+        if (rounds[0].NumPy is null)
+        {
+            Line("  against the NumPy loop", "not measured: it needs the reference baseline, and NumPy in OCSP_PYTHON");
+            return;
+        }
+
+        Line("  the NumPy loop", $"{Median(rounds.Select(round => round.NumPy.Value)):N0} steps/s");
+        Line("  one core against it", $"{Median(rounds.Select(round => round.One / round.NumPy.Value)):F0} times");
+        Line("  the same for one run of only 100,000 steps", $"{Median(rounds.Select(round => round.Short / round.NumPy.Value)):F0} times");
+    }
+
+    public static void StartUp()
+    {
+        Line("From launch to a first tabular result", $"{Median(Enumerable.Range(0, 11).Select(_ => Exec([.. Tool, "run", "--env", "Ring-v0", "--json"]).Seconds)):F3} s");
+        if (Sepsis is not null)
+        {
+            var run = Exec([.. Tool, "run", "--env", Sepsis, "--agent", Reference("data/sepsis/q.npy"), "--tolerance", "0.01", "--seeds", "4", "--json"], watchMemory: true);
+            Line("ICU-Sepsis from its files, 4 seeds", $"{run.Seconds:F2} s, {run.PeakMegabytes:F0} MB");
+        }
+
+        var folder = Directory.CreateTempSubdirectory();
+        Line("ocsp paper", $"{Exec([.. Tool, "paper", "--out", folder.FullName, "--json"]).Seconds:F1} s");
+        folder.Delete(recursive: true);
+    }
+
+    public static void Scaling()
+    {
+        foreach (var (states, steps, seeds) in new[] { (10_000, 1_000_000, 2), (100_000, 1_000_000, 2), (10_000, 10_000_000, 2), (10_000, 1_000_000, 20), (100_000, 10_000_000, 2) })
+        {
+            var run = Exec([.. Tool, "run", "--env", $"Ring-v0:states={states}", "--tolerance", "0.1", "--steps", $"{steps}", "--seeds", $"{seeds}", "--json"], watchMemory: true);
+            Line($"{states:N0} states, {seeds} seeds of {steps:N0} steps", $"{run.Seconds:F2} s, of which {(double)run.Json["seconds"]:F2} stepping; {run.PeakMegabytes:F0} MB");
+        }
+    }
+}
