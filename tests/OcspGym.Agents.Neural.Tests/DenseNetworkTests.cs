@@ -6,6 +6,7 @@ using OcspGym.Spaces;
 
 namespace OcspGym.Agents.Neural.Tests;
 
+[Trait("Category", "Kernels")]
 public sealed class DenseNetworkTests : FileTest
 {
     [Fact]

@@ -2,6 +2,7 @@ using System.Text.Json;
 
 namespace OcspGym.Tests;
 
+[Trait("Category", "Kernels")]
 public class RngTests
 {
     [Fact]

@@ -6,6 +6,7 @@ using OcspGym.Vectors;
 namespace OcspGym.Tests;
 
 /// <summary>Repeats each case of Samples/record_gymnasium.py, and compares with what the real Gymnasium gave.</summary>
+[Trait("Category", "Kernels")]
 public class SeedForSeedTests
 {
     private const float Infinity = float.PositiveInfinity;

@@ -9,6 +9,7 @@ using OcspGym.Wrappers;
 
 namespace OcspGym.Tests.Evaluation;
 
+[Trait("Category", "Kernels")]
 public class PathTests
 {
     [Fact]

@@ -4,6 +4,7 @@ using OcspGym.Models;
 
 namespace OcspGym.Tests.Models;
 
+[Trait("Category", "Kernels")]
 public class FiniteMdpTests
 {
     [Theory]

@@ -2,6 +2,7 @@ using OcspGym.Vectors;
 
 namespace OcspGym.Tests;
 
+[Trait("Category", "Kernels")]
 public class VectorEnvTests
 {
     private const int Copies = 70;
