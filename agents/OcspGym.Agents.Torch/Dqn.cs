@@ -24,23 +24,13 @@ public static class Dqn
         Env<TObservation, int> env, DqnOptions? options = null, IProgress<DqnProgress>? progress = null, CancellationToken cancellationToken = default) =>
         Train(env, [], options ?? new(), progress, cancellationToken);
 
-    /// <summary>Trains on an age wrapper, and records its maximum age in the network. <see cref="TrainWithProbing"/> records the price too.</summary>
-    public static DqnResult Train<TState>(
-        AgeWrapper<TState> env, DqnOptions? options = null, IProgress<DqnProgress>? progress = null, CancellationToken cancellationToken = default) =>
-        Train(env, new() { [MaxAgeKey] = Text(env.ObservationSpace.MaxAge) }, options ?? new(), progress, cancellationToken);
-
     /// <summary>
     /// Augment-and-train: learns on the age wrapper both how to act and when to probe, and records the maximum age and the price
     /// in the network. Returns are net of the price.
     /// </summary>
-    /// <param name="hidden">The environment behind its probe wrapper, which sets the price.</param>
-    /// <param name="maxAge">A state that would reach this age is probed.</param>
-    /// <param name="options">Null for the general defaults; see <see cref="DqnOptions.For"/>.</param>
-    /// <param name="progress">Gets each evaluation.</param>
-    /// <param name="cancellationToken">Writes the checkpoint, if there is one, and throws <see cref="OperationCanceledException"/>.</param>
-    public static DqnResult TrainWithProbing<TState>(
-        ProbeWrapper<TState, int> hidden, int maxAge = 8, DqnOptions? options = null, IProgress<DqnProgress>? progress = null, CancellationToken cancellationToken = default) =>
-        Train(new AgeWrapper<TState>(hidden, maxAge), new() { [MaxAgeKey] = Text(maxAge), [PriceKey] = Text(hidden.Price) }, options ?? new(), progress, cancellationToken);
+    public static DqnResult Train<TState>(
+        AgeWrapper<TState> env, DqnOptions? options = null, IProgress<DqnProgress>? progress = null, CancellationToken cancellationToken = default) =>
+        Train(env, new() { [MaxAgeKey] = Text(env.ObservationSpace.MaxAge), [PriceKey] = Text(env.Price) }, options ?? new(), progress, cancellationToken);
 
     private static DqnResult Train<TObservation>(
         Env<TObservation, int> env, Dictionary<string, string> facts, DqnOptions options, IProgress<DqnProgress>? progress, CancellationToken cancellationToken)

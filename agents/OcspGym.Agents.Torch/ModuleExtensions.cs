@@ -13,7 +13,7 @@ public static class ModuleExtensions
     /// <param name="module">Maps <c>[batch, space.FlatSize]</c> to <c>[batch, actions]</c>.</param>
     /// <param name="space">Flattens states into the module's input.</param>
     /// <param name="isFixed">Your promise that the weights will not change, which lets decisions on finite environments be cached.</param>
-    public static IValueAgent<TState> AsValueAgent<TModule, TState>(this TModule module, Space<TState> space, bool isFixed = false)
+    public static IValueAgent<TState> AsAgent<TModule, TState>(this TModule module, Space<TState> space, bool isFixed = false)
         where TModule : nn.Module, nn.IModule<Tensor, Tensor> => new ModuleAgent<TState>(module, space, module.call, isFixed);
 
     /// <summary>As the other overload, for a module that needs its input reshaped, takes more arguments or gives more than action values.</summary>
@@ -21,6 +21,6 @@ public static class ModuleExtensions
     /// <param name="space">Flattens states into the input of <paramref name="forward"/>.</param>
     /// <param name="forward">Maps <c>[batch, space.FlatSize]</c> to <c>[batch, actions]</c>. Tensors that it makes are disposed.</param>
     /// <param name="isFixed">Your promise that the weights will not change, which lets decisions on finite environments be cached.</param>
-    public static IValueAgent<TState> AsValueAgent<TState>(this nn.Module module, Space<TState> space, Func<Tensor, Tensor> forward, bool isFixed = false) =>
+    public static IValueAgent<TState> AsAgent<TState>(this nn.Module module, Space<TState> space, Func<Tensor, Tensor> forward, bool isFixed = false) =>
         new ModuleAgent<TState>(module, space, forward, isFixed);
 }

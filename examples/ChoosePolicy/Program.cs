@@ -45,7 +45,7 @@ Comparison Compare(string name, string env, string agent, double? tolerance, int
     {
         using var sample = finite.CreateEnv();
         var (states, actions) = (((Discrete)sample.ObservationSpace).Count, finite.Agent.ActionCount);
-        arms.AddRange(Enumerable.Range(1, 5).Select(tenths => finite.Arm("ocsp, learned belief", $"alpha=0.{tenths}",
+        arms.AddRange(Enumerable.Range(1, 5).Select(tenths => finite.CustomArm("ocsp, learned belief", $"alpha=0.{tenths}",
             () => finite.Agent.WithOcsp(Predictors.Learned(states, actions), finite.Options with { Alpha = tenths / 10.0 }))));
     }
 

@@ -17,7 +17,7 @@ using var scenario = Scenario.Create(() => new Tank(), agent);
 
 // A score of your own gets the guarantee too.
 var score = new ProbeScore("risk and age", step => Math.Min(1, step.OutageProbability + (0.02 * step.Age)));
-Arm Mine(double alpha) => scenario.Arm("mine", $"alpha={alpha}",
+Arm Mine(double alpha) => scenario.CustomArm("mine", $"alpha={alpha}",
     () => agent.WithOcsp(scenario.CreatePredictor(), scenario.Options with { Alpha = alpha, Score = score }));
 
 Arm[] arms = [.. scenario.Sweep(["ocsp", "atm", "periodic", "random"]), Mine(0.1), Mine(0.3), Mine(0.5)];

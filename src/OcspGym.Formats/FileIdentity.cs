@@ -24,7 +24,7 @@ public sealed record FileIdentity(FileKind Kind, string? Format = null, int? Ver
         ?? new(DataSearch.HoldsNetwork(data) ? FileKind.Network : ModelFile.IsModel(data) ? FileKind.Model : KindOf(Records.FromData(data)));
 
     private static FileIdentity? Ours(object? data) => FormatVersion.NameOf(data) is not { } name ? null : new(
-        name switch { "ocspgym.q-table" => FileKind.Table, "ocspgym.dense-network" => FileKind.Network, _ => FileKind.Document },
+        name switch { "ocspgym.q-table" => FileKind.Table, ModelWriter.Format => FileKind.Model, "ocspgym.dense-network" => FileKind.Network, _ => FileKind.Document },
         Messages.Printable(name),
         FormatVersion.VersionOf((DataMap)data!));
 

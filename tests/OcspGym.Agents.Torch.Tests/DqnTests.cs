@@ -64,7 +64,7 @@ public class DqnTests
             coin.Add(i & 1, (i >> 1) & 1, i >> 2, 0.5, (i & 1) == ((i >> 1) & 1) ? 1 : 0);
         }
 
-        var network = Dqn.TrainWithProbing(new MdpEnv(coin.Build()).WithProbing(price), 3, Small with { Steps = 6_000, EpisodeSteps = 50 }).Network;
+        var network = Dqn.Train(new AgeWrapper<int>(new MdpEnv(coin.Build()).WithProbing(price), 3), Small with { Steps = 6_000, EpisodeSteps = 50 }).Network;
         var agent = network.AsAgent(new AgedSpace<int>(new Discrete(2), 3));
         Assert.Equal(probes ? [2, 3] : [0, 1], new[] { agent.BestAction(new(0, 0)), agent.BestAction(new(1, 0)) });
         Assert.Equal(("3", FormattableString.Invariant($"{price}")), (network.Metadata[Dqn.MaxAgeKey], network.Metadata[Dqn.PriceKey]));

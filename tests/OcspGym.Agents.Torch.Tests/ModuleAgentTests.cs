@@ -21,9 +21,9 @@ public class ModuleAgentTests
         }
 
         var values = new double[6];
-        layer.AsValueAgent(Plane).GetBatchValues([[1, 2], [-1, 0.5f]], values);
+        layer.AsAgent(Plane).GetBatchValues([[1, 2], [-1, 0.5f]], values);
         Assert.Equal([2, 8, 14, 0.5, -0.5, -1.5], values);
-        layer.AsValueAgent(new Discrete(2, start: 5)).GetValues(6, values);
+        layer.AsAgent(new Discrete(2, start: 5)).GetValues(6, values);
         Assert.Equal([1, 3, 5], values[..3]);
     }
 
@@ -34,7 +34,7 @@ public class ModuleAgentTests
         TorchBackEnd.Load();
         using var module = nn.Sequential(nn.Linear(4, 32), nn.BatchNorm1d(32), nn.Dropout(0.5), nn.ReLU(), nn.Linear(32, 2));
         using var env = Gym.Make<FloatVector>("CartPole-v1");
-        var agent = module.AsValueAgent(env.ObservationSpace);
+        var agent = module.AsAgent(env.ObservationSpace);
         // end-snippet
         using var outer = nn.Sequential(module);
         outer.train();
@@ -45,7 +45,7 @@ public class ModuleAgentTests
         Assert.Equal([false, true], modes.Distinct().Order());
 
         agent.GetValues([1, 2, 3, 4], expected);
-        var agents = new[] { agent, outer.AsValueAgent(env.ObservationSpace) };
+        var agents = new[] { agent, outer.AsAgent(env.ObservationSpace) };
         Parallel.For(0, 2_000, new() { MaxDegreeOfParallelism = 4 }, i =>
         {
             var values = new double[2];
@@ -62,7 +62,7 @@ public class ModuleAgentTests
     {
         using var pool = nn.MaxPool1d(2);
         var values = new double[2];
-        pool.AsValueAgent(new Box([0, 0, 0, 0], [9, 9, 9, 9]), input => pool.call(input.unsqueeze(1)).squeeze(1)).GetValues([1, 5, 7, 2], values);
+        pool.AsAgent(new Box([0, 0, 0, 0], [9, 9, 9, 9]), input => pool.call(input.unsqueeze(1)).squeeze(1)).GetValues([1, 5, 7, 2], values);
         Assert.Equal([5, 7], values);
     }
 
@@ -70,8 +70,8 @@ public class ModuleAgentTests
     public void A_module_of_another_shape_is_refused_and_keeps_its_mode()
     {
         using var layer = nn.Linear(3, 2);
-        Assert.Contains("does not take [batch, 2]", Assert.Throws<InvalidInputException>(() => layer.AsValueAgent(Plane)).Message);
-        Assert.Contains("[batch, actions]", Assert.Throws<InvalidInputException>(() => layer.AsValueAgent(new Discrete(3), input => layer.call(input).argmax(1))).Message);
+        Assert.Contains("does not take [batch, 2]", Assert.Throws<InvalidInputException>(() => layer.AsAgent(Plane)).Message);
+        Assert.Contains("[batch, actions]", Assert.Throws<InvalidInputException>(() => layer.AsAgent(new Discrete(3), input => layer.call(input).argmax(1))).Message);
         Assert.True(layer.training);
     }
 
@@ -79,7 +79,7 @@ public class ModuleAgentTests
     public void Live_tensors_stay_flat_over_100_000_inferences()
     {
         using var module = nn.Sequential(nn.Linear(2, 16), nn.ReLU(), nn.Linear(16, 2));
-        var (agent, values) = (module.AsValueAgent(Plane), new double[2]);
+        var (agent, values) = (module.AsAgent(Plane), new double[2]);
 
         // Created less disposed: unlike the count of live tensors, it is not lowered by finalizers that hide a leak.
         var before = TorchSharp.DisposeScopeManager.Statistics.ThreadTotalLiveCount;

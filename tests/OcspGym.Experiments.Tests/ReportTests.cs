@@ -13,7 +13,7 @@ public sealed class ReportTests : IDisposable
     {
         using var env = Gym.Make<int>("FrozenLake-v1");
         using var scenario = (Scenario<int>)Scenario.Open("FrozenLake-v1");
-        var mine = scenario.Arm(Markup, "@k=\u001b[31m", () => scenario.Agent.WithRandomProbing(env.Predictor(), 0.3, scenario.Options.Tolerance));
+        var mine = scenario.CustomArm(Markup, "@k=\u001b[31m", () => scenario.Agent.WithRandomProbing(env.Predictor(), 0.3, scenario.Options.Tolerance));
         new Experiment([.. scenario.Sweep(["ocsp", "ocsp:score=regret", "planned", "atm", "periodic", "random", "always"]), mine], new() { Steps = 3000, Seeds = 3 }) { Title = Markup }.Run(_folder.Path);
     }
 

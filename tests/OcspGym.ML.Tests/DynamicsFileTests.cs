@@ -38,12 +38,12 @@ public class DynamicsFileTests
 
     [Theory]
     [InlineData("\"version\":1", "\"version\":2,\"more\":0", "Update OcspGym")]
-    [InlineData("ocspgym.dynamics", "other", "not a file of learned dynamics")]
+    [InlineData("ocspgym.dynamics", "other", "not an 'ocspgym.dynamics' file")]
     [InlineData("\"roots\":[0", "\"roots\":[99999", "damaged")]
     [InlineData("\"noise\":[", "\"noise\":[null,", "damaged")]
     [InlineData("\"linear\":[[", "\"linear\":[[1,", "damaged")]
     [InlineData("\"model\":{", "\"model\":{\"$type\":\"System.Object\",", "damaged")]
-    [InlineData("}}}", "", "damaged")]
+    [InlineData("}}}", "", "cut off")]
     public void A_changed_file_is_refused(string from, string to, string words)
     {
         using var folder = new TempFolder();

@@ -37,7 +37,7 @@ public class LogTests
             Assert.Equal(counted.Model.Transitions(state, action).ToArray(), loaded.Transitions(state, action).ToArray());
         }
 
-        Assert.False(LearnedDynamics.Recognizes(folder["counts"]));
+        Assert.Equal(FileKind.Model, FileIdentity.Of(folder["counts"]).Kind);
     }
 
     [Fact]

@@ -23,7 +23,7 @@ internal sealed class NativeFiles : IFileLoader
 
     public ISimulator<TState>? LoadSimulator<TState>(Spec spec, FileIdentity file, Env<TState, int> env)
     {
-        if (!LearnedDynamics.Recognizes(spec.Name))
+        if (file.Format != LearnedDynamics.Format)
         {
             return null;
         }

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using OcspGym.Formats;
 
 namespace OcspGym.Experiments;
 
@@ -30,7 +31,7 @@ internal static class ResultsJson
         ["episode"] = JsonText.Write(results.Episode),
     };
 
-    public static ExperimentResults Load(string path) => JsonText.Load(path, Format, Version, json => new ExperimentResults
+    public static ExperimentResults Load(string path) => OwnJson.Load(path, Format, Version, json => new ExperimentResults
     {
         Title = JsonText.Read<string>(json["title"]),
         Settings = JsonText.Read<OrderedDictionary<string, string>>(json["settings"]),

@@ -28,7 +28,7 @@ internal static class Manifest
             AtomicFile.WriteAllText(path, JsonText.Indented(new JsonObject { ["format"] = Format, ["version"] = Version, ["library"] = library, ["identity"] = JsonText.Write(identity) }) + "\n");
         }
 
-        var (stored, startedBy) = JsonText.Load(path, Format, Version, json => (JsonText.Read<Dictionary<string, string>>(json["identity"]), JsonText.Read<string>(json["library"])));
+        var (stored, startedBy) = OwnJson.Load(path, Format, Version, json => (JsonText.Read<Dictionary<string, string>>(json["identity"]), JsonText.Read<string>(json["library"])));
         var differing = identity.Keys.Concat(stored.Keys).FirstOrDefault(key => stored.GetValueOrDefault(key) != identity.GetValueOrDefault(key));
         Require.That(differing is null, $"'{folder}' holds a different experiment: {Difference(differing!)}. Choose another folder, or delete this one to start again.");
         return startedBy;

@@ -98,7 +98,7 @@ public sealed class Scenario<TState> : Scenario
     /// <param name="policy">Its name. Arms that share it form one curve.</param>
     /// <param name="setting">Its setting, such as <c>k=3</c>.</param>
     /// <param name="create">Makes a new instance, with the scenario's tolerance.</param>
-    public Arm Arm(string policy, string setting, Func<ProbingPolicy<TState>> create) => new TypedArm<TState>(this, policy, setting, (_, _) => () =>
+    public Arm CustomArm(string policy, string setting, Func<ProbingPolicy<TState>> create) => new TypedArm<TState>(this, policy, setting, (_, _) => () =>
     {
         var instance = create();
         Require.That(instance.Tolerance == Options.Tolerance, $"'{policy}' has the tolerance {instance.Tolerance}, but the scenario has {Options.Tolerance}. Its MQE could not be compared with the others'.");

@@ -4,7 +4,7 @@ using System.Text.Json;
 namespace OcspGym.Formats;
 
 /// <summary>The content of a safetensors file: named tensors and text metadata. Any numeric type is read; float32 is written.</summary>
-public sealed class SafeTensors
+internal sealed class SafeTensors
 {
     private const string MetadataKey = "__metadata__";
     private const int MaxHeaderBytes = 100_000_000;

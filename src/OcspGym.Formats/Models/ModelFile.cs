@@ -31,6 +31,9 @@ public static class ModelFile
     /// <exception cref="InvalidInputException">The file or an option cannot be used, or the model is another environment's.</exception>
     public static FiniteMdp LoadDynamics(Spec spec, Env? env = null) => Read(new ModelRequest(spec, NeedsRewards: false, env is null ? null : FiniteSpaces.Of(env, "A model file")));
 
+    /// <summary>Writes a model as versioned JSON, with a record for each outcome, whole or not at all.</summary>
+    public static void Save(FiniteMdp model, string path) => ModelWriter.Save(path, model);
+
     internal static bool IsModel(object? data) => OutcomeTable.IsGymnasiumTable(data)
         || ((data as DataMap)?.Find(ArrayModel.TransitionNames)?.Value is { } transitions
             && (Data.ShapeOf(transitions)?.Length == 3 || transitions is IReadOnlyList<object?> and [DataMap, ..] || OutcomeTable.IsGymnasiumTable(transitions)));
@@ -56,7 +59,8 @@ public static class ModelFile
 
     private static FiniteMdp ReadData(object? data, ModelRequest request)
     {
-        Require.That(FormatVersion.NameOf(data) is null, $"It is an {Messages.Quote(FormatVersion.NameOf(data)!)} file, not a model.");
+        Require.That(FormatVersion.NameOf(data) is null or ModelWriter.Format, $"It is an {Messages.Quote(FormatVersion.NameOf(data)!)} file, not a model.");
+        FormatVersion.Check(data, ModelWriter.Format, ModelWriter.Version);
         var fields = data is DataMap map && !OutcomeTable.IsGymnasiumTable(map) ? map : new DataMap { Entries = { ("transitions", data) } };
         var transitions = fields.Find(ArrayModel.TransitionNames)?.Value
             ?? throw Require.Error($"It has no 'transitions' (or 'P', 'tx_mat'), so it is not a model. It holds {Messages.List(fields.Names)}.");

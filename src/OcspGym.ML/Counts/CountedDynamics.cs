@@ -60,7 +60,7 @@ public sealed class CountedDynamics
     }
 
     /// <summary>Writes <see cref="Model"/> as an ordinary model file, in JSON, which <see cref="ModelFile"/> opens.</summary>
-    public void Save(string path) => OutcomeRows.Save(path, Model);
+    public void Save(string path) => ModelFile.Save(Model, path);
 
     private static FiniteMdp Count(IReadOnlyList<ObservedStep<int>> steps, List<int> starts, int stateCount, int actionCount)
     {

@@ -9,6 +9,9 @@ namespace OcspGym.ML;
 /// </summary>
 public sealed class LearnedDynamics : ISimulator<FloatVector>
 {
+    /// <summary>The <see cref="FileIdentity.Format"/> of a saved file.</summary>
+    public const string Format = "ocspgym.dynamics";
+
     private const int MostOnStack = 1_024;
 
     private readonly DynamicsModel _model;
@@ -57,9 +60,6 @@ public sealed class LearnedDynamics : ISimulator<FloatVector>
         (options ??= new()).Validate();
         return new(DynamicsTrainer.Train(LoggedSteps.Continuous(log), log.ActionCount, null, options, progress, cancellationToken));
     }
-
-    /// <summary>Whether a file says that it holds learned dynamics, as opposed to a finite model or anything else.</summary>
-    public static bool Recognizes(string path) => DynamicsFile.Recognizes(path);
 
     /// <summary>Opens a file that <see cref="Save"/> wrote. It is read as data only.</summary>
     public static LearnedDynamics Load(string path)

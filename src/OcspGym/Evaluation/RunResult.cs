@@ -5,32 +5,36 @@ namespace OcspGym.Evaluation;
 /// <summary>What a run had come to after some steps.</summary>
 public record RunTotals
 {
+    internal RunTotals()
+    {
+    }
+
     /// <summary>The steps played.</summary>
-    public long Steps { get; init; }
+    public long Steps { get; internal init; }
 
     /// <summary>The episodes finished.</summary>
-    public long Episodes { get; init; }
+    public long Episodes { get; internal init; }
 
     /// <summary>The steps whose state was seen, episodes' first steps included.</summary>
-    public long Probes { get; init; }
+    public long Probes { get; internal init; }
 
     /// <summary>The steps on which the candidate's regret exceeded the tolerance.</summary>
-    public long Outages { get; init; }
+    public long Outages { get; internal init; }
 
     /// <summary>The outages that were not probed.</summary>
-    public long Missed { get; init; }
+    public long Missed { get; internal init; }
 
     /// <summary>The mean reward per step.</summary>
-    public double MeanReward { get; init; }
+    public double MeanReward { get; internal init; }
 
     /// <summary>The mean return of finished episodes, or null if none finished.</summary>
-    public double? MeanReturn { get; init; }
+    public double? MeanReturn { get; internal init; }
 
     /// <summary>The paper's bound on the MQE, or null if the policy is not OCSP.</summary>
-    public double? Bound { get; init; }
+    public double? Bound { get; internal init; }
 
     /// <summary>What the controller itself could certify, or null if the policy is not OCSP.</summary>
-    public Certificate? Certificate { get; init; }
+    public Certificate? Certificate { get; internal init; }
 
     /// <summary>The share of steps that were probed.</summary>
     public double ProbingRate => (double)Probes / Steps;
@@ -49,20 +53,20 @@ public sealed record RunResult : RunTotals
     }
 
     /// <summary>The run's seed.</summary>
-    public long Seed { get; init; }
+    public long Seed { get; internal init; }
 
     /// <summary>The tolerance that outages were judged by.</summary>
-    public double Tolerance { get; init; }
+    public double Tolerance { get; internal init; }
 
     /// <summary>The share of outages that the policy may miss, or null if it is not OCSP.</summary>
-    public double? Alpha { get; init; }
+    public double? Alpha { get; internal init; }
 
     /// <summary>The steps spent in states whose values are all zero. Training probably never reached them, and no outage can be seen there.</summary>
-    public long BlankSteps { get; init; }
+    public long BlankSteps { get; internal init; }
 
     /// <summary>The wall time of the stepping.</summary>
-    public double Seconds { get; init; }
+    public double Seconds { get; internal init; }
 
     /// <summary>The totals at evenly spaced steps, if <see cref="EvaluationOptions{TState}.CurvePoints"/> asked for them.</summary>
-    public IReadOnlyList<RunTotals> Curve { get; init; } = [];
+    public IReadOnlyList<RunTotals> Curve { get; internal init; } = [];
 }

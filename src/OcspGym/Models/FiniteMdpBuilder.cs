@@ -28,7 +28,7 @@ public sealed class FiniteMdpBuilder
     /// <summary>Each state's chance of starting an episode. By default uniform over the states that are not terminal.</summary>
     public IReadOnlyList<double>? Initial { get; set; }
 
-    /// <summary>Names for the states, used in messages and traces.</summary>
+    /// <summary>Names for the states, used in messages, traces and pictures.</summary>
     public IReadOnlyList<string>? StateNames { get; set; }
 
     /// <summary>Names for the actions.</summary>

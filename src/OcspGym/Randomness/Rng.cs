@@ -9,10 +9,16 @@ public sealed partial class Rng
     // NumPy serves two 32-bit draws from each 64-bit one.
     private uint? _spareHalf;
 
-    /// <summary>As <c>default_rng(seed)</c>. Without a seed, the system's entropy gives one.</summary>
-    public Rng(long? seed = null) => Generator = SeedSequence.Expand(seed ?? Random.Shared.NextInt64(), null);
+    /// <summary>As <c>default_rng()</c>: seeded from the system's entropy.</summary>
+    public Rng()
+        : this(null)
+    {
+    }
 
-    /// <summary>One of a seed's independent streams, as <c>default_rng(SeedSequence(seed, spawn_key=(stream,)))</c>.</summary>
+    /// <summary>As <c>default_rng(seed)</c>. Without a seed, the system's entropy gives one.</summary>
+    public Rng(long? seed) => Generator = SeedSequence.Expand(seed ?? Random.Shared.NextInt64(), null);
+
+    /// <summary>One of a seed's independent streams, as <c>default_rng(SeedSequence(seed, spawn_key=(stream,)))</c>. Streams below 100 are the library's: an environment that drew from the probes' stream would void the guarantee.</summary>
     public Rng(long seed, int stream) => Generator = SeedSequence.Expand(seed, (uint)stream);
 
     private Rng(Pcg64 generator, uint? spareHalf) => (Generator, _spareHalf) = (generator, spareHalf);

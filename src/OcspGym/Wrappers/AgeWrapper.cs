@@ -28,6 +28,9 @@ public sealed class AgeWrapper<TState> : Env<Aged<TState>, int>
     /// <inheritdoc/>
     public override Discrete ActionSpace { get; }
 
+    /// <summary>What a probe takes off the reward.</summary>
+    public double Price => _hidden.Price;
+
     /// <inheritdoc/>
     public override int? MaxEpisodeSteps => _hidden.Inner.MaxEpisodeSteps;
 
@@ -43,7 +46,7 @@ public sealed class AgeWrapper<TState> : Env<Aged<TState>, int>
         _observation = probe
             ? new(step.Truncated ? _hidden.TrueState : _hidden.Probe(), 0)
             : _observation with { Age = Math.Min(_observation.Age + 1, ObservationSpace.MaxAge - 1) };
-        return new(_observation, probe ? reward - _hidden.Price : reward, step.Terminated, step.Truncated);
+        return new(_observation, probe ? reward - Price : reward, step.Terminated, step.Truncated);
     }
 
     /// <inheritdoc/>

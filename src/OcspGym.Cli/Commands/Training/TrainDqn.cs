@@ -26,7 +26,7 @@ internal static class TrainDqn
     {
         var (path, curve, options) = (call.Output(Out)!, call.Output(Curve), Settings(call, aged: price is not null));
         var result = Work.Run("DQN", work => price is { } paid
-            ? Dqn.TrainWithProbing(env.WithProbing(paid), maxAge, options, new Watcher(work, options.Steps), Stopping)
+            ? Dqn.Train(new Wrappers.AgeWrapper<TState>(env.WithProbing(paid), maxAge), options, new Watcher(work, options.Steps), Stopping)
             : Dqn.Train(env, options, new Watcher(work, options.Steps), Stopping));
         result.Network.Save(path);
         if (curve is not null)

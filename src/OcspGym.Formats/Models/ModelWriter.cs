@@ -1,12 +1,14 @@
 using System.Text.Json;
-using OcspGym.Formats;
 using OcspGym.Models;
 
-namespace OcspGym.ML;
+namespace OcspGym.Formats;
 
 /// <summary>Writes a model as an ordinary model file: JSON with a record for each outcome.</summary>
-internal static class OutcomeRows
+internal static class ModelWriter
 {
+    public const string Format = "ocspgym.model";
+    public const int Version = 1;
+
     public static void Save(string path, FiniteMdp model)
     {
         static object Label(IReadOnlyList<string>? names, int number) => names?[number] ?? (object)number;
@@ -26,7 +28,7 @@ internal static class OutcomeRows
 
         // By name where there are names, since an environment may number them otherwise.
         object initial = model.StateNames is { } names ? names.Zip(model.Initial.ToArray()).ToDictionary() : model.Initial.ToArray();
-        AtomicFile.Write(path, stream => JsonSerializer.Serialize(stream, new { model.StateNames, model.ActionNames, Initial = initial, Transitions = outcomes }, Json));
+        AtomicFile.Write(path, stream => JsonSerializer.Serialize(stream, new { Format, Version, Gamma = model.DefaultGamma, model.StateNames, model.ActionNames, Initial = initial, Transitions = outcomes }, Json));
     }
 
     private static JsonSerializerOptions Json { get; } = new()
