@@ -27,7 +27,7 @@ try
 }
 catch (Exception) when (stop.IsCancellationRequested)
 {
-    return Fail(Exit.Interrupted, "Interrupted. Finished runs and checkpoints are kept: repeat the command to go on.");
+    return Fail(Exit.Interrupted, "Interrupted. A comparison, or training with a checkpoint, goes on if you repeat the command.");
 }
 catch (Exception error) when (error is InvalidInputException or UnauthorizedAccessException or DirectoryNotFoundException or PathTooLongException)
 {

@@ -8,7 +8,9 @@ internal static class ActionKeys
     public static (int[] Columns, int Count) Number(string[] labels, TableRequest request)
     {
         int[] inOrder = [.. Enumerable.Range(0, labels.Length)];
-        var numbers = StateKeys.Numbers(labels);
+
+        // A spreadsheet that reorders the columns carries NumPy's comment mark along with the first name.
+        var numbers = StateKeys.Numbers(Array.ConvertAll(labels, label => label.TrimStart('#', ' ')));
         var count = request.ActionCount ?? labels.Length;
         if (request.ActionNames is { } names && StateKeys.Known(labels, names) is { } known)
         {

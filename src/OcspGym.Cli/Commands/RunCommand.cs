@@ -46,7 +46,7 @@ internal static class RunCommand
         yield return ["MQE", result.Mqe.ToString(3), $"Share of outages missed{(result.Alpha is { } alpha ? $"; the target is {alpha}" : "")}"];
         if (result.Alpha is not null)
         {
-            yield return ["Bound", $"{result.Bound:F3}", $"The paper's limit on the MQE, at {100 * (1 - delta):0.####}% confidence"];
+            yield return ["Bound", result.Bound > 1 ? "above 1" : $"{result.Bound:F3}", $"The paper's limit on the MQE, at {100 * (1 - delta):0.####}% confidence"];
             yield return ["Certified", $"{result.Certified:F3}", "The limit that the agent itself can prove"];
         }
 
