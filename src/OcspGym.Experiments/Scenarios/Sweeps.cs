@@ -7,7 +7,7 @@ namespace OcspGym.Experiments;
 internal static class Sweeps
 {
     private static readonly double[] Alphas = [0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.7];
-    private static readonly double[] CostsInTolerances = [0, 0.03, 0.125, 0.25, 0.5, 1, 2, 4, 8, 16];
+    private static readonly double[] CostsInTolerances = [0, 0.03, 0.125, 0.25, 0.5, 1, 2, 4, 8, 16, 32, 64];
 
     /// <summary>The settings that a spec asks for. Those that it leaves to us are optional.</summary>
     public static IEnumerable<(Spec Spec, bool Optional)> Expand(Spec spec, OcspOptions options, IReadOnlyList<double>? alphas)

@@ -34,6 +34,11 @@ internal sealed class Run<TState>
             cancellationToken.ThrowIfCancellationRequested();
             var (count, started) = (Math.Min(_stride, steps - _tally.Steps), Environment.TickCount64);
             Play(_tally.Steps + count);
+            if (!double.IsFinite(_tally.Reward))
+            {
+                throw new EnvFailedException($"The environment gave a reward that is NaN or infinite, within the first {_tally.Steps} steps.");
+            }
+
             progress?.Report(count);
             _stride = count == _stride && Environment.TickCount64 - started < 25 ? Math.Min(2 * _stride, 1 << 24) : _stride;
         }

@@ -99,6 +99,14 @@ public class PathTests
     }
 
     [Fact]
+    public void A_reward_that_is_not_a_number_fails_the_run()
+    {
+        var (model, agent) = Worlds.SolvedRing(0);
+        var env = new MdpEnv(model).TransformReward(_ => double.NaN).WithProbing();
+        Assert.Throws<EnvFailedException>(() => env.Evaluate(agent.WithOcsp(Predictors.FromModel(model), Worlds.RingOptions), 100, 0));
+    }
+
+    [Fact]
     public void The_automatic_tolerance_is_a_tenth_of_the_mean_gap()
     {
         var agent = ValueAgent.From<int>(4, (_, action) => new[] { -1, 2, double.NegativeInfinity, 0 }[action]);

@@ -42,6 +42,17 @@ public class PlannedOcspTests
     }
 
     [Fact]
+    public void Plans_keep_clear_of_forbidden_actions()
+    {
+        var model = Worlds.Random(3, states: 12, actions: 3);
+        var values = ValueIteration.Solve(model);
+        var agent = ValueAgent.From<int>(3, (state, action) => state % 6 == action ? double.NegativeInfinity : values[state][action], isFixed: true);
+        var trace = agent.WithPlannedOcsp(PlanLadder.Solve(agent, model, Worlds.RingOptions), Worlds.RingOptions).Trace(new MdpEnv(model), 20_000);
+        Assert.DoesNotContain(trace, step => step.State % 6 == step.Action);
+        Assert.InRange(trace.Count(step => !step.Decision.Probe), 2000, 20_000);
+    }
+
+    [Fact]
     public void Plans_refuse_another_agent_or_tolerance()
     {
         var (model, agent) = Worlds.SolvedRing(0);
