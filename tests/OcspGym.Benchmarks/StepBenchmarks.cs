@@ -14,7 +14,7 @@ internal static class StepBenchmarks
 {
     public static void Paths()
     {
-        var reports = Measure<PathSteps>();
+        var reports = Measure<PathSteps>().OrderBy(Nanoseconds).ToArray();
         foreach (var report in reports)
         {
             var bytes = (double)report.GcStats.GetBytesAllocatedPerOperation(report.BenchmarkCase) / PathSteps.Steps;

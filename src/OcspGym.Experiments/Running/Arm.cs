@@ -34,13 +34,9 @@ public abstract class Arm
     /// <param name="cancellationToken">Stops the runs.</param>
     public ArmResult Run(RunOptions options, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
     {
-        var runs = new RunResult[options.Validate().Seeds];
-        var steps = new StepCounter((double)options.Steps * options.Seeds, progress);
+        options.Validate();
         Prepare(null, cancellationToken);
-        var started = Stopwatch.GetTimestamp();
-        Workers.ForEach(runs.Length, options.Threads, i => runs[i] = RunOne(options.Steps, options.Seed + i, 0, steps, cancellationToken), cancellationToken);
-        var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
-        return new(Policy, Setting, runs) { Seconds = seconds };
+        return Time(options, progress, cancellationToken);
     }
 
     /// <summary>Runs one seed and writes a CSV row for each step, whole or not at all.</summary>
@@ -61,4 +57,13 @@ public abstract class Arm
 
     /// <summary>Frees cached decisions once the arm's runs are done.</summary>
     internal abstract void Release();
+
+    private protected ArmResult Time(RunOptions options, IProgress<double>? progress, CancellationToken cancellationToken)
+    {
+        var (runs, steps) = (new RunResult[options.Seeds], new StepCounter((double)options.Steps * options.Seeds, progress));
+        var started = Stopwatch.GetTimestamp();
+        Workers.ForEach(runs.Length, options.Threads, i => runs[i] = RunOne(options.Steps, options.Seed + i, 0, steps, cancellationToken), cancellationToken);
+        var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
+        return new(Policy, Setting, runs) { Seconds = seconds };
+    }
 }

@@ -32,7 +32,7 @@ internal sealed class TypedArm<TState>(Scenario<TState> scenario, string policy,
                 {
                     // Compiles the loop, so that timings are of stepping alone.
                     _idle.Push(first);
-                    RunOne(WarmUpSteps, 0, 0, null, cancellationToken);
+                    Time(new() { Steps = WarmUpSteps, Seeds = 1 }, null, cancellationToken);
                 }
             }
         }

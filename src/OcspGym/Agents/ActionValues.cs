@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace OcspGym;
 
 /// <summary>The rules for one state's action values.</summary>
@@ -20,17 +22,22 @@ internal static class ActionValues
         return double.IsNegativeInfinity(values[best]) ? throw AllForbidden(state) : best;
     }
 
-    /// <summary>Turns values into regrets, in place, and gives the best action. A forbidden action's regret is infinite.</summary>
-    public static int ToRegrets<TState>(Span<double> values, in TState state)
+    /// <summary>Turns values into regrets, in place. A forbidden action's regret is infinite.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void ToRegrets<TState>(Span<double> values, in TState state)
     {
-        var best = Best(values, state);
-        var top = values[best];
+        var (top, valid) = (double.NegativeInfinity, true);
+        foreach (var value in values)
+        {
+            (top, valid) = (double.MaxNative(top, value), valid & (value < double.PositiveInfinity));
+        }
+
+        // Best says what is wrong.
+        top = valid && top > double.NegativeInfinity ? top : values[Best(values, state)];
         foreach (ref var value in values)
         {
             value = top - value;
         }
-
-        return best;
     }
 
     /// <summary>The gap between the best and the worst allowed action, given regrets.</summary>

@@ -25,7 +25,8 @@ internal sealed class RegretTable : Regrets<int>
         {
             var row = Matrix.AsSpan(state * ActionCount, ActionCount);
             _blank[state] = !row.ContainsAnyExcept(0.0);
-            _best[state] = ActionValues.ToRegrets(row, state);
+            ActionValues.ToRegrets(row, state);
+            _best[state] = row.IndexOf(0.0);
         }
 
         HasForbidden = Array.Exists(Matrix, double.IsInfinity);

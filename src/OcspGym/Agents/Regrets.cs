@@ -19,7 +19,8 @@ internal class Regrets<TState>(IValueAgent<TState> agent)
     {
         agent.GetValues(state, _single);
         var blank = !_single.AsSpan().ContainsAnyExcept(0.0);
-        return new(_single, ActionValues.ToRegrets(_single, state), blank);
+        ActionValues.ToRegrets(_single, state);
+        return new(_single, _single.AsSpan().IndexOf(0.0), blank);
     }
 
     /// <summary>Evaluates a belief's states in one batch. The result is valid until the next call.</summary>
@@ -56,5 +57,20 @@ internal readonly ref struct RegretRows(double[] matrix, int width, ReadOnlySpan
 {
     private readonly ReadOnlySpan<int> _index = index;
 
-    public ReadOnlySpan<double> this[int i] => matrix.AsSpan((_index.IsEmpty ? i : _index[i]) * width, width);
+    /// <summary>Adds each action's regrets, weighted.</summary>
+    public void AddTo(Span<double> sums, ReadOnlySpan<double> weights) => Models.Kernels.AddRows(sums, matrix, width, _index, weights);
+
+    /// <summary>The weight of the states in which an action's regret exceeds a tolerance.</summary>
+    public double WeightAbove(double tolerance, int action, ReadOnlySpan<double> weights)
+    {
+        var sum = 0.0;
+        for (var i = 0; i < weights.Length; i++)
+        {
+            // A mask, since a branch here would be a coin toss.
+            var above = System.Runtime.CompilerServices.Unsafe.BitCast<bool, byte>(matrix[((_index.IsEmpty ? i : _index[i]) * width) + action] > tolerance);
+            sum += BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(weights[i]) & -(long)above);
+        }
+
+        return sum;
+    }
 }

@@ -21,6 +21,8 @@ internal sealed class TunedLoop
 
     private const int BlankShift = 1;
 
+    private static readonly ConditionalWeakTable<CachedGuide, byte[]> KnownFlags = [];
+
     private readonly ProbeWrapper<int, int> _hidden;
     private readonly TimeLimit<int, int>? _limit;
     private readonly MdpEnv _env;
@@ -32,12 +34,7 @@ internal sealed class TunedLoop
     private TunedLoop(ProbeWrapper<int, int> hidden, MdpEnv env, ThresholdPolicy<int> policy, CachedGuide guide, Tally tally)
     {
         (_hidden, _limit, _env, _policy, _guide, _tally) = (hidden, hidden.Inner as TimeLimit<int, int>, env, policy, guide, tally);
-        var table = guide.Table;
-        _flags = new byte[table.Matrix.Length];
-        for (var i = 0; i < _flags.Length; i++)
-        {
-            _flags[i] = (byte)((table.Matrix[i] > policy.Tolerance ? OutageFlag : 0) | (table.At(i / table.ActionCount).Blank ? 1 << BlankShift : 0));
-        }
+        _flags = KnownFlags.GetValue(guide, Flags);
     }
 
     public bool IsReady => !_policy.AtEpisodeStart && _guide.Node != DecisionCache.Missing && StepsBeforeLimit > 0;
@@ -80,6 +77,17 @@ internal sealed class TunedLoop
 
         Settle(loop, played);
         return loop.State < 0;
+    }
+
+    private static byte[] Flags(CachedGuide guide)
+    {
+        var (table, flags) = (guide.Table, new byte[guide.Table.Matrix.Length]);
+        for (var i = 0; i < flags.Length; i++)
+        {
+            flags[i] = (byte)((table.Matrix[i] > guide.Tolerance ? OutageFlag : 0) | (table.At(i / table.ActionCount).Blank ? 1 << BlankShift : 0));
+        }
+
+        return flags;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

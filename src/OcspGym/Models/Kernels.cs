@@ -7,24 +7,67 @@ namespace OcspGym.Models;
 /// <summary>Vector arithmetic whose bits do not depend on the SIMD width, so that a seed gives the same decisions on every machine.</summary>
 internal static class Kernels
 {
-    /// <summary>sum += scale × row. Lanes never mix and nothing is fused. On rows this short, TensorPrimitives spends more on dispatch than on work.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void AddScaled(Span<double> sum, double scale, ReadOnlySpan<double> row)
+    private const int WidestVector = 8;
+
+    /// <summary>A length rounded up to whole vectors of any width.</summary>
+    public static int Padded(int length) => (length + WidestVector - 1) / WidestVector * WidestVector;
+
+    /// <summary>
+    /// sum += Σ scale × weights[i] × the matrix's row rows[i], or row i if no rows are given. Weights must be above 0 or are skipped, since
+    /// 0 × a forbidden action's regret is NaN. Each column is summed in a register, in order and with nothing fused.
+    /// </summary>
+    public static void AddRows(Span<double> sum, ReadOnlySpan<double> matrix, int width, ReadOnlySpan<int> rows, ReadOnlySpan<double> weights, double scale = 1)
     {
-        ref var to = ref MemoryMarshal.GetReference(sum[..row.Length]);
-        ref var from = ref MemoryMarshal.GetReference(row);
-        nuint i = 0;
-        if (Vector.IsHardwareAccelerated)
+        var (column, lanes) = (0, Vector<double>.Count);
+        for (; Vector.IsHardwareAccelerated && column + (4 * lanes) <= width; column += 4 * lanes)
         {
-            for (; i + (nuint)Vector<double>.Count <= (nuint)row.Length; i += (nuint)Vector<double>.Count)
+            var block = MemoryMarshal.Cast<double, Vector<double>>(sum.Slice(column, 4 * lanes));
+            var (a, b, c, d) = (block[0], block[1], block[2], block[3]);
+            for (var i = 0; i < weights.Length; i++)
             {
-                (Vector.LoadUnsafe(ref to, i) + (Vector.LoadUnsafe(ref from, i) * scale)).StoreUnsafe(ref to, i);
+                if (weights[i] > 0)
+                {
+                    ref var row = ref MemoryMarshal.GetReference(matrix.Slice(Start(rows, i, width) + column, 4 * lanes));
+                    var weight = new Vector<double>(weights[i] * scale);
+                    a += Vector.LoadUnsafe(ref row) * weight;
+                    b += Vector.LoadUnsafe(ref row, (nuint)lanes) * weight;
+                    c += Vector.LoadUnsafe(ref row, (nuint)(2 * lanes)) * weight;
+                    d += Vector.LoadUnsafe(ref row, (nuint)(3 * lanes)) * weight;
+                }
             }
+
+            (block[0], block[1], block[2], block[3]) = (a, b, c, d);
         }
 
-        for (; i < (nuint)row.Length; i++)
+        for (; Vector.IsHardwareAccelerated && column + lanes <= width; column += lanes)
         {
-            Unsafe.Add(ref to, i) += Unsafe.Add(ref from, i) * scale;
+            var total = new Vector<double>(sum[column..]);
+            for (var i = 0; i < weights.Length; i++)
+            {
+                if (weights[i] > 0)
+                {
+                    total += new Vector<double>(matrix.Slice(Start(rows, i, width) + column, lanes)) * (weights[i] * scale);
+                }
+            }
+
+            total.CopyTo(sum[column..]);
+        }
+
+        for (; column < width; column++)
+        {
+            var total = sum[column];
+            for (var i = 0; i < weights.Length; i++)
+            {
+                if (weights[i] > 0)
+                {
+                    total += matrix[Start(rows, i, width) + column] * (weights[i] * scale);
+                }
+            }
+
+            sum[column] = total;
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Start(ReadOnlySpan<int> rows, int i, int width) => (rows.IsEmpty ? i : rows[i]) * width;
 }

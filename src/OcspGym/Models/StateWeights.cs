@@ -6,7 +6,7 @@ internal sealed class StateWeights
     private int[] _states = new int[4];
     private double[] _weights = new double[4];
 
-    public int Count { get; private set; }
+    public int Count { get; set; }
 
     public ReadOnlySpan<int> States => _states.AsSpan(0, Count);
 
@@ -26,6 +26,18 @@ internal sealed class StateWeights
 
         (_states[Count], _weights[Count]) = (state, weight);
         Count++;
+    }
+
+    /// <summary>Buffers of at least a length, for the caller to fill before setting <see cref="Count"/>.</summary>
+    public (int[] States, double[] Weights) Reserve(int length)
+    {
+        if (_states.Length < length)
+        {
+            var capacity = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)length);
+            (_states, _weights) = (new int[capacity], new double[capacity]);
+        }
+
+        return (_states, _weights);
     }
 
     public double Sum()

@@ -7,16 +7,18 @@ internal sealed class SurvivalMatrix
     private readonly int[] _next;
     private readonly double[] _probabilities;
 
-    // Where a quarter of the entries are filled, whole rows in vector registers beat scattering.
+    // Where a quarter of the entries are filled, whole rows in vector registers beat scattering. Laid out by action, state and next state.
     private readonly double[]? _dense;
+    private readonly int _width;
 
     public SurvivalMatrix(FiniteMdp model)
     {
         (StateCount, ActionCount) = (model.StateCount, model.ActionCount);
         var rows = StateCount * ActionCount;
         (_starts, _next, _probabilities) = (new int[rows + 1], new int[model.TransitionCount], new double[model.TransitionCount]);
+        _width = Kernels.Padded(StateCount);
         ExpectedRewards = new double[rows];
-        _dense = 4L * model.TransitionCount >= (long)rows * StateCount ? new double[rows * StateCount] : null;
+        _dense = 4L * model.TransitionCount >= (long)rows * StateCount ? new double[rows * _width] : null;
         for (int row = 0, count = 0; row < rows; _starts[++row] = count)
         {
             foreach (var outcome in model.Transitions(row / ActionCount, row % ActionCount))
@@ -25,7 +27,7 @@ internal sealed class SurvivalMatrix
                 if (!outcome.Terminated)
                 {
                     (_next[count], _probabilities[count]) = (outcome.NextState, outcome.Probability);
-                    _dense?[(row * StateCount) + outcome.NextState] += outcome.Probability;
+                    _dense?[((((row % ActionCount) * StateCount) + (row / ActionCount)) * _width) + outcome.NextState] += outcome.Probability;
                     count++;
                 }
             }
@@ -44,18 +46,17 @@ internal sealed class SurvivalMatrix
     /// <summary>Adds where an action takes some weights. What terminates is lost.</summary>
     public void Push(ReadOnlySpan<int> states, ReadOnlySpan<double> weights, int action, double scale, WeightAccumulator sums)
     {
+        if (_dense is not null)
+        {
+            Kernels.AddRows(sums.Everywhere(), _dense.AsSpan(action * StateCount * _width, StateCount * _width), _width, states, weights, scale);
+            return;
+        }
+
         for (var i = 0; i < states.Length; i++)
         {
             var row = (states[i] * ActionCount) + action;
-            if (_dense is not null)
-            {
-                sums.AddDense(_dense.AsSpan(row * StateCount, StateCount), weights[i] * scale);
-            }
-            else
-            {
-                var (start, length) = (_starts[row], _starts[row + 1] - _starts[row]);
-                sums.Add(_next.AsSpan(start, length), _probabilities.AsSpan(start, length), weights[i] * scale);
-            }
+            var (start, length) = (_starts[row], _starts[row + 1] - _starts[row]);
+            sums.Add(_next.AsSpan(start, length), _probabilities.AsSpan(start, length), weights[i] * scale);
         }
     }
 

@@ -5,11 +5,9 @@ namespace OcspGym.Models;
 /// <summary>Sums weights by state. It tracks the states touched while they are few, so that work follows the belief's size, not the model's.</summary>
 internal sealed class WeightAccumulator(int stateCount)
 {
-    private readonly double[] _sums = new double[stateCount];
+    private readonly double[] _sums = new double[Kernels.Padded(stateCount)];
     private readonly int[] _touched = new int[stateCount / 4];
     private int _writes;
-
-    public void Add(int state, double weight) => Add([state], [weight], 1);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(ReadOnlySpan<int> states, ReadOnlySpan<double> weights, double scale)
@@ -31,29 +29,29 @@ internal sealed class WeightAccumulator(int stateCount)
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void AddDense(ReadOnlySpan<double> weights, double scale)
+    /// <summary>All the sums, padded to whole vectors, for a kernel to add to.</summary>
+    public Span<double> Everywhere()
     {
-        Kernels.AddScaled(_sums, scale, weights);
         _writes = int.MaxValue;
+        return _sums;
     }
 
     /// <summary>Moves the sums above a floor into <paramref name="result"/>, and starts afresh.</summary>
     public void Drain(StateWeights result, double floor)
     {
-        result.Clear();
-        var tracked = _writes <= _touched.Length;
-        for (var i = 0; i < (tracked ? _writes : _sums.Length); i++)
+        var (sums, tracked) = (_sums, _writes <= _touched.Length);
+        var length = tracked ? _writes : stateCount;
+        var (states, weights) = result.Reserve(length);
+        var count = 0;
+        for (var i = 0; i < length; i++)
         {
+            // Written either way, and kept by counting it: which sums are empty is too irregular for a branch.
             var state = tracked ? _touched[i] : i;
-            if (_sums[state] > floor)
-            {
-                result.Add(state, _sums[state]);
-            }
-
-            _sums[state] = 0;
+            var sum = sums[state];
+            (states[count], weights[count], sums[state]) = (state, sum, 0);
+            count += Unsafe.BitCast<bool, byte>(sum > floor);
         }
 
-        _writes = 0;
+        (result.Count, _writes) = (count, 0);
     }
 }

@@ -59,15 +59,10 @@ internal sealed class PlanSearch(PlanProblem problem)
     {
         _stop.AsSpan().Clear();
         _hope.AsSpan().Clear();
-        var states = belief.States;
-        var weights = belief.Weights;
-        for (var i = 0; i < states.Length; i++)
+        Kernels.AddRows(_stop, stops, _actionCount, belief.States, belief.Weights);
+        if (hopes is not null)
         {
-            Kernels.AddScaled(_stop, weights[i], stops.AsSpan(states[i] * _actionCount, _actionCount));
-            if (hopes is not null)
-            {
-                Kernels.AddScaled(_hope, weights[i], hopes.AsSpan(states[i] * _actionCount, _actionCount));
-            }
+            Kernels.AddRows(_hope, hopes, _actionCount, belief.States, belief.Weights);
         }
     }
 

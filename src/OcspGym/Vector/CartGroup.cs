@@ -1,19 +1,19 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using static OcspGym.Environments.CartPoleDynamics;
+using static OcspGym.Vectors.Lanes;
 
 namespace OcspGym.Vectors;
 
 /// <summary>As many carts as a vector has lanes.</summary>
 internal struct CartGroup
 {
-    public const int Fields = 5;
+    public const int Fields = 4;
 
     public Vector<double> Position;
     public Vector<double> Speed;
     public Vector<double> Angle;
     public Vector<double> Spin;
-    public Vector<double> Force;
 
     public readonly Vector<long> Failed
     {
@@ -25,14 +25,13 @@ internal struct CartGroup
     public static int IndexOf(int cart, int field) => ((cart & -Vector<double>.Count) * Fields) + (field * Vector<double>.Count) + (cart & (Vector<double>.Count - 1));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Advance(Vector<double> sin, Vector<double> cos)
+    public void Advance(Vector<double> force, Vector<double> sin, Vector<double> cos)
     {
-        var (speed, spin) = (Speed, Spin);
-        var drive = (Force * (1 / TotalMass)) + (PoleMoment / TotalMass * spin * spin * sin);
-        var lever = PoleMoment / TotalMass * cos;
-        var angular = ((Gravity * sin) - (cos * drive)) / (new Vector<double>(HalfLength * 4 / 3) - (lever * cos));
-        Position += TimeStep * speed;
-        Angle += TimeStep * spin;
-        (Speed, Spin) = (speed + (TimeStep * (drive - (lever * angular))), spin + (TimeStep * angular));
+        var (speed, spin, time) = (Speed, Spin, new Vector<double>(TimeStep));
+        var drive = Fused(PoleMoment / TotalMass * spin * spin, sin, force * (1 / TotalMass));
+        var lever = -PoleMoment / TotalMass * cos;
+        var angular = Fused(-cos, drive, Gravity * sin) / Fused(lever, cos, new(HalfLength * 4 / 3));
+        (Position, Angle) = (Fused(time, speed, Position), Fused(time, spin, Angle));
+        (Speed, Spin) = (Fused(time, Fused(lever, angular, drive), speed), Fused(time, angular, spin));
     }
 }

@@ -6,26 +6,26 @@ using static OcspGym.Environments.CartPoleDynamics;
 namespace OcspGym.Vectors;
 
 /// <summary>
-/// Many carts, one to a SIMD lane. Only plain arithmetic is used, with nothing fused, so every vector width gives the same bits.
+/// Many carts, one to a SIMD lane. Every operation is exactly rounded and lanes never mix, so every vector width gives the same bits.
 /// </summary>
 internal sealed class CartPoleLanes
 {
     /// <summary>The carts are padded to a multiple of this, so that no loop has a remainder.</summary>
-    public const int Padding = 64;
+    private const int Block = 64;
 
     private const int CacheLine = 64;
 
     // Pinned, so that the groups can stay aligned to cache lines.
     private readonly byte[] _memory;
     private readonly Range _groups;
-    private readonly int[] _actions;
     private readonly int[] _ages;
+    private double[]? _noise;
 
     public CartPoleLanes(int count)
     {
-        var length = (count + Padding - 1) / Padding * Padding;
+        var length = (count + Block - 1) / Block * Block;
         var bytes = length * CartGroup.Fields * sizeof(double);
-        (_memory, _actions, _ages, Ends) = (GC.AllocateArray<byte>(bytes + CacheLine, pinned: true), new int[length], new int[length], new int[length]);
+        (_memory, _ages, Ends) = (GC.AllocateArray<byte>(bytes + CacheLine, pinned: true), new int[length], new int[length]);
         var start = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_memory, 0) & (CacheLine - 1));
         _groups = start..(start + bytes);
     }
@@ -67,49 +67,82 @@ internal sealed class CartPoleLanes
         }
     }
 
-    /// <summary>Sets the forces of the next step.</summary>
-    public void Apply(ReadOnlySpan<int> actions, double noise, Rng rng)
+    /// <summary>Draws the noise on each cart's next force.</summary>
+    public void Disturb(int count, double deviation, Rng rng)
     {
-        actions.CopyTo(_actions);
-        var groups = Groups;
-        var lanes = MemoryMarshal.Cast<int, Vector<int>>(_actions.AsSpan());
+        _noise ??= new double[_ages.Length];
+        for (var cart = 0; cart < count; cart++)
+        {
+            _noise[cart] = deviation * rng.NextNormal();
+        }
+    }
+
+    /// <summary>Moves every cart by one step, writes the observations and finds the ends. A block stays in the first-level cache throughout.</summary>
+    public void Step(ReadOnlySpan<int> actions, bool largeAngles, int limit, Span<float> observations)
+    {
+        var width = Vector<double>.Count;
+        Span<Inputs> inputs = stackalloc Inputs[Block / width];
+        Span<int> padded = stackalloc int[Block];
+        for (var first = 0; first < _ages.Length; first += Block)
+        {
+            var groups = Groups.Slice(first / width, inputs.Length);
+            var whole = first + Block <= actions.Length;
+            if (!whole)
+            {
+                actions[first..].CopyTo(padded);
+            }
+
+            Prepare(groups, whole ? actions.Slice(first, Block) : padded, inputs);
+            if (largeAngles || _noise is not null)
+            {
+                Amend(groups, first, largeAngles, inputs);
+            }
+
+            Advance(groups, inputs);
+            Observe(groups, first, limit, observations.Slice(4 * first, 4 * Block));
+        }
+    }
+
+    // The stages stay apart: each is a chain of dependent operations, and short loops let the processor overlap more groups.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Prepare(Span<CartGroup> groups, ReadOnlySpan<int> actions, Span<Inputs> inputs)
+    {
+        var lanes = MemoryMarshal.Cast<int, Vector<int>>(actions);
         for (var i = 0; i < lanes.Length; i++)
         {
             var force = (Vector.ConvertToSingle(lanes[i]) * (float)(2 * Push)) - new Vector<float>((float)Push);
-            (groups[2 * i].Force, groups[(2 * i) + 1].Force) = (Vector.WidenLower(force), Vector.WidenUpper(force));
+            (inputs[2 * i].Force, inputs[(2 * i) + 1].Force) = (Vector.WidenLower(force), Vector.WidenUpper(force));
         }
 
-        var values = MemoryMarshal.Cast<CartGroup, double>(groups);
-        for (var cart = 0; noise > 0 && cart < actions.Length; cart++)
+        for (var i = 0; i < groups.Length; i++)
         {
-            values[CartGroup.IndexOf(cart, CartGroup.Fields - 1)] += noise * rng.NextNormal();
+            (inputs[i].Sin, inputs[i].Cos) = Lanes.SinCosBySeries(groups[i].Angle);
         }
     }
 
-    /// <summary>Moves every cart by one step.</summary>
-    public void Advance(bool largeAngles)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Advance(Span<CartGroup> groups, Span<Inputs> inputs)
     {
-        // Two loops, since a call in the common one would cost it its registers.
-        if (largeAngles)
+        for (var i = 0; i < groups.Length; i++)
         {
-            foreach (ref var group in Groups)
-            {
-                var (sin, cos) = Lanes.SinCosByLane(group.Angle);
-                group.Advance(sin, cos);
-            }
-        }
-        else
-        {
-            AdvanceBySeries(Groups);
+            groups[i].Advance(inputs[i].Force, inputs[i].Sin, inputs[i].Cos);
         }
     }
 
-    /// <summary>Writes the observations, and finds the ends.</summary>
-    public void Observe(int limit, Span<float> observations)
+    private void Amend(Span<CartGroup> groups, int first, bool largeAngles, Span<Inputs> inputs)
     {
-        var groups = Groups;
-        var ages = MemoryMarshal.Cast<int, Vector<int>>(_ages.AsSpan());
-        var ends = MemoryMarshal.Cast<int, Vector<int>>(Ends.AsSpan());
+        for (var i = 0; i < groups.Length; i++)
+        {
+            (inputs[i].Sin, inputs[i].Cos) = largeAngles ? Lanes.SinCosByLane(groups[i].Angle) : (inputs[i].Sin, inputs[i].Cos);
+            inputs[i].Force += _noise is null ? Vector<double>.Zero : new(_noise, first + (i * Vector<double>.Count));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Observe(Span<CartGroup> groups, int first, int limit, Span<float> observations)
+    {
+        var ages = MemoryMarshal.Cast<int, Vector<int>>(_ages.AsSpan(first, Block));
+        var ends = MemoryMarshal.Cast<int, Vector<int>>(Ends.AsSpan(first, Block));
         for (var i = 0; i < ages.Length; i++)
         {
             ref var low = ref groups[2 * i];
@@ -125,13 +158,10 @@ internal sealed class CartPoleLanes
         }
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void AdvanceBySeries(Span<CartGroup> groups)
+    private struct Inputs
     {
-        foreach (ref var group in groups)
-        {
-            var (sin, cos) = Lanes.SinCosBySeries(group.Angle);
-            group.Advance(sin, cos);
-        }
+        public Vector<double> Force;
+        public Vector<double> Sin;
+        public Vector<double> Cos;
     }
 }

@@ -49,12 +49,14 @@ public sealed class CartPoleVectorEnv : VectorEnv<FloatVector, int>
 
     private protected override VectorStep<FloatVector> OnStep(ReadOnlySpan<int> actions)
     {
-        _lanes.Apply(actions, _options.ForceNoise, _rng);
+        if (_options.ForceNoise > 0)
+        {
+            _lanes.Disturb(Count, _options.ForceNoise, _rng);
+        }
 
         // An episode ends before its pole leaves the small angles, so only a start can lie outside them.
-        _lanes.Advance(largeAngles: Math.Max(-_startRange.Low, _startRange.High) > Lanes.SmallAngle);
         var next = GC.AllocateUninitializedArray<float>(_lanes.ObservationLength);
-        _lanes.Observe(_options.MaxEpisodeSteps, next);
+        _lanes.Step(actions, largeAngles: Math.Max(-_startRange.Low, _startRange.High) > Lanes.SmallAngle, _options.MaxEpisodeSteps, next);
 
         var columns = new StepColumns(Filled(_options.SuttonBartoReward ? 0.0 : 1), new bool[Count], new bool[Count], Filled(true));
         foreach (var copy in _ended)

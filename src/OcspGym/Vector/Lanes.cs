@@ -11,19 +11,23 @@ internal static class Lanes
     /// <summary>The largest angle for which <see cref="SinCosBySeries"/> is exact to the last bit or so.</summary>
     public const double SmallAngle = 0.25;
 
+    /// <summary>a × b + c with one rounding, which is done in software where the processor cannot.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<double> Fused(Vector<double> a, Vector<double> b, Vector<double> c) => Vector.FusedMultiplyAdd(a, b, c);
+
     // Taylor's series, with the terms paired to shorten the chain of operations.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Vector<double> Sin, Vector<double> Cos) SinCosBySeries(Vector<double> x)
     {
         var x2 = x * x;
         var x4 = x2 * x2;
-        var sin = Line(-1.0 / 6, 1.0 / 120, x2) + (x4 * (Line(-1.0 / 5040, 1.0 / 362880, x2) + (x4 * (-1.0 / 39916800))));
-        var cos = Line(-1.0 / 2, 1.0 / 24, x2) + (x4 * (Line(-1.0 / 720, 1.0 / 40320, x2) + (x4 * Line(-1.0 / 3628800, 1.0 / 479001600, x2))));
-        return (x + (x * x2 * sin), Vector<double>.One + (x2 * cos));
+        var sin = Fused(x4, Fused(x4, new(-1.0 / 39916800), Line(-1.0 / 5040, 1.0 / 362880, x2)), Line(-1.0 / 6, 1.0 / 120, x2));
+        var cos = Fused(x4, Fused(x4, Line(-1.0 / 3628800, 1.0 / 479001600, x2), Line(-1.0 / 720, 1.0 / 40320, x2)), Line(-1.0 / 2, 1.0 / 24, x2));
+        return (Fused(x * x2, sin, x), Fused(x2, cos, Vector<double>.One));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<double> Line(double constant, double slope, Vector<double> x) => new Vector<double>(constant) + (slope * x);
+    private static Vector<double> Line(double constant, double slope, Vector<double> x) => Fused(new(slope), x, new(constant));
 
     public static (Vector<double> Sin, Vector<double> Cos) SinCosByLane(Vector<double> x)
     {

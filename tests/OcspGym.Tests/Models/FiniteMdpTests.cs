@@ -78,11 +78,13 @@ public class FiniteMdpTests
     }
 
     [Fact]
-    public void The_vector_kernel_gives_the_bits_of_scalar_arithmetic() => Gen.Double[-10, 10].Array[1, 70].Sample(row =>
+    public void The_vector_kernel_gives_the_bits_of_scalar_arithmetic() => Gen.Int[1, 70].SelectMany(width => Gen.Double[-10, 10].Array[4 * width]).Sample(matrix =>
     {
-        var sum = row.Reverse().ToArray();
-        var expected = sum.Zip(row, (start, value) => start + (value * 0.3)).ToArray();
-        Kernels.AddScaled(sum, 0.3, row);
+        var width = matrix.Length / 4;
+        var sum = matrix[..width];
+        var expected = sum.Select((start, column) => start + (matrix[(3 * width) + column] * (0.3 * 0.9)) + (matrix[width + column] * (0.6 * 0.9))).ToArray();
+        matrix.AsSpan(2 * width, width).Fill(double.PositiveInfinity);
+        Kernels.AddRows(sum, matrix, width, [3, 2, 1], [0.3, 0, 0.6], 0.9);
         return sum.SequenceEqual(expected);
     }, seed: "0000000000a1", threads: 1);
 }

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using OcspGym.Beliefs;
-using OcspGym.Models;
 
 namespace OcspGym.Probing.Guides;
 
@@ -26,19 +25,17 @@ internal sealed class BeliefGuide<TState>(Regrets<TState> regrets, Predictor<TSt
         }
 
         var belief = predictor.Belief;
+        var total = TotalWeight(belief.Weights);
         var rows = Regrets.Over(belief.States);
-        var total = SumExpectedRegrets(belief.Weights, rows);
+        _expected.AsSpan().Clear();
+        rows.AddTo(_expected, belief.Weights);
         var candidate = LeastRegret(_expected);
         if (double.IsInfinity(_expected[candidate]))
         {
             return new(candidate, double.PositiveInfinity);
         }
 
-        var outage = 0.0;
-        for (var i = 0; i < belief.Weights.Length; i++)
-        {
-            outage += rows[i][candidate] > Tolerance ? belief.Weights[i] : 0;
-        }
+        var outage = rows.WeightAbove(Tolerance, candidate, belief.Weights);
 
         // Past a plan's end, the plan asks for a probe.
         return new(candidate, Plans is not null ? 1 : score.Evaluate(new(candidate, outage / total, _expected[candidate] / total, _age, Tolerance)));
@@ -100,19 +97,12 @@ internal sealed class BeliefGuide<TState>(Regrets<TState> regrets, Predictor<TSt
         return least;
     }
 
-    private double SumExpectedRegrets(ReadOnlySpan<double> weights, RegretRows rows)
+    private double TotalWeight(ReadOnlySpan<double> weights)
     {
-        _expected.AsSpan().Clear();
         var total = 0.0;
-        for (var i = 0; i < weights.Length; i++)
+        foreach (var weight in weights)
         {
-            // Zero weights are skipped, since 0 × a forbidden action's regret is NaN.
-            if (weights[i] > 0)
-            {
-                Kernels.AddScaled(_expected, weights[i], rows[i]);
-            }
-
-            total += weights[i] >= 0 ? weights[i] : double.NaN;
+            total += weight >= 0 ? weight : double.NaN;
         }
 
         Require.That(total > 0 && double.IsFinite(total), $"The belief of {predictor.GetType().Name} is not valid: its weights must be finite, 0 or more, and not all 0.");
