@@ -36,15 +36,32 @@ public sealed partial class AugmentedPolicy
     /// <param name="options">The price or rate, and the method's settings.</param>
     /// <param name="progress">Told an estimate of the share of the work that is done.</param>
     /// <param name="cancellationToken">Stops the training.</param>
-    public static AugmentedPolicy Train(Env<int, int> env, AugmentOptions options, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
+    public static AugmentedPolicy Train(
+        Env<int, int> env,
+        AugmentOptions options,
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         options.Validate();
-        Require.That(env.ObservationSpace is Spaces.Discrete { Start: 0 }, $"This needs states numbered from 0, but the environment has {env.ObservationSpace}. Train a DQN on its age wrapper instead.");
+        Require.That(
+            env.ObservationSpace is Spaces.Discrete { Start: 0 },
+            $"This needs states numbered from 0, but the environment has {env.ObservationSpace}. Train a DQN on its age wrapper instead."
+        );
 
         var maxAge = options.Planning.MaxAge ?? (int)Math.Clamp(Math.Ceiling(1.5 / (options.Rate ?? 1)), 8, 1024);
-        Trainer trainer = env.Model is { } model && !options.ModelFree
-            ? new ModelTrainer(model, options.Planning, maxAge, cancellationToken)
-            : new ModelFreeTrainer(env, options.QLearning with { Gamma = options.Planning.Gamma ?? options.QLearning.Gamma }, maxAge, cancellationToken);
+        Trainer trainer =
+            env.Model is { } model && !options.ModelFree
+                ? new ModelTrainer(model, options.Planning, maxAge, cancellationToken)
+                : new ModelFreeTrainer(
+                    env,
+                    options.QLearning with
+                    {
+                        Gamma = options.Planning.Gamma ?? options.QLearning.Gamma,
+                    },
+                    maxAge,
+                    cancellationToken
+                );
         var policy = options.Rate is { } rate
             ? new RateSearch(env, trainer, progress).Find(rate)
             : new(Shape.Of(env).Actions!.Value, trainer.Train(options.Price!.Value, thorough: true));

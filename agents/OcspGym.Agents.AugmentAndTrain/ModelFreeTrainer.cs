@@ -8,7 +8,8 @@ namespace OcspGym.Agents.AugmentAndTrain;
 /// Q-learning on the age wrapper. A blind row is also keyed by the agent's last control: on (state, age) alone, what follows an
 /// exploratory control is mixed into the same row, and blind steps look worse than they are.
 /// </summary>
-internal sealed class ModelFreeTrainer(Env<int, int> env, QLearningOptions options, int maxAge, CancellationToken cancellationToken) : Trainer
+internal sealed class ModelFreeTrainer(Env<int, int> env, QLearningOptions options, int maxAge, CancellationToken cancellationToken)
+    : Trainer
 {
     private readonly int _states = ((Discrete)env.ObservationSpace).Count;
     private readonly int _controls = Discrete.Of(env.ActionSpace, "Augment-and-train").Count;
@@ -27,5 +28,6 @@ internal sealed class ModelFreeTrainer(Env<int, int> env, QLearningOptions optio
         return new(price, [.. Enumerable.Range(0, _states).Select(state => book.Plan(0, state).ToArray())], IsExact: false);
     }
 
-    private int Row(Aged<int> seen, int lastAction) => (((seen.State * maxAge) + seen.Age) * _controls) + (seen.Age == 0 ? 0 : lastAction % _controls);
+    private int Row(Aged<int> seen, int lastAction) =>
+        (((seen.State * maxAge) + seen.Age) * _controls) + (seen.Age == 0 ? 0 : lastAction % _controls);
 }

@@ -18,16 +18,27 @@ internal sealed class RateSearch(Env<int, int> env, Trainer trainer, IProgress<d
     public AugmentedPolicy Find(double target)
     {
         var agent = trainer.Observing;
-        var always = new PricedPlans(0, [.. Enumerable.Range(0, agent.StateCount).Select(state => new[] { agent.BestAction(state) })], trainer is ModelTrainer);
+        var always = new PricedPlans(
+            0,
+            [.. Enumerable.Range(0, agent.StateCount).Select(state => new[] { agent.BestAction(state) })],
+            trainer is ModelTrainer
+        );
         _trials.Add((always, 1));
         if (target == 1)
         {
             return new(_actions.Count, always);
         }
 
-        for (var price = RegretTable.Of(agent, agent.StateCount).MeanGap / 4; _trials[^1].Rate > target + (_trials.Count > MaxGrowths ? RateSlack : 0); price *= Growth)
+        for (
+            var price = RegretTable.Of(agent, agent.StateCount).MeanGap / 4;
+            _trials[^1].Rate > target + (_trials.Count > MaxGrowths ? RateSlack : 0);
+            price *= Growth
+        )
         {
-            Require.That(_trials.Count <= MaxGrowths, $"No price brings the probing rate down to {target}: the lowest found is {_trials.Min(trial => trial.Rate):F3}. Each episode's first step is a probe, and so is every step at the maximum age.");
+            Require.That(
+                _trials.Count <= MaxGrowths,
+                $"No price brings the probing rate down to {target}: the lowest found is {_trials.Min(trial => trial.Rate):F3}. Each episode's first step is a probe, and so is every step at the maximum age."
+            );
             Try(trainer.Train(price, thorough: false));
         }
 
@@ -43,7 +54,11 @@ internal sealed class RateSearch(Env<int, int> env, Trainer trainer, IProgress<d
         return Mix(often, seldom, target);
     }
 
-    private (PricedPlans Often, PricedPlans Seldom) Narrow((PricedPlans Plans, double Rate) often, (PricedPlans Plans, double Rate) seldom, double target)
+    private (PricedPlans Often, PricedPlans Seldom) Narrow(
+        (PricedPlans Plans, double Rate) often,
+        (PricedPlans Plans, double Rate) seldom,
+        double target
+    )
     {
         while (_trials.Count < MaxTrials && often.Rate - seldom.Rate > 0.03 && seldom.Plans.Price > 1.02 * often.Plans.Price)
         {
@@ -60,7 +75,9 @@ internal sealed class RateSearch(Env<int, int> env, Trainer trainer, IProgress<d
     {
         for (var nudges = 0; nudges <= MaxNudges && rough.Price > 0; nudges++)
         {
-            var (plans, rate) = Try(nudges == 0 ? trainer.Refine(rough) : trainer.Train(rough.Price * Math.Pow(factor, nudges), thorough: true));
+            var (plans, rate) = Try(
+                nudges == 0 ? trainer.Refine(rough) : trainer.Train(rough.Price * Math.Pow(factor, nudges), thorough: true)
+            );
             if (onItsSide(rate))
             {
                 return plans;

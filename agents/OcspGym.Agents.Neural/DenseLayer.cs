@@ -12,14 +12,23 @@ public sealed class DenseLayer
     /// <param name="activation">What follows the layer.</param>
     /// <param name="negativeSlope">The slope of <see cref="Activation.LeakyRelu"/> below 0.</param>
     /// <exception cref="InvalidInputException">The sizes do not fit, or a parameter is not finite.</exception>
-    public DenseLayer(ReadOnlySpan<float> weights, ReadOnlySpan<float> biases, Activation activation = Activation.Identity, float negativeSlope = 0.01f)
+    public DenseLayer(
+        ReadOnlySpan<float> weights,
+        ReadOnlySpan<float> biases,
+        Activation activation = Activation.Identity,
+        float negativeSlope = 0.01f
+    )
     {
-        Require.That(biases.Length > 0 && weights.Length > 0 && weights.Length % biases.Length == 0, $"A layer needs a row of weights for each bias, but has {weights.Length} weights and {biases.Length} biases.");
+        Require.That(
+            biases.Length > 0 && weights.Length > 0 && weights.Length % biases.Length == 0,
+            $"A layer needs a row of weights for each bias, but has {weights.Length} weights and {biases.Length} biases."
+        );
         Require.That(Enum.IsDefined(activation), $"{activation} is not an activation.");
         (_weights, _biases, Activation, NegativeSlope) = (weights.ToArray(), biases.ToArray(), activation, negativeSlope);
         Require.That(
             Array.TrueForAll(_weights, float.IsFinite) && Array.TrueForAll(_biases, float.IsFinite) && float.IsFinite(negativeSlope),
-            $"A layer has NaN or infinite weights, as a network has after its training diverged. Use an earlier checkpoint.");
+            $"A layer has NaN or infinite weights, as a network has after its training diverged. Use an earlier checkpoint."
+        );
     }
 
     /// <summary>The number of inputs.</summary>

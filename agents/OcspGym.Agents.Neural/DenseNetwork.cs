@@ -20,14 +20,20 @@ public sealed class DenseNetwork
         Metadata = metadata?.ToDictionary() ?? [];
         var reserved = Array.Find(NetworkFile.ReservedKeys, Metadata.ContainsKey);
         Require.That(reserved is null, $"The metadata key '{reserved}' is reserved. Choose another.");
-        Require.That(Head is null ? Layers.Count > 0 : Head is { Value.Count: > 0, Advantage.Count: > 0 }, $"A network needs a layer, and a dueling head one in each stream.");
+        Require.That(
+            Head is null ? Layers.Count > 0 : Head is { Value.Count: > 0, Advantage.Count: > 0 },
+            $"A network needs a layer, and a dueling head one in each stream."
+        );
         DenseLayer[] main = [.. Layers, .. Head?.Advantage ?? []];
         (InputSize, OutputSize) = (main[0].InputSize, main[^1].OutputSize);
         CheckChain(main);
         if (Head is not null)
         {
             CheckChain([.. Layers, .. Head.Value]);
-            Require.That(Head.Value[^1].OutputSize == 1 && Head.Value[0].InputSize == Head.Advantage[0].InputSize, $"A dueling head's streams need the same inputs, and its value stream one output.");
+            Require.That(
+                Head.Value[^1].OutputSize == 1 && Head.Value[0].InputSize == Head.Advantage[0].InputSize,
+                $"A dueling head's streams need the same inputs, and its value stream one output."
+            );
         }
 
         _evaluator = new Evaluator(Layers, Head);
@@ -74,7 +80,8 @@ public sealed class DenseNetwork
 
     /// <summary>The network as an agent on flattened states, with discrete parts one-hot.</summary>
     /// <exception cref="InvalidInputException">The states are not the size of the network's input.</exception>
-    public IValueAgent<TState> AsAgent<TState>(Space<TState> states) => new NetworkAgent<TState>(Evaluate, InputSize, OutputSize, NetworkInput.For(states, InputSize));
+    public IValueAgent<TState> AsAgent<TState>(Space<TState> states) =>
+        new NetworkAgent<TState>(Evaluate, InputSize, OutputSize, NetworkInput.For(states, InputSize));
 
     /// <summary>The network as an agent of an environment, whose states and actions it must fit.</summary>
     /// <exception cref="InvalidInputException">It is another environment's network.</exception>
@@ -86,13 +93,17 @@ public sealed class DenseNetwork
 
     /// <summary>The sizes of the layers, as in 4-64-64-2.</summary>
     public override string ToString() =>
-        string.Join('-', Layers.Concat(Head?.Advantage ?? []).Select(layer => layer.OutputSize).Prepend(InputSize)) + (Head is null ? "" : " (dueling)");
+        string.Join('-', Layers.Concat(Head?.Advantage ?? []).Select(layer => layer.OutputSize).Prepend(InputSize))
+        + (Head is null ? "" : " (dueling)");
 
     private static void CheckChain(DenseLayer[] layers)
     {
         for (var i = 1; i < layers.Length; i++)
         {
-            Require.That(layers[i].InputSize == layers[i - 1].OutputSize, $"Layer {i} takes {layers[i].InputSize} inputs, but the layer before it gives {layers[i - 1].OutputSize}.");
+            Require.That(
+                layers[i].InputSize == layers[i - 1].OutputSize,
+                $"Layer {i} takes {layers[i].InputSize} inputs, but the layer before it gives {layers[i - 1].OutputSize}."
+            );
         }
     }
 }

@@ -31,7 +31,9 @@ internal static class NetworkFile
 
             Require.That(file.Container != Container.Text, $"It is text, not a network.");
             var options = new ImportOptions(spec);
-            return file.Container == Container.Zip && file.Archive.Find("policy.pth") is not null ? StableBaselines.Import(file, options) : Checkpoint.Import(file.ReadData(), null, options);
+            return file.Container == Container.Zip && file.Archive.Find("policy.pth") is not null
+                ? StableBaselines.Import(file, options)
+                : Checkpoint.Import(file.ReadData(), null, options);
         });
     }
 
@@ -49,18 +51,28 @@ internal static class NetworkFile
             return $"\"{stream}\":[{string.Join(',', layers.Select(Describe))}]";
         }
 
-        var architecture = Add("layers", network.Layers)
-            + (network.Head is { } head ? $",{Add("value", head.Value)},{Add("advantage", head.Advantage)},\"baseline\":\"{ImportOptions.Baselines[(int)head.Baseline]}\"" : "");
-        new SafeTensors(tensors, new Dictionary<string, string>(network.Metadata)
-        {
-            ["format"] = Format,
-            ["version"] = Version.ToString(CultureInfo.InvariantCulture),
-            ["architecture"] = $"{{{architecture}}}",
-        }).Save(path);
+        var architecture =
+            Add("layers", network.Layers)
+            + (
+                network.Head is { } head
+                    ? $",{Add("value", head.Value)},{Add("advantage", head.Advantage)},\"baseline\":\"{ImportOptions.Baselines[(int)head.Baseline]}\""
+                    : ""
+            );
+        new SafeTensors(
+            tensors,
+            new Dictionary<string, string>(network.Metadata)
+            {
+                ["format"] = Format,
+                ["version"] = Version.ToString(CultureInfo.InvariantCulture),
+                ["architecture"] = $"{{{architecture}}}",
+            }
+        ).Save(path);
     }
 
-    private static string Describe(DenseLayer layer) => Messages.Invariant(
-        $"{{\"activation\":\"{Activations.Names[(int)layer.Activation]}\"{(layer.Activation == Activation.LeakyRelu ? Messages.Invariant($",\"slope\":{layer.NegativeSlope}") : "")}}}");
+    private static string Describe(DenseLayer layer) =>
+        Messages.Invariant(
+            $"{{\"activation\":\"{Activations.Names[(int)layer.Activation]}\"{(layer.Activation == Activation.LeakyRelu ? Messages.Invariant($",\"slope\":{layer.NegativeSlope}") : "")}}}"
+        );
 
     private static DenseNetwork Read(DataMap arrays, DataMap metadata)
     {
@@ -68,20 +80,47 @@ internal static class NetworkFile
         Require.That(arrays.Entries.Count <= StateDict.MaxTensors, $"It has more than {StateDict.MaxTensors} tensors, which is the limit.");
         Limits.CheckValues(arrays.Entries.Sum(entry => (double)((entry.Value as NdArray)?.Count ?? 0)), "The network");
         var used = 0;
-        DenseLayer[] Layers(string stream) => [.. (Data.Items(architecture[stream]) ?? throw Damaged()).Select((entry, i) =>
-        {
-            used += 2;
-            return entry is DataMap layer && layer["activation"] is string name && Activations.Find(name) is { } activation
-                && arrays[Messages.Invariant($"{stream}.{i}.weight")] is NdArray { Shape: [var outputs, _] } weights
-                && arrays[Messages.Invariant($"{stream}.{i}.bias")] is NdArray biases && biases.Count == outputs
-                ? new DenseLayer(weights.ToFloats(), biases.ToFloats(), activation, (float)(Data.Number(layer["slope"]) ?? 0.01))
-                : throw Damaged();
-        })];
+        DenseLayer[] Layers(string stream) =>
+            [
+                .. (Data.Items(architecture[stream]) ?? throw Damaged()).Select(
+                    (entry, i) =>
+                    {
+                        used += 2;
+                        return
+                            entry is DataMap layer
+                            && layer["activation"] is string name
+                            && Activations.Find(name) is { } activation
+                            && arrays[Messages.Invariant($"{stream}.{i}.weight")] is NdArray { Shape: [var outputs, _] } weights
+                            && arrays[Messages.Invariant($"{stream}.{i}.bias")] is NdArray biases
+                            && biases.Count == outputs
+                            ? new DenseLayer(
+                                weights.ToFloats(),
+                                biases.ToFloats(),
+                                activation,
+                                (float)(Data.Number(layer["slope"]) ?? 0.01)
+                            )
+                            : throw Damaged();
+                    }
+                ),
+            ];
 
         var layers = Layers("layers");
-        var head = architecture["value"] is null ? null
-            : new DuelingHead(Layers("value"), Layers("advantage"), Array.IndexOf(ImportOptions.Baselines, architecture["baseline"]) is >= 0 and var index ? (DuelingBaseline)index : throw Damaged());
-        return used == arrays.Entries.Count ? new DenseNetwork(layers, SafeTensors.ToStrings(metadata).Where(entry => !ReservedKeys.Contains(entry.Key)).ToDictionary(), head) : throw Damaged();
+        var head = architecture["value"] is null
+            ? null
+            : new DuelingHead(
+                Layers("value"),
+                Layers("advantage"),
+                Array.IndexOf(ImportOptions.Baselines, architecture["baseline"]) is >= 0 and var index
+                    ? (DuelingBaseline)index
+                    : throw Damaged()
+            );
+        return used == arrays.Entries.Count
+            ? new DenseNetwork(
+                layers,
+                SafeTensors.ToStrings(metadata).Where(entry => !ReservedKeys.Contains(entry.Key)).ToDictionary(),
+                head
+            )
+            : throw Damaged();
     }
 
     private static InvalidInputException Damaged() => Messages.Damaged($"its architecture does not match its tensors");

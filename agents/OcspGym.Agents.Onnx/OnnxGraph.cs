@@ -21,25 +21,42 @@ internal sealed class OnnxGraph
             Require.That(node.OpType != "Loop", $"It has a Loop, which may never end. Export a feed-forward network.");
             Require.That(
                 !node.OpType.StartsWith("Random", StringComparison.Ordinal) && node.OpType is not ("Multinomial" or "Bernoulli"),
-                $"It draws random numbers ({Messages.Quote(node.OpType)}), as a policy or an exploring agent does, so it has no fixed action values. Export the Q network alone, after model.eval().");
+                $"It draws random numbers ({Messages.Quote(node.OpType)}), as a policy or an exploring agent does, so it has no fixed action values. Export the Q network alone, after model.eval()."
+            );
         }
 
         // Old exporters list the weights among the inputs.
         var weights = graph.Initializer.Select(tensor => tensor.Name).ToHashSet();
-        graph.Input.Where(input => !needed.Contains(input.Name) && !weights.Contains(input.Name)).ToList().ForEach(input => graph.Input.Remove(input));
+        graph
+            .Input.Where(input => !needed.Contains(input.Name) && !weights.Contains(input.Name))
+            .ToList()
+            .ForEach(input => graph.Input.Remove(input));
         var inputs = graph.Input.Where(input => !weights.Contains(input.Name)).ToList();
-        Require.That(inputs.Count == 1, $"Its inputs are {Messages.List(inputs.Select(input => input.Name))}. Export a module that takes the state alone, as one tensor.");
+        Require.That(
+            inputs.Count == 1,
+            $"Its inputs are {Messages.List(inputs.Select(input => input.Name))}. Export a module that takes the state alone, as one tensor."
+        );
         var tensor = inputs[0].Type?.TensorType;
         (Input, InputType) = (inputs[0].Name, (TensorProto.Types.DataType)(tensor?.ElemType ?? 0));
         Require.That(
-            tensor?.Shape is not null && InputType is TensorProto.Types.DataType.Float or TensorProto.Types.DataType.Double or TensorProto.Types.DataType.Float16 or TensorProto.Types.DataType.Int64 or TensorProto.Types.DataType.Int32,
-            $"Its input {Messages.Quote(Input)} has type {InputType}{(tensor?.Shape is null ? " and no shape" : "")}. Export it with a float32 input of shape (batch, n).");
+            tensor?.Shape is not null
+                && InputType
+                    is TensorProto.Types.DataType.Float
+                        or TensorProto.Types.DataType.Double
+                        or TensorProto.Types.DataType.Float16
+                        or TensorProto.Types.DataType.Int64
+                        or TensorProto.Types.DataType.Int32,
+            $"Its input {Messages.Quote(Input)} has type {InputType}{(tensor?.Shape is null ? " and no shape" : "")}. Export it with a float32 input of shape (batch, n)."
+        );
         var sizes = tensor!.Shape!.Dim;
         Limits.CheckDepth(sizes.Count);
         HasBatch = sizes.Count > 1 || sizes is [{ DimValue: <= 0 }];
         StateShape = [.. sizes.Skip(HasBatch ? 1 : 0).Select(size => size.DimValue)];
         ExportedBatch = HasBatch ? Math.Max(1, sizes[0].DimValue) : 1;
-        Require.That(Array.TrueForAll(StateShape, size => size > 0), $"Its input {Messages.Quote(Input)} has a free size besides the batch. Export it with only the first axis dynamic.");
+        Require.That(
+            Array.TrueForAll(StateShape, size => size > 0),
+            $"Its input {Messages.Quote(Input)} has a free size besides the batch. Export it with only the first axis dynamic."
+        );
         Limits.CheckValues(StateShape.Aggregate(4.0 * ExportedBatch, (count, size) => count * size), "Its input");
 
         // Most graphs that were exported for one batch size work for any. OnnxSession tries it.
@@ -71,15 +88,20 @@ internal sealed class OnnxGraph
     {
         try
         {
-            return ModelProto.Parser.ParseFrom(bytes) is { Graph: not null, OpsetImport.Count: > 0 } model ? model : throw Messages.CutOff($"it begins as an ONNX model, but lacks its graph or its operator sets");
+            return ModelProto.Parser.ParseFrom(bytes) is { Graph: not null, OpsetImport.Count: > 0 } model
+                ? model
+                : throw Messages.CutOff($"it begins as an ONNX model, but lacks its graph or its operator sets");
         }
         catch (InvalidProtocolBufferException)
         {
-            throw Require.Error($"It is cut off or damaged: it begins as an ONNX model, but cannot be read to its end. {Messages.FetchAgain}");
+            throw Require.Error(
+                $"It is cut off or damaged: it begins as an ONNX model, but cannot be read to its end. {Messages.FetchAgain}"
+            );
         }
     }
 
-    private static IEnumerable<GraphProto> Subgraphs(NodeProto node) => node.Attribute.SelectMany(attribute => attribute.Graphs.Append(attribute.G)).OfType<GraphProto>().SelectMany(WithSubgraphs);
+    private static IEnumerable<GraphProto> Subgraphs(NodeProto node) =>
+        node.Attribute.SelectMany(attribute => attribute.Graphs.Append(attribute.G)).OfType<GraphProto>().SelectMany(WithSubgraphs);
 
     private static IEnumerable<GraphProto> WithSubgraphs(GraphProto graph) => graph.Node.SelectMany(Subgraphs).Prepend(graph);
 
@@ -91,7 +113,15 @@ internal sealed class OnnxGraph
         foreach (var node in graph.Node.Reverse().Where(node => node.Output.Any(needed.Contains)))
         {
             kept.Push(node);
-            needed.UnionWith(node.Input.Concat(Subgraphs(node).SelectMany(inner => inner.Node.SelectMany(step => step.Input).Concat(inner.Output.Select(result => result.Name)))).Where(name => name.Length > 0));
+            needed.UnionWith(
+                node.Input.Concat(
+                        Subgraphs(node)
+                            .SelectMany(inner =>
+                                inner.Node.SelectMany(step => step.Input).Concat(inner.Output.Select(result => result.Name))
+                            )
+                    )
+                    .Where(name => name.Length > 0)
+            );
         }
 
         // Some converters do not keep that order, and ONNX Runtime sorts for them.

@@ -15,9 +15,17 @@ public sealed class OnnxNetwork : IDisposable
 
     private OnnxNetwork(OnnxSession session, OnnxGraph graph, List<string> notes)
     {
-        (_session, _exportedBatch, InputSize, Notes) = (session, (int)graph.ExportedBatch, (int)graph.StateShape.Aggregate(1L, (count, size) => count * size), notes);
+        (_session, _exportedBatch, InputSize, Notes) = (
+            session,
+            (int)graph.ExportedBatch,
+            (int)graph.StateShape.Aggregate(1L, (count, size) => count * size),
+            notes
+        );
         OutputSize = Math.DivRem(session.Run(new float[InputSize * _exportedBatch], _exportedBatch).Length, _exportedBatch, out var rest);
-        Require.That(OutputSize > 0 && rest == 0, $"Its output has no row of values for each state. Name the action values with output=NAME.");
+        Require.That(
+            OutputSize > 0 && rest == 0,
+            $"Its output has no row of values for each state. Name the action values with output=NAME."
+        );
         _batches = graph.HasBatch && GivesTheSameInABatch();
         if (!_batches)
         {
@@ -26,7 +34,8 @@ public sealed class OnnxNetwork : IDisposable
     }
 
     /// <summary>The options that may follow the path.</summary>
-    public static IReadOnlyList<OptionInfo> Options { get; } = [new("output", "the output, or what its ArgMax reads", "The tensor that holds the action values.")];
+    public static IReadOnlyList<OptionInfo> Options { get; } =
+    [new("output", "the output, or what its ArgMax reads", "The tensor that holds the action values.")];
 
     /// <summary>The length of a flattened state.</summary>
     public int InputSize { get; }
@@ -93,7 +102,8 @@ public sealed class OnnxNetwork : IDisposable
 
     /// <summary>The network as an agent on flattened states, with discrete parts one-hot. A network of one input gets a discrete state's number.</summary>
     /// <exception cref="InvalidInputException">The states are not the size of the network's input.</exception>
-    public IValueAgent<TState> AsAgent<TState>(Space<TState> states) => new NetworkAgent<TState>(Evaluate, InputSize, OutputSize, NetworkInput.For(states, InputSize));
+    public IValueAgent<TState> AsAgent<TState>(Space<TState> states) =>
+        new NetworkAgent<TState>(Evaluate, InputSize, OutputSize, NetworkInput.For(states, InputSize));
 
     /// <summary>The network as an agent of an environment, whose states and actions it must fit.</summary>
     /// <exception cref="InvalidInputException">It is another environment's network.</exception>
@@ -107,11 +117,17 @@ public sealed class OnnxNetwork : IDisposable
     public void Dispose() => _session.Dispose();
 
     private static InvalidInputException Rejected(OnnxRuntimeException error, string cure) =>
-        new($"ONNX Runtime cannot run the network: {Messages.Printable(error.Message[..Math.Min(500, error.Message.Length)].ReplaceLineEndings(" ").TrimEnd(' ', '.'))}. {cure}", error);
+        new(
+            $"ONNX Runtime cannot run the network: {Messages.Printable(error.Message[..Math.Min(500, error.Message.Length)].ReplaceLineEndings(" ").TrimEnd(' ', '.'))}. {cure}",
+            error
+        );
 
-    private float[] Checked(float[] values, int rows) => values.Length == rows * OutputSize
-        ? values
-        : throw Require.Error($"The network gave {values.Length} values for {rows} states, where {OutputSize} each were expected. Name the action values with output=NAME.");
+    private float[] Checked(float[] values, int rows) =>
+        values.Length == rows * OutputSize
+            ? values
+            : throw Require.Error(
+                $"The network gave {values.Length} values for {rows} states, where {OutputSize} each were expected. Name the action values with output=NAME."
+            );
 
     // Filling the exported batch with copies of one state is right even for a graph that averages over its rows.
     private void OneAtATime(ReadOnlySpan<float> inputs, Span<float> outputs)
@@ -131,15 +147,23 @@ public sealed class OnnxNetwork : IDisposable
     // A dueling head that takes advantage.mean() over the whole batch is a common slip, and right only at batch 1.
     private bool GivesTheSameInABatch()
     {
-        float[] inputs = [.. Enumerable.Range(0, TrialRows * InputSize).Select(i => (i % InputSize % TrialRows) == i / InputSize ? 1f : 0f)];
+        float[] inputs =
+        [
+            .. Enumerable.Range(0, TrialRows * InputSize).Select(i => (i % InputSize % TrialRows) == i / InputSize ? 1f : 0f),
+        ];
         var alone = new float[TrialRows * OutputSize];
         try
         {
             OneAtATime(inputs, alone);
             var together = _session.Run(inputs, TrialRows);
             var first = _session.Run(inputs[..InputSize], 1);
-            return together.Length == alone.Length && first.Length == OutputSize
-                && together.Zip(alone).All(pair => pair.First.Equals(pair.Second) || Math.Abs(pair.First - pair.Second) <= 1e-5 * (1 + Math.Abs(pair.Second)));
+            return together.Length == alone.Length
+                && first.Length == OutputSize
+                && together
+                    .Zip(alone)
+                    .All(pair =>
+                        pair.First.Equals(pair.Second) || Math.Abs(pair.First - pair.Second) <= 1e-5 * (1 + Math.Abs(pair.Second))
+                    );
         }
         catch (OnnxRuntimeException)
         {

@@ -18,11 +18,20 @@ internal static class ValueOutput
 
         if (given is not null)
         {
-            Require.That(producers.ContainsKey(given), $"It has no tensor {Messages.Quote(given)}. {Spelling.Hint(given, graph.Output.Select(output => output.Name).Union(producers.Keys.Reverse()).Take(20))}");
+            Require.That(
+                producers.ContainsKey(given),
+                $"It has no tensor {Messages.Quote(given)}. {Spelling.Hint(given, graph.Output.Select(output => output.Name).Union(producers.Keys.Reverse()).Take(20))}"
+            );
             return given;
         }
 
-        if (graph.Initializer.Select(tensor => tensor.Name).Concat(graph.Node.Select(node => node.Name)).FirstOrDefault(name => LayerNames.IsActor(name) || name.Contains("action_net", StringComparison.Ordinal)) is { } actor)
+        if (
+            graph
+                .Initializer.Select(tensor => tensor.Name)
+                .Concat(graph.Node.Select(node => node.Name))
+                .FirstOrDefault(name => LayerNames.IsActor(name) || name.Contains("action_net", StringComparison.Ordinal)) is
+            { } actor
+        )
         {
             throw NetworkInput.Policy($"it has {Messages.Quote(actor)}", Override);
         }
@@ -37,7 +46,9 @@ internal static class ValueOutput
 
         if (behindArgMax || graph.Output.Count > 1)
         {
-            notes.Add($"The action values are taken from {Messages.Quote(name)}{(behindArgMax ? ", before its ArgMax" : "")} (option output=).");
+            notes.Add(
+                $"The action values are taken from {Messages.Quote(name)}{(behindArgMax ? ", before its ArgMax" : "")} (option output=)."
+            );
         }
 
         if ((behindArgMax && !IsNamedQ(name)) || LayerNames.Has(name, "logits"))
@@ -50,17 +61,34 @@ internal static class ValueOutput
 
     private static (string Name, bool BehindArgMax) Choose(GraphProto graph, Dictionary<string, NodeProto> producers)
     {
-        var outputs = graph.Output.Select(output => (output.Name, Source: Source(output.Name, producers), Width: output.Type?.TensorType?.Shape?.Dim.LastOrDefault()?.DimValue)).ToList();
+        var outputs = graph
+            .Output.Select(output =>
+                (output.Name, Source: Source(output.Name, producers), Width: output.Type?.TensorType?.Shape?.Dim.LastOrDefault()?.DimValue)
+            )
+            .ToList();
         var plain = outputs.FindAll(output => output.Source?.OpType is not ("ArgMax" or "TopK" or "ReduceMax"));
         var named = plain.FindAll(output => IsNamedQ(output.Name));
-        if (named.Count != 1 && outputs.Count > 1 && plain.Exists(output => LayerNames.Has(output.Name, "prob", "probs", "logprob", "policy") || (output.Width == 1 && LayerNames.Has(output.Name, "value", "critic", "vf"))))
+        if (
+            named.Count != 1
+            && outputs.Count > 1
+            && plain.Exists(output =>
+                LayerNames.Has(output.Name, "prob", "probs", "logprob", "policy")
+                || (output.Width == 1 && LayerNames.Has(output.Name, "value", "critic", "vf"))
+            )
+        )
         {
             throw NetworkInput.Policy($"its outputs are {Messages.List(outputs.Select(output => output.Name))}", Override);
         }
 
         var choices = (named.Count == 1 ? named : plain).ConvertAll(output => (output.Name, false));
-        choices = choices.Count > 0 ? choices : [.. outputs.Where(output => output.Source!.Input.Count > 0).Select(output => (output.Source!.Input[0], true)).Distinct()];
-        Require.That(choices.Count == 1, $"It has several outputs: {Messages.List(outputs.Select(output => output.Name))}. Name the action values with output=NAME.");
+        choices =
+            choices.Count > 0
+                ? choices
+                : [.. outputs.Where(output => output.Source!.Input.Count > 0).Select(output => (output.Source!.Input[0], true)).Distinct()];
+        Require.That(
+            choices.Count == 1,
+            $"It has several outputs: {Messages.List(outputs.Select(output => output.Name))}. Name the action values with output=NAME."
+        );
         return choices[0];
     }
 
@@ -70,7 +98,17 @@ internal static class ValueOutput
     private static NodeProto? Source(string name, Dictionary<string, NodeProto> producers)
     {
         var node = producers.GetValueOrDefault(name);
-        for (var hops = 0; hops < Limits.Depth && node is { OpType: "Identity" or "Cast" or "Reshape" or "Squeeze" or "Unsqueeze" or "Flatten" or "Log", Input: [var input, ..] }; hops++)
+        for (
+            var hops = 0;
+            hops < Limits.Depth
+                && node
+                    is
+                {
+                    OpType: "Identity" or "Cast" or "Reshape" or "Squeeze" or "Unsqueeze" or "Flatten" or "Log",
+                    Input: [var input, ..]
+                };
+            hops++
+        )
         {
             node = producers.GetValueOrDefault(input);
         }

@@ -12,7 +12,9 @@ public sealed class DiscretizedQTable : IValueAgent<FloatVector>
     public DiscretizedQTable(QTable table, IEnumerable<IEnumerable<double>> edges)
     {
         (Table, _edges) = (table, [.. edges.Select(axis => axis.ToArray())]);
-        var unsorted = Array.FindIndex(_edges, axis => !axis.All(double.IsFinite) || !axis.Zip(axis.Skip(1)).All(pair => pair.First < pair.Second));
+        var unsorted = Array.FindIndex(_edges, axis =>
+            !axis.All(double.IsFinite) || !axis.Zip(axis.Skip(1)).All(pair => pair.First < pair.Second)
+        );
         Require.That(unsorted < 0, $"The bin edges of dimension {unsorted} must be finite and ascend.");
         var cells = _edges.Aggregate(1.0, (count, axis) => count * (axis.Length + 1));
         Require.That(cells == table.StateCount, $"The bin edges make {cells} cells, but the table has {table.StateCount} rows.");

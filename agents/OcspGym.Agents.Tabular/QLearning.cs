@@ -15,7 +15,12 @@ public static class QLearning
     /// <param name="options">The settings.</param>
     /// <param name="progress">Told the share of the steps that is done.</param>
     /// <param name="cancellationToken">Stops the training.</param>
-    public static QTable Train(Env<int, int> env, QLearningOptions? options = null, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
+    public static QTable Train(
+        Env<int, int> env,
+        QLearningOptions? options = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         var states = Discrete.Of(env.ObservationSpace, "Q-learning", "states");
         Require.That(states.Start == 0, $"Q-learning needs states numbered from 0, but the environment has {states}.");
@@ -23,11 +28,18 @@ public static class QLearning
         return Train(env, states.Count, (state, _) => state, options with { Gamma = GammaOf(env, options) }, progress, cancellationToken);
     }
 
-    internal static double GammaOf(Env env, QLearningOptions options) => options.Gamma ?? env.Model?.DefaultGamma ?? FiniteMdpBuilder.StandardGamma;
+    internal static double GammaOf(Env env, QLearningOptions options) =>
+        options.Gamma ?? env.Model?.DefaultGamma ?? FiniteMdpBuilder.StandardGamma;
 
     /// <summary>Learns on any observations, with a function that gives the row for an observation and the action that led to it.</summary>
     internal static QTable Train<TObservation>(
-        Env<TObservation, int> env, int stateCount, Func<TObservation, int, int> rowOf, QLearningOptions options, IProgress<double>? progress, CancellationToken cancellationToken)
+        Env<TObservation, int> env,
+        int stateCount,
+        Func<TObservation, int, int> rowOf,
+        QLearningOptions options,
+        IProgress<double>? progress,
+        CancellationToken cancellationToken
+    )
     {
         var (gamma, actions) = (GammaOf(env, options), Discrete.Of(env.ActionSpace, "Q-learning"));
         Validate(options, gamma, (long)stateCount * actions.Count);
@@ -65,7 +77,10 @@ public static class QLearning
         Span<double> Row(TObservation observation, int lastAction)
         {
             var row = rowOf(observation, lastAction);
-            Require.That((uint)row < (uint)stateCount, $"The environment gave the observation {observation}, which is outside its space, {env.ObservationSpace}.");
+            Require.That(
+                (uint)row < (uint)stateCount,
+                $"The environment gave the observation {observation}, which is outside its space, {env.ObservationSpace}."
+            );
             return q.AsSpan(row * actions.Count, actions.Count);
         }
     }
@@ -75,8 +90,14 @@ public static class QLearning
         Require.Positive(options.Steps, "The number of steps");
         Require.InUnitRange(gamma, "gamma");
         Require.InUnitRange(options.Epsilon, "epsilon");
-        Require.That(options.LearningRate is null or (> 0 and <= 1), $"The learning rate must be above 0 and at most 1, but is {options.LearningRate}.");
-        Require.That(pairs <= FiniteMdpBuilder.MaxPairs, $"A table of {pairs} values is too large for Q-learning: the limit is {FiniteMdpBuilder.MaxPairs}.");
+        Require.That(
+            options.LearningRate is null or (> 0 and <= 1),
+            $"The learning rate must be above 0 and at most 1, but is {options.LearningRate}."
+        );
+        Require.That(
+            pairs <= FiniteMdpBuilder.MaxPairs,
+            $"A table of {pairs} values is too large for Q-learning: the limit is {FiniteMdpBuilder.MaxPairs}."
+        );
     }
 
     private static double Max(ReadOnlySpan<double> values)

@@ -11,7 +11,10 @@ public sealed partial class QTable : IValueAgent<int>
     {
         Require.Positive(stateCount, "The number of states");
         Require.Positive(actionCount, "The number of actions");
-        Require.That(values.Length == (long)stateCount * actionCount, $"A {stateCount} × {actionCount} table needs {(long)stateCount * actionCount} values, but got {values.Length}.");
+        Require.That(
+            values.Length == (long)stateCount * actionCount,
+            $"A {stateCount} × {actionCount} table needs {(long)stateCount * actionCount} values, but got {values.Length}."
+        );
         (StateCount, ActionCount, _values) = (stateCount, actionCount, values.ToArray());
         for (var state = 0; state < stateCount; state++)
         {
@@ -21,9 +24,7 @@ public sealed partial class QTable : IValueAgent<int>
 
     /// <summary>Copies values indexed as [state, action].</summary>
     public QTable(double[,] values)
-        : this(values.GetLength(0), values.GetLength(1), [.. values.Cast<double>()])
-    {
-    }
+        : this(values.GetLength(0), values.GetLength(1), [.. values.Cast<double>()]) { }
 
     /// <summary>The number of rows.</summary>
     public int StateCount { get; }
@@ -35,9 +36,10 @@ public sealed partial class QTable : IValueAgent<int>
     public bool IsFixed => true;
 
     /// <summary>The action values of a state.</summary>
-    public ReadOnlySpan<double> this[int state] => (uint)state < (uint)StateCount
-        ? _values.AsSpan(state * ActionCount, ActionCount)
-        : throw Require.Error($"State {state} is outside the Q table, which has states 0 to {StateCount - 1}.");
+    public ReadOnlySpan<double> this[int state] =>
+        (uint)state < (uint)StateCount
+            ? _values.AsSpan(state * ActionCount, ActionCount)
+            : throw Require.Error($"State {state} is outside the Q table, which has states 0 to {StateCount - 1}.");
 
     /// <inheritdoc/>
     public void GetValues(int state, Span<double> values) => this[state].CopyTo(values);

@@ -32,20 +32,26 @@ public static class TabularAgent
 
     /// <inheritdoc cref="Load{TState}(string, Env{TState, int})"/>
     public static LoadedTable<TState> Load<TState>(Spec spec, Env<TState, int> env) => Read(spec, env, (request, table) =>
-    {
-        object agent = env.ObservationSpace switch
         {
-            Box box => Bins.Fit(table, box, request),
-            Discrete { Start: 0 } => TableFit.ToFinite(table, request),
-            _ => new IndexedTable<TState>(TableFit.ToFinite(table, request), env.ObservationSpace, request.Axes!),
-        };
-        return new LoadedTable<TState>((IValueAgent<TState>)agent, request.Notes);
-    });
+            object agent = env.ObservationSpace switch
+            {
+                Box box => Bins.Fit(table, box, request),
+                Discrete { Start: 0 } => TableFit.ToFinite(table, request),
+                _ => new IndexedTable<TState>(TableFit.ToFinite(table, request), env.ObservationSpace, request.Axes!),
+            };
+            return new LoadedTable<TState>((IValueAgent<TState>)agent, request.Notes);
+        });
 
     internal static T Read<T>(Spec spec, Env? env, Func<TableRequest, NdArray, T> fit)
     {
-        spec.Allow(Options.Select(option => option.Name).Union(Enumerable.Range(0, Math.Min(Limits.Depth, (env?.ObservationSpace as Box)?.FlatSize ?? 0)).Select(Bins.EdgesOption)));
+        spec.Allow(
+            Options
+                .Select(option => option.Name)
+                .Union(Enumerable.Range(0, Math.Min(Limits.Depth, (env?.ObservationSpace as Box)?.FlatSize ?? 0)).Select(Bins.EdgesOption))
+        );
         var request = new TableRequest(spec, env);
-        return InputFile.Read(spec.Name, file => fit(request, file.Container == Container.Text ? TextTable.Read(file, request) : DataTable.Read(file.ReadData(), request)));
+        return InputFile.Read(spec.Name, file =>
+            fit(request, file.Container == Container.Text ? TextTable.Read(file, request) : DataTable.Read(file.ReadData(), request))
+        );
     }
 }

@@ -45,7 +45,10 @@ public static class ValueIteration
 
             if (sweep % window == 0)
             {
-                Require.That(change < 0.99 * earlier, $"The values diverge at gamma = {discount}: after {sweep} sweeps they still move by {change:G3} each time, so reward or cost goes on without end. Use a lower gamma, or mark the terminal states.");
+                Require.That(
+                    change < 0.99 * earlier,
+                    $"The values diverge at gamma = {discount}: after {sweep} sweeps they still move by {change:G3} each time, so reward or cost goes on without end. Use a lower gamma, or mark the terminal states."
+                );
                 earlier = change;
             }
         }

@@ -21,28 +21,49 @@ public static class Dqn
     /// <param name="cancellationToken">Writes the checkpoint, if there is one, and throws <see cref="OperationCanceledException"/>.</param>
     /// <exception cref="PlatformNotSupportedException">libtorch cannot be loaded.</exception>
     public static DqnResult Train<TObservation>(
-        Env<TObservation, int> env, DqnOptions? options = null, IProgress<DqnProgress>? progress = null, CancellationToken cancellationToken = default) =>
-        Train(env, [], options ?? new(), progress, cancellationToken);
+        Env<TObservation, int> env,
+        DqnOptions? options = null,
+        IProgress<DqnProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    ) => Train(env, [], options ?? new(), progress, cancellationToken);
 
     /// <summary>
     /// Augment-and-train: learns on the age wrapper both how to act and when to probe, and records the maximum age and the price
     /// in the network. Returns are net of the price.
     /// </summary>
     public static DqnResult Train<TState>(
-        AgeWrapper<TState> env, DqnOptions? options = null, IProgress<DqnProgress>? progress = null, CancellationToken cancellationToken = default) =>
-        Train(env, new() { [MaxAgeKey] = Text(env.ObservationSpace.MaxAge), [PriceKey] = Text(env.Price) }, options ?? new(), progress, cancellationToken);
+        AgeWrapper<TState> env,
+        DqnOptions? options = null,
+        IProgress<DqnProgress>? progress = null,
+        CancellationToken cancellationToken = default
+    ) =>
+        Train(
+            env,
+            new() { [MaxAgeKey] = Text(env.ObservationSpace.MaxAge), [PriceKey] = Text(env.Price) },
+            options ?? new(),
+            progress,
+            cancellationToken
+        );
 
     private static DqnResult Train<TObservation>(
-        Env<TObservation, int> env, Dictionary<string, string> facts, DqnOptions options, IProgress<DqnProgress>? progress, CancellationToken cancellationToken)
+        Env<TObservation, int> env,
+        Dictionary<string, string> facts,
+        DqnOptions options,
+        IProgress<DqnProgress>? progress,
+        CancellationToken cancellationToken
+    )
     {
         options.Validate();
         var flat = new FlatEnv<TObservation>(env, Discrete.Of(env.ActionSpace, "DQN"), options.EpisodeSteps);
-        var settings = CheckpointFile.Settings(options, new Dictionary<string, string>(facts)
-        {
-            ["the observation's size"] = Text(flat.Observation.Length),
-            ["the number of actions"] = Text(flat.ActionCount),
-            ["the step limit"] = Text(env.MaxEpisodeSteps ?? options.EpisodeSteps),
-        });
+        var settings = CheckpointFile.Settings(
+            options,
+            new Dictionary<string, string>(facts)
+            {
+                ["the observation's size"] = Text(flat.Observation.Length),
+                ["the number of actions"] = Text(flat.ActionCount),
+                ["the step limit"] = Text(env.MaxEpisodeSteps ?? options.EpisodeSteps),
+            }
+        );
         (facts["algorithm"], facts["gamma"], facts["seed"]) = ("dqn", Text(options.Gamma), Text(options.Seed));
         if (options.EnvironmentId is { } id)
         {

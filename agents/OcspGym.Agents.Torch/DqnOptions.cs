@@ -93,17 +93,33 @@ public sealed record DqnOptions
         Require.InUnitRange(ExplorationFraction, nameof(ExplorationFraction));
         Require.InUnitRange(FinalEpsilon, nameof(FinalEpsilon));
         Require.NotNegative(WarmupSteps, nameof(WarmupSteps));
-        Require.That(HiddenLayers.All(width => width > 0), $"Every hidden layer needs a width above 0, but the widths are {string.Join(", ", HiddenLayers)}.");
+        Require.That(
+            HiddenLayers.All(width => width > 0),
+            $"Every hidden layer needs a width above 0, but the widths are {string.Join(", ", HiddenLayers)}."
+        );
         Require.That(ReplayCapacity >= 2, $"{nameof(ReplayCapacity)} must be 2 or more, but is {ReplayCapacity}.");
         Require.That(double.IsFinite(TargetReturn ?? 0), $"{nameof(TargetReturn)} must be finite, but is {TargetReturn}.");
-        Require.That(Checkpoint is null || !string.IsNullOrWhiteSpace(Checkpoint), $"The checkpoint's path is empty. Give the name of a file, or none.");
+        Require.That(
+            Checkpoint is null || !string.IsNullOrWhiteSpace(Checkpoint),
+            $"The checkpoint's path is empty. Give the name of a file, or none."
+        );
         (double Value, string Name)[] positive =
         [
-            (Steps, nameof(Steps)), (LearningRate, nameof(LearningRate)), (BatchSize, nameof(BatchSize)), (TrainEvery, nameof(TrainEvery)),
-            (GradientSteps, nameof(GradientSteps)), (TargetUpdateEvery, nameof(TargetUpdateEvery)), (ReturnSteps, nameof(ReturnSteps)),
-            (RewardScale, nameof(RewardScale)), (MaxGradientNorm, nameof(MaxGradientNorm)), (ExplorationHold, nameof(ExplorationHold)),
-            (EpisodeSteps, nameof(EpisodeSteps)), (EvaluateEvery, nameof(EvaluateEvery)), (EvaluationEpisodes, nameof(EvaluationEpisodes)),
-            (CheckpointEvery, nameof(CheckpointEvery)), (Threads, nameof(Threads)),
+            (Steps, nameof(Steps)),
+            (LearningRate, nameof(LearningRate)),
+            (BatchSize, nameof(BatchSize)),
+            (TrainEvery, nameof(TrainEvery)),
+            (GradientSteps, nameof(GradientSteps)),
+            (TargetUpdateEvery, nameof(TargetUpdateEvery)),
+            (ReturnSteps, nameof(ReturnSteps)),
+            (RewardScale, nameof(RewardScale)),
+            (MaxGradientNorm, nameof(MaxGradientNorm)),
+            (ExplorationHold, nameof(ExplorationHold)),
+            (EpisodeSteps, nameof(EpisodeSteps)),
+            (EvaluateEvery, nameof(EvaluateEvery)),
+            (EvaluationEpisodes, nameof(EvaluationEpisodes)),
+            (CheckpointEvery, nameof(CheckpointEvery)),
+            (Threads, nameof(Threads)),
         ];
         Array.ForEach(positive, option => Require.Positive(option.Value, option.Name));
     }

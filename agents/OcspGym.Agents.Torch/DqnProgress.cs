@@ -8,4 +8,12 @@ namespace OcspGym.Agents.Torch;
 /// <param name="TrainingReturn">The return of the training episodes since the last point; null if none ended.</param>
 /// <param name="EvaluationReturn">The return of greedy play.</param>
 /// <param name="BestReturn">The highest <paramref name="EvaluationReturn"/> so far, whose network is the one kept.</param>
-public sealed record DqnProgress(long Steps, long Episodes, double Epsilon, double? Loss, double? TrainingReturn, double EvaluationReturn, double BestReturn);
+public sealed record DqnProgress(
+    long Steps,
+    long Episodes,
+    double Epsilon,
+    double? Loss,
+    double? TrainingReturn,
+    double EvaluationReturn,
+    double BestReturn
+);

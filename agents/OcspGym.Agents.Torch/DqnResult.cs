@@ -28,7 +28,17 @@ public sealed class DqnResult
     public bool ReachedTarget { get; }
 
     /// <summary>Writes the learning curve as CSV, a row for each evaluation.</summary>
-    public void SaveCurve(string path) => AtomicFile.WriteAllText(path, string.Concat(Curve
-        .Select(p => FormattableString.Invariant($"{p.Steps},{p.Episodes},{p.Epsilon},{p.Loss},{p.TrainingReturn},{p.EvaluationReturn},{p.BestReturn}\n"))
-        .Prepend("steps,episodes,epsilon,loss,trainingReturn,evaluationReturn,bestReturn\n")));
+    public void SaveCurve(string path) =>
+        AtomicFile.WriteAllText(
+            path,
+            string.Concat(
+                Curve
+                    .Select(p =>
+                        FormattableString.Invariant(
+                            $"{p.Steps},{p.Episodes},{p.Epsilon},{p.Loss},{p.TrainingReturn},{p.EvaluationReturn},{p.BestReturn}\n"
+                        )
+                    )
+                    .Prepend("steps,episodes,epsilon,loss,trainingReturn,evaluationReturn,bestReturn\n")
+            )
+        );
 }

@@ -19,13 +19,20 @@ internal sealed class ModuleAgent<TState> : IValueAgent<TState>
         {
             // Two rows, since one cannot show whether the batch is kept apart.
             var shape = Forward(zeros([2, space.FlatSize], ScalarType.Float32, CPU)).shape;
-            Require.That(shape is [2, > 0], $"The module must give [batch, actions], but for a batch of 2 it gives [{string.Join(", ", shape)}]. Pass a forward function that reduces its output to action values.");
+            Require.That(
+                shape is [2, > 0],
+                $"The module must give [batch, actions], but for a batch of 2 it gives [{string.Join(", ", shape)}]. Pass a forward function that reduces its output to action values."
+            );
             ActionCount = (int)shape[1];
         }
         catch (ExternalException error)
         {
             throw new InvalidInputException(
-                FormattableString.Invariant($"The module does not take [batch, {space.FlatSize}], the flattened form of {space}. Check the environment, or pass a forward function that reshapes the input. TorchSharp said: {error.Message.Split('\n')[0]}"), error);
+                FormattableString.Invariant(
+                    $"The module does not take [batch, {space.FlatSize}], the flattened form of {space}. Check the environment, or pass a forward function that reshapes the input. TorchSharp said: {error.Message.Split('\n')[0]}"
+                ),
+                error
+            );
         }
     }
 
@@ -38,7 +45,10 @@ internal sealed class ModuleAgent<TState> : IValueAgent<TState>
     public void GetBatchValues(ReadOnlySpan<TState> states, Span<double> values)
     {
         var (size, count) = (_space.FlatSize, states.Length * ActionCount);
-        Require.That(values.Length >= count, $"{states.Length} states of {ActionCount} actions need room for {count} values, but there is room for {values.Length}.");
+        Require.That(
+            values.Length >= count,
+            $"{states.Length} states of {ActionCount} actions need room for {count} values, but there is room for {values.Length}."
+        );
         if (states.IsEmpty)
         {
             return;
@@ -53,7 +63,10 @@ internal sealed class ModuleAgent<TState> : IValueAgent<TState>
         }
 
         var output = Forward(input).cpu().to_type(ScalarType.Float64).contiguous();
-        Require.That(output.numel() == count, $"For {states.Length} states the module gives [{string.Join(", ", output.shape)}], not [{states.Length}, {ActionCount}]. It must take a batch of any size.");
+        Require.That(
+            output.numel() == count,
+            $"For {states.Length} states the module gives [{string.Join(", ", output.shape)}], not [{states.Length}, {ActionCount}]. It must take a batch of any size."
+        );
         MemoryMarshal.Cast<byte, double>(output.bytes).CopyTo(values);
     }
 

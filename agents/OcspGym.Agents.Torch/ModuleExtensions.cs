@@ -21,6 +21,10 @@ public static class ModuleExtensions
     /// <param name="space">Flattens states into the input of <paramref name="forward"/>.</param>
     /// <param name="forward">Maps <c>[batch, space.FlatSize]</c> to <c>[batch, actions]</c>. Tensors that it makes are disposed.</param>
     /// <param name="isFixed">Your promise that the weights will not change, which lets decisions on finite environments be cached.</param>
-    public static IValueAgent<TState> AsAgent<TState>(this nn.Module module, Space<TState> space, Func<Tensor, Tensor> forward, bool isFixed = false) =>
-        new ModuleAgent<TState>(module, space, forward, isFixed);
+    public static IValueAgent<TState> AsAgent<TState>(
+        this nn.Module module,
+        Space<TState> space,
+        Func<Tensor, Tensor> forward,
+        bool isFixed = false
+    ) => new ModuleAgent<TState>(module, space, forward, isFixed);
 }

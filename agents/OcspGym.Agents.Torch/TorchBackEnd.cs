@@ -31,8 +31,9 @@ public static class TorchBackEnd
         if (!TryLoad("torch_cpu") && !inPackageCache)
         {
             throw new PlatformNotSupportedException(
-                $"TorchSharp's back end, libtorch, is missing or cannot be loaded on {RuntimeInformation.RuntimeIdentifier}. Add the package TorchSharp-cpu to the application. " +
-                "It serves linux-x64, win-x64, win-arm64 and osx-arm64; on other platforms, train on one of those and copy the saved network, which runs without libtorch.");
+                $"TorchSharp's back end, libtorch, is missing or cannot be loaded on {RuntimeInformation.RuntimeIdentifier}. Add the package TorchSharp-cpu to the application. "
+                    + "It serves linux-x64, win-x64, win-arm64 and osx-arm64; on other platforms, train on one of those and copy the saved network, which runs without libtorch."
+            );
         }
 
         try
@@ -43,11 +44,14 @@ public static class TorchBackEnd
                 NativeLibrary.Load("LibTorchSharp", typeof(torch).Assembly, null);
             }
         }
-        catch (Exception error) when (error is DllNotFoundException or BadImageFormatException or IOException or UnauthorizedAccessException)
+        catch (Exception error)
+            when (error is DllNotFoundException or BadImageFormatException or IOException or UnauthorizedAccessException)
         {
             throw new PlatformNotSupportedException(
-                "TorchSharp's native library cannot be loaded. On Linux it needs glibc 2.34 and GLIBCXX_3.4.30 or later and, below GLIBCXX_3.4.32, " +
-                $"a temporary folder (TMPDIR) that is writable and not mounted noexec. The system said: {error.Message}", error);
+                "TorchSharp's native library cannot be loaded. On Linux it needs glibc 2.34 and GLIBCXX_3.4.30 or later and, below GLIBCXX_3.4.32, "
+                    + $"a temporary folder (TMPDIR) that is writable and not mounted noexec. The system said: {error.Message}",
+                error
+            );
         }
 
         torch.InitializeDeviceType(DeviceType.CPU);
@@ -58,8 +62,14 @@ public static class TorchBackEnd
     [SupportedOSPlatform("linux")]
     private static bool TryLoadRelaxedCopy()
     {
-        var folders = $"{AppContext.GetData("NATIVE_DLL_SEARCH_DIRECTORIES")}".Split(':', StringSplitOptions.RemoveEmptyEntries).Append(AppContext.BaseDirectory);
-        var library = folders.Select(folder => Path.Combine(folder, Bindings)).Where(File.Exists).Select(File.ReadAllBytes).FirstOrDefault();
+        var folders = $"{AppContext.GetData("NATIVE_DLL_SEARCH_DIRECTORIES")}"
+            .Split(':', StringSplitOptions.RemoveEmptyEntries)
+            .Append(AppContext.BaseDirectory);
+        var library = folders
+            .Select(folder => Path.Combine(folder, Bindings))
+            .Where(File.Exists)
+            .Select(File.ReadAllBytes)
+            .FirstOrDefault();
         if (library is null || Convert.ToHexStringLower(SHA256.HashData(library)) != KnownChecksum || !TryLoad("torch"))
         {
             return false;

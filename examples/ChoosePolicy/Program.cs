@@ -45,27 +45,49 @@ Comparison Compare(string name, string env, string agent, double? tolerance, int
     {
         using var sample = finite.CreateEnv();
         var (states, actions) = (((Discrete)sample.ObservationSpace).Count, finite.Agent.ActionCount);
-        arms.AddRange(Enumerable.Range(1, 5).Select(tenths => finite.CustomArm("ocsp, learned belief", $"alpha=0.{tenths}",
-            () => finite.Agent.WithOcsp(Predictors.Learned(states, actions), finite.Options with { Alpha = tenths / 10.0 }))));
+        arms.AddRange(
+            Enumerable
+                .Range(1, 5)
+                .Select(tenths =>
+                    finite.CustomArm("ocsp, learned belief", $"alpha=0.{tenths}", () =>
+                        finite.Agent.WithOcsp(Predictors.Learned(states, actions), finite.Options with { Alpha = tenths / 10.0 })
+                    )
+                )
+        );
     }
 
     var results = new Experiment(arms, new() { Seeds = seeds }).Run(Path.Combine(args[0], name));
-    return results.Failures is [var failure, ..] ? throw new InvalidOperationException($"{failure.Arm}: {failure.Message}") : results.Comparison!;
+    return results.Failures is [var failure, ..]
+        ? throw new InvalidOperationException($"{failure.Arm}: {failure.Message}")
+        : results.Comparison!;
 }
 
-void Row(string heading, Func<(string Name, Comparison[] Instances), string> cell) => Console.WriteLine($"| {heading} | {string.Join(" | ", columns.Select(cell))} |");
+void Row(string heading, Func<(string Name, Comparison[] Instances), string> cell) =>
+    Console.WriteLine($"| {heading} | {string.Join(" | ", columns.Select(cell))} |");
 
 // Reward and MQE, marked where the paired interval shows a clear gain or loss against the paper's rule.
 static string Cell(string policy, Comparison[] instances)
 {
-    var standings = instances.SelectMany(instance => instance.Standings).Where(standing => standing is { Reward: not null } && standing.Policy == policy).ToList();
+    var standings = instances
+        .SelectMany(instance => instance.Standings)
+        .Where(standing => standing is { Reward: not null } && standing.Policy == policy)
+        .ToList();
     if (standings.Count < instances.Length)
     {
         return "";
     }
 
-    var gain = standings is [var only] ? only.RewardDifference!.Value : Estimate.Of(standings.Select(standing => standing.RewardDifference!.Value.Mean));
+    var gain = standings is [var only]
+        ? only.RewardDifference!.Value
+        : Estimate.Of(standings.Select(standing => standing.RewardDifference!.Value.Mean));
     var rate = standings.Average(standing => standing.ProbingRate.Mean);
     var text = $"{standings.Average(standing => standing.Reward!.Value.Mean):G3} / {standings.Average(standing => standing.Mqe.Mean):F2}";
-    return Math.Abs(rate - instances.Average(instance => instance.Reference.ProbingRate.Mean)) > 0.01 ? $"({text} at {rate:F2})" : text + (gain.Sign > 0 ? " ▲" : gain.Sign < 0 ? " ▼" : "");
+    return Math.Abs(rate - instances.Average(instance => instance.Reference.ProbingRate.Mean)) > 0.01
+        ? $"({text} at {rate:F2})"
+        : text
+            + (
+                gain.Sign > 0 ? " ▲"
+                : gain.Sign < 0 ? " ▼"
+                : ""
+            );
 }

@@ -30,8 +30,7 @@ internal sealed class Link(TcpClient client) : IDisposable
             // A read outlives its timeout, so that half a frame is never lost.
             await (_reading ??= client.GetStream().ReadExactlyAsync(_telemetry).AsTask()).WaitAsync(timeout);
             (_reading, Bytes) = (null, Bytes + _telemetry.Length);
-        }
-        while (BinaryPrimitives.ReadInt32LittleEndian(_telemetry) != _probes);
+        } while (BinaryPrimitives.ReadInt32LittleEndian(_telemetry) != _probes);
         return BinaryPrimitives.ReadInt32LittleEndian(_telemetry.AsSpan(4));
     }
 

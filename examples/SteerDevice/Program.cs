@@ -45,7 +45,9 @@ link.Dispose();
 Directory.Delete(Path.GetDirectoryName(snapshot)!, recursive: true);
 var always = (long)Steps * ((2 * Wire.CommandBytes) + Wire.TelemetryBytes);
 Console.WriteLine($"Probed {controller.Probes} of {controller.Steps} steps. {controller.Certificate}");
-Console.WriteLine($"Traffic: {traffic / 1e6:F1} MB, against {always / 1e6:F1} MB for probing every step. {1 - ((double)traffic / always):P0} saved.");
+Console.WriteLine(
+    $"Traffic: {traffic / 1e6:F1} MB, against {always / 1e6:F1} MB for probing every step. {1 - ((double)traffic / always):P0} saved."
+);
 
 Ocsp<int> NewController() => agent.WithOcsp(Predictors.FromModel(model), new OcspOptions { Tolerance = 0.1 });
 

@@ -14,11 +14,13 @@ var ocsp = env.WithProbing().Evaluate(agent.WithOcsp(env.Predictor(), options), 
 var trained = AugmentedPolicy.Train(env, new AugmentOptions { Rate = ocsp.ProbingRate });
 var policy = agent.WithAugmentedPolicy(env.Predictor(), trained, options.Tolerance);
 var augment = env.WithProbing().Evaluate(policy, steps: 500_000, seed: 0);
+
 // end-snippet
 
 // begin-snippet: planned
 var ladder = PlanLadder.Solve(agent, env.Model!, options);
 var planned = env.WithProbing().Evaluate(agent.WithPlannedOcsp(ladder, options), steps: 500_000, seed: 0);
+
 // end-snippet
 
 foreach (var (name, run) in new[] { ("OCSP", ocsp), ("Augment-and-train", augment), ("Planned OCSP", planned) })

@@ -12,9 +12,18 @@ using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
 Call.Stopping = stop.Token;
 
-var root = new RootCommand("Wraps a trained value agent with online conformal state probing, trains baselines, and compares ways of probing.")
+var root = new RootCommand(
+    "Wraps a trained value agent with online conformal state probing, trains baselines, and compares ways of probing."
+)
 {
-    RunCommand.Create(), CompareCommand.Create(), PaperCommand.Create(), TrainCommand.Create(), ValuesCommand.Create(), RolloutCommand.Create(), CheckCommand.Create(), ListCommand.Create(),
+    RunCommand.Create(),
+    CompareCommand.Create(),
+    PaperCommand.Create(),
+    TrainCommand.Create(),
+    ValuesCommand.Create(),
+    RolloutCommand.Create(),
+    CheckCommand.Create(),
+    ListCommand.Create(),
 };
 
 try
@@ -29,15 +38,19 @@ catch (Exception) when (stop.IsCancellationRequested)
 {
     return Fail(Exit.Interrupted, "Interrupted. A comparison, or training with a checkpoint, goes on if you repeat the command.");
 }
-catch (Exception error) when (error is InvalidInputException or UnauthorizedAccessException or DirectoryNotFoundException or PathTooLongException)
+catch (Exception error)
+    when (error is InvalidInputException or UnauthorizedAccessException or DirectoryNotFoundException or PathTooLongException)
 {
     return Fail(Exit.BadInput, error.Message);
 }
 catch (Exception error) when (Environment.GetEnvironmentVariable("OCSP_DEBUG") != "1")
 {
-    return Fail(Exit.Failed, error is EnvFailedException or IOException or PlatformNotSupportedException
-        ? error.Message
-        : $"{error.GetType().Name}: {error.Message} Set OCSP_DEBUG=1 to see where it came from.");
+    return Fail(
+        Exit.Failed,
+        error is EnvFailedException or IOException or PlatformNotSupportedException
+            ? error.Message
+            : $"{error.GetType().Name}: {error.Message} Set OCSP_DEBUG=1 to see where it came from."
+    );
 }
 
 // The first signal lets work stop cleanly. A second ends the process.

@@ -11,32 +11,52 @@ public sealed record FileIdentity(FileKind Kind, string? Format = null, int? Ver
     /// It is missing, a folder, empty, cut off, a Git LFS pointer, a saved web page or in a format that is not read. The message says which.
     /// </exception>
     public static FileIdentity Of(string path) => InputFile.Read(path, file => file.Container switch
-    {
-        Container.Onnx => new(FileKind.Onnx),
-        Container.Text => new(KindOf(Records.FromText(new DelimitedText(file, Spec.Parse("text:decimal=point")), Columns.Action))),
-        Container.Zip when file.Archive.Find("policy.pth") is not null => new(FileKind.Network),
-        Container.Zip when (file.Archive.Find("Model.key") ?? file.Archive.Find("TrainingInfo/Version.txt")) is not null => new(FileKind.MLNetModel),
-        Container.SafeTensors when SafeTensors.ReadArrays(file) is var (arrays, metadata) => Ours(metadata) ?? FromData(arrays),
-        _ => FromData(file.ReadData()),
-    });
+            {
+                Container.Onnx => new(FileKind.Onnx),
+                Container.Text => new(KindOf(Records.FromText(new DelimitedText(file, Spec.Parse("text:decimal=point")), Columns.Action))),
+                Container.Zip when file.Archive.Find("policy.pth") is not null => new(FileKind.Network),
+                Container.Zip when (file.Archive.Find("Model.key") ?? file.Archive.Find("TrainingInfo/Version.txt")) is not null => new(
+                    FileKind.MLNetModel
+                ),
+                Container.SafeTensors when SafeTensors.ReadArrays(file) is var (arrays, metadata) => Ours(metadata) ?? FromData(arrays),
+                _ => FromData(file.ReadData()),
+            });
 
-    private static FileIdentity FromData(object? data) => Ours(data)
-        ?? new(DataSearch.HoldsNetwork(data) ? FileKind.Network : ModelFile.IsModel(data) ? FileKind.Model : KindOf(Records.FromData(data)));
+    private static FileIdentity FromData(object? data) =>
+        Ours(data)
+        ?? new(
+            DataSearch.HoldsNetwork(data) ? FileKind.Network
+            : ModelFile.IsModel(data) ? FileKind.Model
+            : KindOf(Records.FromData(data))
+        );
 
-    private static FileIdentity? Ours(object? data) => FormatVersion.NameOf(data) is not { } name ? null : new(
-        name switch { "ocspgym.q-table" => FileKind.Table, ModelWriter.Format => FileKind.Model, "ocspgym.dense-network" => FileKind.Network, _ => FileKind.Document },
-        Messages.Printable(name),
-        FormatVersion.VersionOf((DataMap)data!));
+    private static FileIdentity? Ours(object? data) =>
+        FormatVersion.NameOf(data) is not { } name
+            ? null
+            : new(
+                name switch
+                {
+                    "ocspgym.q-table" => FileKind.Table,
+                    ModelWriter.Format => FileKind.Model,
+                    "ocspgym.dense-network" => FileKind.Network,
+                    _ => FileKind.Document,
+                },
+                Messages.Printable(name),
+                FormatVersion.VersionOf((DataMap)data!)
+            );
 
     // A table has a column per action, or a value beside the action. A log has what followed the action.
     private static FileKind KindOf(Records? records)
     {
         var names = Array.ConvertAll(records?.Header ?? [], Columns.Plain);
         bool Has(params string[] some) => names.Any(some.Contains);
-        var next = Has(Columns.NextState) || names.Any(name => name.StartsWith("next", StringComparison.Ordinal) || name.EndsWith("next", StringComparison.Ordinal));
+        var next =
+            Has(Columns.NextState)
+            || names.Any(name => name.StartsWith("next", StringComparison.Ordinal) || name.EndsWith("next", StringComparison.Ordinal));
         return !Has(Columns.Action) ? FileKind.Table
             : next && Has(Columns.Probability) && Has(Columns.State) ? FileKind.Model
-            : next || Has([.. Columns.Episode, .. Columns.Done, .. Columns.Terminated, .. Columns.Truncated, "reward"]) ? FileKind.TransitionLog
+            : next || Has([.. Columns.Episode, .. Columns.Done, .. Columns.Terminated, .. Columns.Truncated, "reward"])
+                ? FileKind.TransitionLog
             : FileKind.Table;
     }
 }

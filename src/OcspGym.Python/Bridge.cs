@@ -29,7 +29,9 @@ internal sealed class Bridge : IDisposable
         Require.Positive(seconds, TimeoutKey);
         (_spec, _timeout) = (spec, TimeSpan.FromSeconds(Math.Min(seconds, LongestTimeout)));
         var limit = spec.GetString(StepLimit.Key) is null ? (int?)null : StepLimit.Read(spec, null) ?? -1;
-        var options = spec.Options.Where(option => option.Key is not (InterpreterKey or TimeoutKey or StepLimit.Key)).Select(option => KeyValuePair.Create(option.Key, (JsonNode?)option.Value));
+        var options = spec
+            .Options.Where(option => option.Key is not (InterpreterKey or TimeoutKey or StepLimit.Key))
+            .Select(option => KeyValuePair.Create(option.Key, (JsonNode?)option.Value));
         var startUp = TimeSpan.FromSeconds(Math.Max(_timeout.TotalSeconds, ShortestStartUp));
 
         (_process, _interpreter) = Start(spec, log, startUp);
@@ -53,7 +55,9 @@ internal sealed class Bridge : IDisposable
     {
         ObjectDisposedException.ThrowIf(_disposed, typeof(PythonEnv));
         var reply = Exchange(request, _timeout);
-        return reply.TryGetProperty("result", out var result) ? result : throw new EnvFailedException($"'{_spec.Name}' failed in {request[0]} with {Error(reply, withPlace: true)}");
+        return reply.TryGetProperty("result", out var result)
+            ? result
+            : throw new EnvFailedException($"'{_spec.Name}' failed in {request[0]} with {Error(reply, withPlace: true)}");
     }
 
     public void Dispose()
@@ -74,7 +78,10 @@ internal sealed class Bridge : IDisposable
     private static (PythonProcess Process, string Interpreter) Start(Spec spec, TextWriter? log, TimeSpan timeout)
     {
         var chosen = spec.GetString(InterpreterKey) ?? Environment.GetEnvironmentVariable("OCSP_PYTHON");
-        string[] candidates = !string.IsNullOrWhiteSpace(chosen) ? [chosen] : OperatingSystem.IsWindows() ? ["python", "py"] : ["python3", "python"];
+        string[] candidates =
+            !string.IsNullOrWhiteSpace(chosen) ? [chosen]
+            : OperatingSystem.IsWindows() ? ["python", "py"]
+            : ["python3", "python"];
         string? fault = null;
         foreach (var interpreter in candidates)
         {
@@ -104,12 +111,17 @@ internal sealed class Bridge : IDisposable
         return text.EndsWith('?') ? text : $"{text}.";
     }
 
-    private InvalidInputException CannotMake(JsonElement reply) => reply.GetProperty("missing").GetString() switch
-    {
-        null => Require.Error($"Python cannot make '{_spec.Name}'. {Error(reply, withPlace: true)}"),
-        "gymnasium" => Require.Error($"'{_spec.Name}' needs Gymnasium, which '{_interpreter}' does not have. Run: {_interpreter} -m pip install gymnasium. {InterpreterCure}"),
-        _ => Require.Error($"Python cannot make '{_spec.Name}'. {Error(reply, withPlace: false)} Install it for '{_interpreter}', or add its folder to PYTHONPATH. {InterpreterCure}"),
-    };
+    private InvalidInputException CannotMake(JsonElement reply) =>
+        reply.GetProperty("missing").GetString() switch
+        {
+            null => Require.Error($"Python cannot make '{_spec.Name}'. {Error(reply, withPlace: true)}"),
+            "gymnasium" => Require.Error(
+                $"'{_spec.Name}' needs Gymnasium, which '{_interpreter}' does not have. Run: {_interpreter} -m pip install gymnasium. {InterpreterCure}"
+            ),
+            _ => Require.Error(
+                $"Python cannot make '{_spec.Name}'. {Error(reply, withPlace: false)} Install it for '{_interpreter}', or add its folder to PYTHONPATH. {InterpreterCure}"
+            ),
+        };
 
     private JsonElement Exchange(JsonArray request, TimeSpan timeout)
     {

@@ -23,7 +23,10 @@ internal sealed class BridgedEnv<TObservation, TAction> : Env<TObservation, TAct
         MaxEpisodeSteps = new[] { _limit, Limit("innerLimit") }.Min();
         _table = new(() => table ?? PythonTable.Verified(bridge, ObservationSpace, ActionSpace));
 
-        int? Limit(string key) => description.GetProperty(key) is { ValueKind: JsonValueKind.Number } json && json.TryGetInt32(out var steps) && steps > 0 ? steps : null;
+        int? Limit(string key) =>
+            description.GetProperty(key) is { ValueKind: JsonValueKind.Number } json && json.TryGetInt32(out var steps) && steps > 0
+                ? steps
+                : null;
     }
 
     public override Space<TObservation> ObservationSpace { get; }
@@ -51,12 +54,16 @@ internal sealed class BridgedEnv<TObservation, TAction> : Env<TObservation, TAct
         _running = false;
         var reply = _bridge.Call(["step", ValueJson.From(ActionSpace, action)]);
         var truncated = ++_elapsed >= _limit || reply[4].GetBoolean();
-        var step = new StepResult<TObservation>(Observation(reply[0]), reply[2].GetDouble(), reply[3].GetBoolean(), truncated) { Info = Wire.Info(reply[1]) };
+        var step = new StepResult<TObservation>(Observation(reply[0]), reply[2].GetDouble(), reply[3].GetBoolean(), truncated)
+        {
+            Info = Wire.Info(reply[1]),
+        };
         _running = !step.Done;
         return step;
     }
 
-    public override string? RenderText() => WasReset && _bridge.Call(["render"]) is { ValueKind: JsonValueKind.String } text ? text.GetString() : null;
+    public override string? RenderText() =>
+        WasReset && _bridge.Call(["render"]) is { ValueKind: JsonValueKind.String } text ? text.GetString() : null;
 
     protected override ResetResult<TObservation> OnReset(long? seed, IReadOnlyDictionary<string, object>? options)
     {
@@ -84,7 +91,15 @@ internal sealed class BridgedEnv<TObservation, TAction> : Env<TObservation, TAct
     {
         // Box bounds are often loose in practice, so only the checker holds values to them; the rest would corrupt a table or a network's input.
         var value = (TObservation)Wire.Value(ObservationSpace, json);
-        var fits = value is FloatVector floats ? floats.Count == ObservationSpace.FlatSize : ObservationSpace is TupleSpace or DictSpace || ObservationSpace.Contains(value);
-        return fits ? value : throw new EnvFailedException(FormattableString.Invariant($"'{_bridge.Spec.Name}' gave the observation {Checking.Excerpt.Of($"{value}")}, which is outside its {ObservationSpace}."));
+        var fits = value is FloatVector floats
+            ? floats.Count == ObservationSpace.FlatSize
+            : ObservationSpace is TupleSpace or DictSpace || ObservationSpace.Contains(value);
+        return fits
+            ? value
+            : throw new EnvFailedException(
+                FormattableString.Invariant(
+                    $"'{_bridge.Spec.Name}' gave the observation {Checking.Excerpt.Of($"{value}")}, which is outside its {ObservationSpace}."
+                )
+            );
     }
 }

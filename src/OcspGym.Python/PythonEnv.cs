@@ -23,9 +23,13 @@ public static class PythonEnv
         var bridge = new Bridge(spec, log);
         try
         {
-            var (observations, actions) = (Wire.Space(bridge.Description.GetProperty("observations")), Wire.Space(bridge.Description.GetProperty("actions")));
+            var (observations, actions) = (
+                Wire.Space(bridge.Description.GetProperty("observations")),
+                Wire.Space(bridge.Description.GetProperty("actions"))
+            );
             Numbering.OfActions(actions, $"Running '{spec.Name}'");
-            return (Env)Activator.CreateInstance(typeof(BridgedEnv<,>).MakeGenericType(observations.ValueType, actions.ValueType), bridge, null)!;
+            return (Env)
+                Activator.CreateInstance(typeof(BridgedEnv<,>).MakeGenericType(observations.ValueType, actions.ValueType), bridge, null)!;
         }
         catch
         {

@@ -73,9 +73,13 @@ internal sealed class PythonProcess : IDisposable
         // A process on its way out gets a moment to give its own exit code.
         _ = answered && _process.WaitForExit(ExitWait);
         var code = Stop();
-        throw new IOException(answered
-            ? $"ended with exit code {code}{(code is > 128 and < 160 ? $" (signal {code - 128})" : "")}.{_output.Sentence()}"
-            : FormattableString.Invariant($"gave no answer within {timeout.TotalSeconds} s, and was stopped. If it is only slow, raise timeout=.{_output.Sentence()}"));
+        throw new IOException(
+            answered
+                ? $"ended with exit code {code}{(code is > 128 and < 160 ? $" (signal {code - 128})" : "")}.{_output.Sentence()}"
+                : FormattableString.Invariant(
+                    $"gave no answer within {timeout.TotalSeconds} s, and was stopped. If it is only slow, raise timeout=.{_output.Sentence()}"
+                )
+        );
     }
 
     public void Dispose()

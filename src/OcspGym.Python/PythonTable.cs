@@ -42,10 +42,20 @@ internal sealed record PythonTable(FiniteMdp? Claimed, string? Fault)
     {
         try
         {
-            var builder = new FiniteMdpBuilder(states, actions) { Initial = [.. json.GetProperty("initial").EnumerateArray().Select(p => p.GetDouble())] };
+            var builder = new FiniteMdpBuilder(states, actions)
+            {
+                Initial = [.. json.GetProperty("initial").EnumerateArray().Select(p => p.GetDouble())],
+            };
             foreach (var row in json.GetProperty("rows").EnumerateArray())
             {
-                builder.Add(row[0].GetInt32(), row[1].GetInt32(), row[2].GetInt32(), row[3].GetDouble(), row[4].GetDouble(), row[5].GetBoolean());
+                builder.Add(
+                    row[0].GetInt32(),
+                    row[1].GetInt32(),
+                    row[2].GetInt32(),
+                    row[3].GetDouble(),
+                    row[4].GetDouble(),
+                    row[5].GetBoolean()
+                );
             }
 
             return new(builder.Build(), null);
@@ -65,6 +75,11 @@ internal sealed record PythonTable(FiniteMdp? Claimed, string? Fault)
 
         using var copy = new BridgedEnv<int, int>(new(spec, null), table);
         var verdict = ModelCheck.Run(copy, new());
-        return verdict.Status == CheckStatus.Passed ? table : table with { Fault = $"its table P disagrees with its steps ({verdict.Message.TrimEnd('.')})" };
+        return verdict.Status == CheckStatus.Passed
+            ? table
+            : table with
+            {
+                Fault = $"its table P disagrees with its steps ({verdict.Message.TrimEnd('.')})",
+            };
     }
 }

@@ -11,22 +11,24 @@ public sealed class DenseNetworkTests : FileTest
 {
     [Fact]
     public void Any_shape_and_batch_agrees_with_plain_arithmetic_and_with_single_calls() =>
-        Gen.Select(Gen.OneOf(Gen.Int[1, 10], Gen.Int[1, 140]).Array[2, 4], Gen.Int[1, 40], Gen.Int).Sample(
-            (sizes, batch, seed) =>
-            {
-                var random = new Random(seed);
-                var network = Build(random, sizes);
-                var (inputs, outputs) = (Draw(random, batch * sizes[0]), new float[batch * sizes[^1]]);
-                network.Evaluate(inputs, outputs);
-                foreach (var (input, output) in inputs.Chunk(sizes[0]).Zip(outputs.Chunk(sizes[^1])))
+        Gen.Select(Gen.OneOf(Gen.Int[1, 10], Gen.Int[1, 140]).Array[2, 4], Gen.Int[1, 40], Gen.Int)
+            .Sample(
+                (sizes, batch, seed) =>
                 {
-                    Assert.True(Plain(network, input).Zip(output).All(pair => Math.Abs(pair.First - pair.Second) < 1e-4));
-                    Assert.True(Evaluate(network, input).AsSpan().SequenceEqual(output));
-                }
-            },
-            seed: "0000000000001",
-            iter: 60,
-            threads: 1);
+                    var random = new Random(seed);
+                    var network = Build(random, sizes);
+                    var (inputs, outputs) = (Draw(random, batch * sizes[0]), new float[batch * sizes[^1]]);
+                    network.Evaluate(inputs, outputs);
+                    foreach (var (input, output) in inputs.Chunk(sizes[0]).Zip(outputs.Chunk(sizes[^1])))
+                    {
+                        Assert.True(Plain(network, input).Zip(output).All(pair => Math.Abs(pair.First - pair.Second) < 1e-4));
+                        Assert.True(Evaluate(network, input).AsSpan().SequenceEqual(output));
+                    }
+                },
+                seed: "0000000000001",
+                iter: 60,
+                threads: 1
+            );
 
     [Theory]
     [InlineData("DOTNET_EnableAVX512")]
@@ -34,8 +36,18 @@ public sealed class DenseNetworkTests : FileTest
     [InlineData("DOTNET_EnableHWIntrinsic")]
     public void The_kernels_are_right_at_every_SIMD_width(string feature)
     {
-        string[] tests = [nameof(Any_shape_and_batch_agrees_with_plain_arithmetic_and_with_single_calls), nameof(Activations_have_their_known_values)];
-        var start = new ProcessStartInfo("dotnet", [typeof(DenseNetworkTests).Assembly.Location, .. tests.SelectMany(test => new[] { "-method", "*" + test })]) { RedirectStandardOutput = true };
+        string[] tests =
+        [
+            nameof(Any_shape_and_batch_agrees_with_plain_arithmetic_and_with_single_calls),
+            nameof(Activations_have_their_known_values),
+        ];
+        var start = new ProcessStartInfo(
+            "dotnet",
+            [typeof(DenseNetworkTests).Assembly.Location, .. tests.SelectMany(test => new[] { "-method", "*" + test })]
+        )
+        {
+            RedirectStandardOutput = true,
+        };
         start.Environment[feature] = "0";
         using var process = Process.Start(start);
         var output = process.StandardOutput.ReadToEnd();
@@ -113,12 +125,17 @@ public sealed class DenseNetworkTests : FileTest
     public void A_newer_or_a_cut_off_file_is_refused()
     {
         var text = Encoding.Latin1.GetString(File.ReadAllBytes(Sample("v1.safetensors")));
-        Refused("Update OcspGym", () => DenseNetwork.Load(Write(Encoding.Latin1.GetBytes(text.Replace("\"version\":\"1\"", "\"version\":\"2\"", StringComparison.Ordinal)))));
+        Refused("Update OcspGym", () =>
+            DenseNetwork.Load(
+                Write(Encoding.Latin1.GetBytes(text.Replace("\"version\":\"1\"", "\"version\":\"2\"", StringComparison.Ordinal)))
+            )
+        );
         Refused("cut off", () => DenseNetwork.Load(Write(Encoding.Latin1.GetBytes(text[..^1]))));
     }
 
     [Fact]
-    public void Mutated_files_give_a_network_or_our_error() => Mutations.Survive(File.ReadAllBytes(Sample("v1.safetensors")), 3000, path => DenseNetwork.Load(path));
+    public void Mutated_files_give_a_network_or_our_error() =>
+        Mutations.Survive(File.ReadAllBytes(Sample("v1.safetensors")), 3000, path => DenseNetwork.Load(path));
 
     [Fact]
     public void Parts_that_do_not_fit_are_refused()
@@ -131,7 +148,11 @@ public sealed class DenseNetworkTests : FileTest
     private static float[] Draw(Random random, int count) => [.. Enumerable.Range(0, count).Select(_ => random.NextSingle() - 0.5f)];
 
     private static DenseNetwork Build(Random random, params int[] sizes) =>
-        new(sizes.Zip(sizes.Skip(1), (inputs, outputs) => new DenseLayer(Draw(random, inputs * outputs), Draw(random, outputs), (Activation)random.Next(2))));
+        new(
+            sizes.Zip(sizes.Skip(1), (inputs, outputs) =>
+                new DenseLayer(Draw(random, inputs * outputs), Draw(random, outputs), (Activation)random.Next(2))
+            )
+        );
 
     private static float[] Evaluate(DenseNetwork network, float[] input)
     {
@@ -140,6 +161,18 @@ public sealed class DenseNetworkTests : FileTest
         return output;
     }
 
-    private static double[] Plain(DenseNetwork network, float[] input) => network.Layers.Aggregate(Array.ConvertAll(input, value => (double)value), (x, layer) =>
-        [.. layer.Biases.ToArray().Select((bias, row) => Math.Max(layer.Activation == Activation.Relu ? 0 : double.MinValue, bias + x.Select((value, i) => value * layer.Weights.Span[(row * x.Length) + i]).Sum()))]);
+    private static double[] Plain(DenseNetwork network, float[] input) =>
+        network.Layers.Aggregate(Array.ConvertAll(input, value => (double)value), (x, layer) =>
+            [
+                .. layer
+                    .Biases.ToArray()
+                    .Select(
+                        (bias, row) =>
+                            Math.Max(
+                                layer.Activation == Activation.Relu ? 0 : double.MinValue,
+                                bias + x.Select((value, i) => value * layer.Weights.Span[(row * x.Length) + i]).Sum()
+                            )
+                    ),
+            ]
+        );
 }

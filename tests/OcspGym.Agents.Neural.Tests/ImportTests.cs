@@ -32,7 +32,11 @@ public sealed class ImportTests : FileTest
     public void Views_of_one_storage_follow_their_offsets_and_strides(bool legacy)
     {
         double[] storage = [9, 1, 2, 3, 4, 5, 6, 7];
-        var tensors = new Dict { ["weight"] = new Tensor(storage, 2, 3) { Offset = 1, Strides = [1, 2] }, ["bias"] = new Tensor(storage, 2) { Offset = 7, Strides = [0] } };
+        var tensors = new Dict
+        {
+            ["weight"] = new Tensor(storage, 2, 3) { Offset = 1, Strides = [1, 2] },
+            ["bias"] = new Tensor(storage, 2) { Offset = 7, Strides = [0] },
+        };
         Model.AssertGives([7 + 0.5 - 3.75 + 10, 7 + 1 - 5 + 12], DenseNetwork.Load(Write(TorchWriter.Save(tensors, legacy))));
     }
 
@@ -73,16 +77,29 @@ public sealed class ImportTests : FileTest
         var hidden = Model.Relu(_model.Linear(advantageName + ".0", 8, 12)(features));
         var value = _model.Linear(valueName + ".0", 8, 1)(features)[0];
         var advantage = _model.Linear(advantageName + ".2", 12, 4)(hidden);
-        var baseline = options switch { "dueling=max" => advantage.Max(), "dueling=none" => 0, _ => advantage.Average() };
+        var baseline = options switch
+        {
+            "dueling=max" => advantage.Max(),
+            "dueling=none" => 0,
+            _ => advantage.Average(),
+        };
         Model.AssertGives([.. advantage.Select(one => value + one - baseline)], Load(_model.Tensors, options));
     }
 
     [Fact]
     public void Layers_are_ordered_by_shape_or_as_the_user_says()
     {
-        var (last, a, b, first) = (_model.Linear("top", 8, 2), _model.Linear("m1", 8, 8), _model.Linear("m2", 8, 8), _model.Linear("start", 3, 8));
+        var (last, a, b, first) = (
+            _model.Linear("top", 8, 2),
+            _model.Linear("m1", 8, 8),
+            _model.Linear("m2", 8, 8),
+            _model.Linear("start", 3, 8)
+        );
         Model.AssertGives(last(Model.Relu(b(Model.Relu(a(Model.Relu(first(Model.Input))))))), Load(_model.Tensors));
-        Model.AssertGives(last(Model.Relu(a(Model.Tanh(b(first(Model.Input)))))), Load(_model.Tensors, "layers=start+m2+m1+top,activation=none+tanh+relu"));
+        Model.AssertGives(
+            last(Model.Relu(a(Model.Tanh(b(first(Model.Input)))))),
+            Load(_model.Tensors, "layers=start+m2+m1+top,activation=none+tanh+relu")
+        );
     }
 
     [Theory]
@@ -91,16 +108,30 @@ public sealed class ImportTests : FileTest
     public void Safetensors_are_put_back_in_order(string names)
     {
         var expected = _model.Mlp(names);
-        var sorted = _model.Tensors.OrderBy(entry => entry.Key, StringComparer.Ordinal).Select(entry => (entry.Key, Tensor: (Tensor)entry.Value));
-        new SafeTensors(sorted.ToDictionary(entry => entry.Key, entry => new FloatTensor(entry.Tensor.Shape, Array.ConvertAll(entry.Tensor.Storage, value => (float)value)))).Save(Folder["net"]);
+        var sorted = _model
+            .Tensors.OrderBy(entry => entry.Key, StringComparer.Ordinal)
+            .Select(entry => (entry.Key, Tensor: (Tensor)entry.Value));
+        new SafeTensors(
+            sorted.ToDictionary(
+                entry => entry.Key,
+                entry => new FloatTensor(entry.Tensor.Shape, Array.ConvertAll(entry.Tensor.Storage, value => (float)value))
+            )
+        ).Save(Folder["net"]);
         Model.AssertGives(expected, DenseNetwork.Load(Folder["net"]));
     }
 
     [Fact]
     public void Safetensors_of_other_types_are_converted()
     {
-        var header = Encoding.ASCII.GetBytes("""{"bias":{"dtype":"F16","shape":[1],"data_offsets":[6,8]},"weight":{"dtype":"BF16","shape":[1,3],"data_offsets":[0,6]}}""");
-        Model.AssertGives([0.5 - 2.5 - 4 + 1.5], DenseNetwork.Load(Write([.. BitConverter.GetBytes((long)header.Length), .. header, .. Convert.FromHexString("803F004000C0003E")])));
+        var header = Encoding.ASCII.GetBytes(
+            """{"bias":{"dtype":"F16","shape":[1],"data_offsets":[6,8]},"weight":{"dtype":"BF16","shape":[1,3],"data_offsets":[0,6]}}"""
+        );
+        Model.AssertGives(
+            [0.5 - 2.5 - 4 + 1.5],
+            DenseNetwork.Load(
+                Write([.. BitConverter.GetBytes((long)header.Length), .. header, .. Convert.FromHexString("803F004000C0003E")])
+            )
+        );
     }
 
     [Fact]
@@ -117,7 +148,13 @@ public sealed class ImportTests : FileTest
     [Fact]
     public void Named_normalisation_is_before_the_activation_unless_the_user_says()
     {
-        var (fc1, fc2, fc3, bn, ln) = (_model.Linear("fc1", 3, 8), _model.Linear("fc2", 8, 8), _model.Linear("fc3", 8, 2), _model.BatchNorm("bn1", 8), _model.LayerNorm("ln2", 8));
+        var (fc1, fc2, fc3, bn, ln) = (
+            _model.Linear("fc1", 3, 8),
+            _model.Linear("fc2", 8, 8),
+            _model.Linear("fc3", 8, 2),
+            _model.BatchNorm("bn1", 8),
+            _model.LayerNorm("ln2", 8)
+        );
         Model.AssertGives(fc3(Model.Relu(ln(fc2(Model.Relu(bn(fc1(Model.Input))))))), Load(_model.Tensors));
         Model.AssertGives(fc3(ln(Model.Relu(fc2(bn(Model.Relu(fc1(Model.Input))))))), Load(_model.Tensors, "norm=after"));
     }
@@ -230,5 +267,6 @@ public sealed class ImportTests : FileTest
         Mutations.Survive(TorchWriter.Save(new Dict { ["model"] = _model.Tensors }, legacy), 3000, path => DenseNetwork.Load(path));
     }
 
-    private DenseNetwork Load(object saved, string options = "") => DenseNetwork.Load(Write(TorchWriter.Save(saved)) + (options.Length > 0 ? ":" + options : ""));
+    private DenseNetwork Load(object saved, string options = "") =>
+        DenseNetwork.Load(Write(TorchWriter.Save(saved)) + (options.Length > 0 ? ":" + options : ""));
 }

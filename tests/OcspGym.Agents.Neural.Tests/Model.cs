@@ -23,7 +23,12 @@ internal sealed class Model(int seed = 0)
     /// <summary>Sixteenths, which every float type holds exactly.</summary>
     public double[] Add(string name, params int[] shape)
     {
-        double[] values = [.. Enumerable.Range(0, shape.Aggregate(1, (a, b) => a * b)).Select(_ => _random.Next(name.EndsWith("var", StringComparison.Ordinal) ? 1 : -16, 17) / 16.0)];
+        double[] values =
+        [
+            .. Enumerable
+                .Range(0, shape.Aggregate(1, (a, b) => a * b))
+                .Select(_ => _random.Next(name.EndsWith("var", StringComparison.Ordinal) ? 1 : -16, 17) / 16.0),
+        ];
         Tensors[name] = new Tensor(values, shape);
         return values;
     }
@@ -37,12 +42,24 @@ internal sealed class Model(int seed = 0)
     public Func<double[], double[]> LayerNorm(string name, int size)
     {
         var (scale, shift) = (Add($"{name}.weight", size), Add($"{name}.bias", size));
-        return x => [.. x.Select((value, i) => ((value - x.Average()) / Math.Sqrt(x.Average(other => Math.Pow(other - x.Average(), 2)) + 1e-5) * scale[i]) + shift[i])];
+        return x =>
+            [
+                .. x.Select(
+                    (value, i) =>
+                        ((value - x.Average()) / Math.Sqrt(x.Average(other => Math.Pow(other - x.Average(), 2)) + 1e-5) * scale[i])
+                        + shift[i]
+                ),
+            ];
     }
 
     public Func<double[], double[]> BatchNorm(string name, int size)
     {
-        var (scale, shift, mean, variance) = (Add($"{name}.weight", size), Add($"{name}.bias", size), Add($"{name}.running_mean", size), Add($"{name}.running_var", size));
+        var (scale, shift, mean, variance) = (
+            Add($"{name}.weight", size),
+            Add($"{name}.bias", size),
+            Add($"{name}.running_mean", size),
+            Add($"{name}.running_var", size)
+        );
         Tensors[$"{name}.num_batches_tracked"] = new Tensor([0]) { Type = "Long" };
         return x => [.. x.Select((value, i) => ((value - mean[i]) / Math.Sqrt(variance[i] + 1e-5) * scale[i]) + shift[i])];
     }

@@ -5,7 +5,8 @@ namespace OcspGym.Agents.Neural.Tests;
 
 public sealed class StableBaselinesTests : FileTest
 {
-    private const string TanhSettings = """{"policy_kwargs": {":type:": "<class 'dict'>", "activation_fn": "<class 'torch.nn.modules.activation.Tanh'>"}, "x": NaN}""";
+    private const string TanhSettings =
+        """{"policy_kwargs": {":type:": "<class 'dict'>", "activation_fn": "<class 'torch.nn.modules.activation.Tanh'>"}, "x": NaN}""";
 
     private readonly Model _model = new();
 
@@ -21,7 +22,11 @@ public sealed class StableBaselinesTests : FileTest
         using var expected = JsonDocument.Parse(File.ReadAllText(TestData.Shared("agents/expected.json")));
         foreach (var point in expected.RootElement.GetProperty(name).EnumerateArray())
         {
-            Assert.Equal(point.GetProperty("values").Deserialize<double[]>(), ValuesAt(agent, point.GetProperty("state").Deserialize<float[]>()), (a, b) => Math.Abs(a - b) < 1e-3);
+            Assert.Equal(
+                point.GetProperty("values").Deserialize<double[]>(),
+                ValuesAt(agent, point.GetProperty("state").Deserialize<float[]>()),
+                (a, b) => Math.Abs(a - b) < 1e-3
+            );
         }
 
         Assert.Equal(published, Enumerable.Range(0, 50).Average(seed => Play(env, agent, seed)), tolerance);
@@ -65,8 +70,14 @@ public sealed class StableBaselinesTests : FileTest
     [Fact]
     public void Quantiles_are_averaged()
     {
-        var quantiles = _model.Mlp("quantile_net.quantile_net.0 quantile_net.quantile_net.2 quantile_net.quantile_net.4", outputs: 6).Chunk(2).ToList();
-        Model.AssertGives([quantiles.Average(pair => pair[0]), quantiles.Average(pair => pair[1])], DenseNetwork.Load(Write(Agent("""{"n_quantiles": 3}"""))));
+        var quantiles = _model
+            .Mlp("quantile_net.quantile_net.0 quantile_net.quantile_net.2 quantile_net.quantile_net.4", outputs: 6)
+            .Chunk(2)
+            .ToList();
+        Model.AssertGives(
+            [quantiles.Average(pair => pair[0]), quantiles.Average(pair => pair[1])],
+            DenseNetwork.Load(Write(Agent("""{"n_quantiles": 3}""")))
+        );
     }
 
     [Theory]
@@ -86,7 +97,9 @@ public sealed class StableBaselinesTests : FileTest
     public void Mutated_files_give_a_network_or_our_error()
     {
         _model.Linear("quantile_net.0", 2, 4);
-        Mutations.Survive(Agent(TanhSettings.Replace("\"x\": NaN", "\"n_quantiles\": 2", StringComparison.Ordinal)), 2000, path => DenseNetwork.Load(path));
+        Mutations.Survive(Agent(TanhSettings.Replace("\"x\": NaN", "\"n_quantiles\": 2", StringComparison.Ordinal)), 2000, path =>
+            DenseNetwork.Load(path)
+        );
     }
 
     private static double Play(Env<FloatVector, int> env, IValueAgent<FloatVector> agent, int seed)
@@ -105,5 +118,8 @@ public sealed class StableBaselinesTests : FileTest
     }
 
     private byte[] Agent(string settings, string folder = "", bool legacy = false) =>
-        Mutations.Zip((folder + "data", Encoding.UTF8.GetBytes(settings)), (folder + "policy.pth", TorchWriter.Save(_model.Tensors, legacy)));
+        Mutations.Zip(
+            (folder + "data", Encoding.UTF8.GetBytes(settings)),
+            (folder + "policy.pth", TorchWriter.Save(_model.Tensors, legacy))
+        );
 }

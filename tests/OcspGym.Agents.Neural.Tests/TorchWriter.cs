@@ -30,20 +30,29 @@ internal sealed class TorchWriter(bool legacy)
 
     public static byte[] Save(object value, bool legacy = false) => new TorchWriter(legacy).Finish(value);
 
-    private static byte[] Content(Tensor tensor) => [.. tensor.Storage.SelectMany(value => tensor.Type switch
-    {
-        "Double" or "Long" => BitConverter.GetBytes(value),
-        "Half" => BitConverter.GetBytes((Half)value),
-        "BFloat16" => BitConverter.GetBytes((float)value)[2..],
-        _ => BitConverter.GetBytes((float)value),
-    })];
+    private static byte[] Content(Tensor tensor) =>
+        [
+            .. tensor.Storage.SelectMany(value =>
+                tensor.Type switch
+                {
+                    "Double" or "Long" => BitConverter.GetBytes(value),
+                    "Half" => BitConverter.GetBytes((Half)value),
+                    "BFloat16" => BitConverter.GetBytes((float)value)[2..],
+                    _ => BitConverter.GetBytes((float)value),
+                }
+            ),
+        ];
 
     private byte[] Finish(object value)
     {
         if (!legacy)
         {
             Pickle(value);
-            return Mutations.Zip([("net/data.pkl", [.. _bytes]), ("net/byteorder", [.. "little"u8]), .. _storages.Select((tensor, i) => ($"net/data/{i}", Content(tensor)))]);
+            return Mutations.Zip([
+                ("net/data.pkl", [.. _bytes]),
+                ("net/byteorder", [.. "little"u8]),
+                .. _storages.Select((tensor, i) => ($"net/data/{i}", Content(tensor))),
+            ]);
         }
 
         _bytes.AddRange(Convert.FromHexString("80028a0a6cfc9c46f9206aa850192e"));
@@ -69,7 +78,10 @@ internal sealed class TorchWriter(bool legacy)
                     _bytes.AddRange([(byte)'J', .. BitConverter.GetBytes(number)]);
                     break;
                 case double number:
-                    _bytes.AddRange([(byte)'G', .. BitConverter.GetBytes(BinaryPrimitives.ReverseEndianness(BitConverter.DoubleToInt64Bits(number)))]);
+                    _bytes.AddRange([
+                        (byte)'G',
+                        .. BitConverter.GetBytes(BinaryPrimitives.ReverseEndianness(BitConverter.DoubleToInt64Bits(number))),
+                    ]);
                     break;
                 case string text:
                     _bytes.AddRange([(byte)'X', .. BitConverter.GetBytes(text.Length), .. Encoding.ASCII.GetBytes(text)]);
@@ -84,8 +96,23 @@ internal sealed class TorchWriter(bool legacy)
                     Put(new Code($"c{instance.Module}\n{instance.Name}\n)\u0081"), instance.State, new Code("b"));
                     break;
                 case Dict dict:
-                    Put([new Code("ccollections\nOrderedDict\n)R("), .. dict.SelectMany(entry => new[] { entry.Key, entry.Value }), new Code("u")]);
-                    Put(dict.Modules is null ? [] : [new Code("}"), "_metadata", new Code("}("), .. dict.Modules.SelectMany(name => new object[] { name, new Code("}") }), new Code("usb")]);
+                    Put([
+                        new Code("ccollections\nOrderedDict\n)R("),
+                        .. dict.SelectMany(entry => new[] { entry.Key, entry.Value }),
+                        new Code("u"),
+                    ]);
+                    Put(
+                        dict.Modules is null
+                            ? []
+                            :
+                            [
+                                new Code("}"),
+                                "_metadata",
+                                new Code("}("),
+                                .. dict.Modules.SelectMany(name => new object[] { name, new Code("}") }),
+                                new Code("usb"),
+                            ]
+                    );
                     break;
                 default:
                     PutTensor((Tensor)value);
@@ -102,7 +129,14 @@ internal sealed class TorchWriter(bool legacy)
         }
 
         var strides = tensor.Strides ?? [.. tensor.Shape.Select((_, axis) => tensor.Shape.Skip(axis + 1).Aggregate(1, (a, b) => a * b))];
-        Put(new Code("ctorch._utils\n_rebuild_tensor_v2\n(("), "storage", new Code($"ctorch\n{tensor.Type}Storage\n"), $"{_storages.FindIndex(other => other.Storage == tensor.Storage)}", "cuda:0", tensor.Storage.Length);
+        Put(
+            new Code("ctorch._utils\n_rebuild_tensor_v2\n(("),
+            "storage",
+            new Code($"ctorch\n{tensor.Type}Storage\n"),
+            $"{_storages.FindIndex(other => other.Storage == tensor.Storage)}",
+            "cuda:0",
+            tensor.Storage.Length
+        );
         Put(new Code(legacy ? "NtQ" : "tQ"), tensor.Offset, tensor.Shape, strides, new Code("\u0089"), new Dict(), new Code("tR"));
     }
 

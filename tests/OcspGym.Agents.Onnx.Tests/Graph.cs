@@ -13,12 +13,37 @@ internal sealed class Graph
     /// <param name="type">The input's type.</param>
     public Graph(long[] shape, DataType type = DataType.Float)
     {
-        Proto.Input.Add(new ValueInfoProto
-        {
-            Name = "in",
-            Type = new() { TensorType = new() { ElemType = (int)type, Shape = new() { Dim = { shape.Select(size => size > 0 ? new TensorShapeProto.Types.Dimension { DimValue = size } : new() { DimParam = "n" }) } } } },
-        });
-        Proto.Initializer.Add(new TensorProto { Name = "w", DataType = (int)DataType.Float, Dims = { 2, 3 }, FloatData = { Weights } });
+        Proto.Input.Add(
+            new ValueInfoProto
+            {
+                Name = "in",
+                Type = new()
+                {
+                    TensorType = new()
+                    {
+                        ElemType = (int)type,
+                        Shape = new()
+                        {
+                            Dim =
+                            {
+                                shape.Select(size =>
+                                    size > 0 ? new TensorShapeProto.Types.Dimension { DimValue = size } : new() { DimParam = "n" }
+                                ),
+                            },
+                        },
+                    },
+                },
+            }
+        );
+        Proto.Initializer.Add(
+            new TensorProto
+            {
+                Name = "w",
+                DataType = (int)DataType.Float,
+                Dims = { 2, 3 },
+                FloatData = { Weights },
+            }
+        );
         Add("Cast", "in", "x", ("to", 1)).Add("MatMul", "x w", "y");
     }
 
@@ -26,19 +51,37 @@ internal sealed class Graph
 
     public Graph Add(string op, string inputs, string output, params (string Name, long Value)[] attributes)
     {
-        Proto.Node.Add(new NodeProto
-        {
-            OpType = op,
-            Input = { inputs.Split(' ') },
-            Output = { output },
-            Attribute = { attributes.Select(attribute => new AttributeProto { Name = attribute.Name, I = attribute.Value, Type = AttributeProto.Types.AttributeType.Int }) },
-        });
+        Proto.Node.Add(
+            new NodeProto
+            {
+                OpType = op,
+                Input = { inputs.Split(' ') },
+                Output = { output },
+                Attribute =
+                {
+                    attributes.Select(attribute => new AttributeProto
+                    {
+                        Name = attribute.Name,
+                        I = attribute.Value,
+                        Type = AttributeProto.Types.AttributeType.Int,
+                    }),
+                },
+            }
+        );
         return this;
     }
 
     public Graph Integers(string name, params long[] values)
     {
-        Proto.Initializer.Add(new TensorProto { Name = name, DataType = (int)DataType.Int64, Dims = { values.Length }, Int64Data = { values } });
+        Proto.Initializer.Add(
+            new TensorProto
+            {
+                Name = name,
+                DataType = (int)DataType.Int64,
+                Dims = { values.Length },
+                Int64Data = { values },
+            }
+        );
         return this;
     }
 
@@ -47,13 +90,22 @@ internal sealed class Graph
         var weights = Proto.Initializer[0];
         weights.FloatData.Clear();
         weights.DataLocation = TensorProto.Types.DataLocation.External;
-        weights.ExternalData.Add([new() { Key = "location", Value = location }, new() { Key = "offset", Value = "4" }, new() { Key = "length", Value = "24" }]);
+        weights.ExternalData.Add([
+            new() { Key = "location", Value = location },
+            new() { Key = "offset", Value = "4" },
+            new() { Key = "length", Value = "24" },
+        ]);
         return this;
     }
 
     public byte[] Giving(params string[] outputs)
     {
         Proto.Output.Add(outputs.Select(name => new ValueInfoProto { Name = name }));
-        return new ModelProto { IrVersion = 8, Graph = Proto, OpsetImport = { new OperatorSetIdProto { Version = 13 } } }.ToByteArray();
+        return new ModelProto
+        {
+            IrVersion = 8,
+            Graph = Proto,
+            OpsetImport = { new OperatorSetIdProto { Version = 13 } },
+        }.ToByteArray();
     }
 }

@@ -24,7 +24,9 @@ public sealed class OnnxNetworkTests : FileTest
         var points = expected.RootElement.GetProperty(name).EnumerateArray().ToList();
         var values = new double[2 * points.Count];
         agent.GetBatchValues([.. points.Select(point => (FloatVector)point.GetProperty("state").Deserialize<float[]>())], values);
-        Assert.Equal(points.SelectMany(point => point.GetProperty("values").Deserialize<double[]>()), values, (a, b) => Math.Abs(a - b) < 1e-3);
+        Assert.Equal(points.SelectMany(point => point.GetProperty("values").Deserialize<double[]>()), values, (a, b) =>
+            Math.Abs(a - b) < 1e-3
+        );
         Refused("another environment's agent", () => network.AsAgent(Gym.Make<FloatVector>("MountainCar-v0")));
     }
 
@@ -49,7 +51,10 @@ public sealed class OnnxNetworkTests : FileTest
 
     [Fact]
     public void A_mean_over_the_whole_batch_does_not_leak_between_states() =>
-        Check(Write(new Graph([0, 2]).Add("ReduceMean", "y", "mean").Add("Sub", "y mean", "q").Giving("q")), [-1, 0, 1, -10, 0, 10, -12, 0, 12, 1, 0, -1, -11, 0, 11]);
+        Check(
+            Write(new Graph([0, 2]).Add("ReduceMean", "y", "mean").Add("Sub", "y mean", "q").Giving("q")),
+            [-1, 0, 1, -10, 0, 10, -12, 0, 12, 1, 0, -1, -11, 0, 11]
+        );
 
     [Fact]
     public void The_values_are_found_behind_or_beside_an_ArgMax()
@@ -74,7 +79,8 @@ public sealed class OnnxNetworkTests : FileTest
     [InlineData("Loop", "never end")]
     [InlineData("Shape", "not real numbers")]
     [InlineData("NoSuchOperator", "cannot run")]
-    public void A_graph_without_fixed_values_is_refused(string op, string cause) => Refused(cause, () => OnnxNetwork.Load(Write(new Graph([0, 2]).Add(op, "y", "z").Giving("z"))));
+    public void A_graph_without_fixed_values_is_refused(string op, string cause) =>
+        Refused(cause, () => OnnxNetwork.Load(Write(new Graph([0, 2]).Add(op, "y", "z").Giving("z"))));
 
     [Fact]
     public void A_discrete_state_goes_in_as_its_number()
@@ -142,7 +148,9 @@ public sealed class OnnxNetworkTests : FileTest
 
     [Fact]
     public void Mutated_files_give_a_network_or_our_error() =>
-        Mutations.Survive(new Graph([1, 2]).Add("ArgMax", "y", "best", ("axis", 1)).Giving("best"), 2000, path => OnnxNetwork.Load(path).Dispose());
+        Mutations.Survive(new Graph([1, 2]).Add("ArgMax", "y", "best", ("axis", 1)).Giving("best"), 2000, path =>
+            OnnxNetwork.Load(path).Dispose()
+        );
 
     [DllImport("libc", EntryPoint = "getenv")]
     private static extern nint GetNativeVariable(byte[] name);

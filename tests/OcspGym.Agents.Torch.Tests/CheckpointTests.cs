@@ -77,7 +77,10 @@ public sealed class CheckpointTests : IDisposable
         var bytes = File.ReadAllBytes(Saving.Checkpoint);
         Refused("Gamma was 0.99 and is now 0.9", Saving with { Gamma = 0.9 });
         Refused("HiddenLayers was [8] and is now [9]", Saving with { HiddenLayers = [9] });
-        Assert.Contains("number of actions", Assert.Throws<InvalidInputException>(() => Dqn.Train(Gym.Make<FloatVector>("MountainCar-v0"), Saving)).Message);
+        Assert.Contains(
+            "number of actions",
+            Assert.Throws<InvalidInputException>(() => Dqn.Train(Gym.Make<FloatVector>("MountainCar-v0"), Saving)).Message
+        );
 
         var version = Array.IndexOf(bytes, (byte)'\n') + 1;
         (string Words, byte[] Content)[] files =
@@ -105,7 +108,8 @@ public sealed class CheckpointTests : IDisposable
 
     private static DqnResult Train(DqnOptions options, Watch watch = null) => Dqn.Train(Gym.Make<FloatVector>(Id), options, watch);
 
-    private static void Refused(string words, DqnOptions options) => Assert.Contains(words, Assert.Throws<InvalidInputException>(() => Train(options)).Message);
+    private static void Refused(string words, DqnOptions options) =>
+        Assert.Contains(words, Assert.Throws<InvalidInputException>(() => Train(options)).Message);
 
     private byte[] Bytes(DqnResult result)
     {

@@ -10,19 +10,36 @@ public class DenseNetworkTests
 
     [Theory]
     [MemberData(nameof(Activations))]
-    public void The_evaluator_agrees_with_TorchSharp_on_any_shape(Activation activation) => Gen.Select(Gen.Int[3, 140].Array[2, 4], Gen.Int[1, 40], Gen.Int[0, 1_000]).Sample((widths, batch, seed) =>
-    {
-        using var scope = NewDisposeScope();
-        var rng = new Rng(seed);
-        float[] Draw(int count, double scale) => [.. Enumerable.Range(0, count).Select(_ => (float)(scale * rng.NextNormal()))];
-        var layers = widths.Zip(widths.Skip(1), (from, to) => new DenseLayer(Draw(from * to, 1 / Math.Sqrt(from)), Draw(to, 1), activation)).ToArray();
-        var (inputs, outputs) = (Draw(batch * widths[0], 3), new float[batch * widths[^1]]);
-        new DenseNetwork(layers).Evaluate(inputs, outputs);
+    public void The_evaluator_agrees_with_TorchSharp_on_any_shape(Activation activation) =>
+        Gen.Select(Gen.Int[3, 140].Array[2, 4], Gen.Int[1, 40], Gen.Int[0, 1_000])
+            .Sample(
+                (widths, batch, seed) =>
+                {
+                    using var scope = NewDisposeScope();
+                    var rng = new Rng(seed);
+                    float[] Draw(int count, double scale) => [.. Enumerable.Range(0, count).Select(_ => (float)(scale * rng.NextNormal()))];
+                    var layers = widths
+                        .Zip(widths.Skip(1), (from, to) => new DenseLayer(Draw(from * to, 1 / Math.Sqrt(from)), Draw(to, 1), activation))
+                        .ToArray();
+                    var (inputs, outputs) = (Draw(batch * widths[0], 3), new float[batch * widths[^1]]);
+                    new DenseNetwork(layers).Evaluate(inputs, outputs);
 
-        var expected = layers.Aggregate(tensor(inputs).view(batch, -1), (x, layer) =>
-            Apply(activation, nn.functional.linear(x, tensor(layer.Weights.ToArray()).view(layer.OutputSize, -1), tensor(layer.Biases.ToArray()))));
-        Assert.Equal(expected.data<float>().ToArray(), outputs, (a, b) => Math.Abs(a - b) <= 1e-4 * (1 + Math.Abs(a)));
-    }, seed: "0000000000000", iter: 20, threads: 1);
+                    var expected = layers.Aggregate(tensor(inputs).view(batch, -1), (x, layer) =>
+                        Apply(
+                            activation,
+                            nn.functional.linear(
+                                x,
+                                tensor(layer.Weights.ToArray()).view(layer.OutputSize, -1),
+                                tensor(layer.Biases.ToArray())
+                            )
+                        )
+                    );
+                    Assert.Equal(expected.data<float>().ToArray(), outputs, (a, b) => Math.Abs(a - b) <= 1e-4 * (1 + Math.Abs(a)));
+                },
+                seed: "0000000000000",
+                iter: 20,
+                threads: 1
+            );
 
     [Fact]
     public void The_saved_network_takes_raw_inputs_and_gives_unscaled_values()
@@ -51,21 +68,22 @@ public class DenseNetworkTests
         Assert.Equal(("CartPole-v1", "0.99"), (network.Metadata["env"], network.Metadata["gamma"]));
     }
 
-    private static Tensor Apply(Activation activation, Tensor x) => activation switch
-    {
-        Activation.Identity => x,
-        Activation.Relu => x.relu(),
-        Activation.LeakyRelu => nn.functional.leaky_relu(x, 0.01),
-        Activation.Tanh => x.tanh(),
-        Activation.Sigmoid => x.sigmoid(),
-        Activation.Elu => nn.functional.elu(x, 1),
-        Activation.Selu => x.selu(),
-        Activation.Gelu => x.gelu(),
-        Activation.Silu => x.silu(),
-        Activation.Mish => nn.functional.mish(x),
-        Activation.Softplus => x.softplus(),
-        Activation.Relu6 => x.relu6(),
-        Activation.LayerNorm => nn.functional.layer_norm(x, [x.shape[1]]),
-        _ => throw new NotSupportedException($"Add {activation} to this test."),
-    };
+    private static Tensor Apply(Activation activation, Tensor x) =>
+        activation switch
+        {
+            Activation.Identity => x,
+            Activation.Relu => x.relu(),
+            Activation.LeakyRelu => nn.functional.leaky_relu(x, 0.01),
+            Activation.Tanh => x.tanh(),
+            Activation.Sigmoid => x.sigmoid(),
+            Activation.Elu => nn.functional.elu(x, 1),
+            Activation.Selu => x.selu(),
+            Activation.Gelu => x.gelu(),
+            Activation.Silu => x.silu(),
+            Activation.Mish => nn.functional.mish(x),
+            Activation.Softplus => x.softplus(),
+            Activation.Relu6 => x.relu6(),
+            Activation.LayerNorm => nn.functional.layer_norm(x, [x.shape[1]]),
+            _ => throw new NotSupportedException($"Add {activation} to this test."),
+        };
 }

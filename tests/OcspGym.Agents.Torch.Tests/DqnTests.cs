@@ -64,7 +64,14 @@ public class DqnTests
             coin.Add(i & 1, (i >> 1) & 1, i >> 2, 0.5, (i & 1) == ((i >> 1) & 1) ? 1 : 0);
         }
 
-        var network = Dqn.Train(new AgeWrapper<int>(new MdpEnv(coin.Build()).WithProbing(price), 3), Small with { Steps = 6_000, EpisodeSteps = 50 }).Network;
+        var network = Dqn.Train(
+            new AgeWrapper<int>(new MdpEnv(coin.Build()).WithProbing(price), 3),
+            Small with
+            {
+                Steps = 6_000,
+                EpisodeSteps = 50,
+            }
+        ).Network;
         var agent = network.AsAgent(new AgedSpace<int>(new Discrete(2), 3));
         Assert.Equal(probes ? [2, 3] : [0, 1], new[] { agent.BestAction(new(0, 0)), agent.BestAction(new(1, 0)) });
         Assert.Equal(("3", FormattableString.Invariant($"{price}")), (network.Metadata[Dqn.MaxAgeKey], network.Metadata[Dqn.PriceKey]));
@@ -72,7 +79,10 @@ public class DqnTests
 
     [Fact]
     public void An_age_wrapper_given_directly_records_its_maximum_age() =>
-        Assert.Equal("5", Dqn.Train(new AgeWrapper<int>(new Bandit().WithProbing(), 5), Small with { Steps = 10 }).Network.Metadata[Dqn.MaxAgeKey]);
+        Assert.Equal(
+            "5",
+            Dqn.Train(new AgeWrapper<int>(new Bandit().WithProbing(), 5), Small with { Steps = 10 }).Network.Metadata[Dqn.MaxAgeKey]
+        );
 
     [Fact]
     public void The_best_network_is_kept_and_the_curve_is_reported_and_saved()
@@ -80,11 +90,19 @@ public class DqnTests
         // The right action changes halfway, and from then on pays less.
         using var folder = new TempFolder();
         var (env, seen) = (new Bandit(), new List<DqnProgress>());
-        var result = Dqn.Train(env, Small with { EvaluateEvery = 1_000, ReplayCapacity = 200 }, new Watch(point =>
-        {
-            seen.Add(point);
-            env.Rewards = point.Steps < 2_000 ? env.Rewards : [0, 1];
-        }));
+        var result = Dqn.Train(
+            env,
+            Small with
+            {
+                EvaluateEvery = 1_000,
+                ReplayCapacity = 200,
+            },
+            new Watch(point =>
+            {
+                seen.Add(point);
+                env.Rewards = point.Steps < 2_000 ? env.Rewards : [0, 1];
+            })
+        );
         Assert.Equal([2, 2, 1, 1], result.Curve.Select(point => point.EvaluationReturn));
         Assert.Equal(0, result.Network.AsAgent(env.ObservationSpace).BestAction(0));
         Assert.Equal(0, result.MeanReturn);
@@ -92,7 +110,10 @@ public class DqnTests
 
         result.SaveCurve(folder["curve.csv"]);
         var rows = File.ReadAllLines(folder["curve.csv"]).Select(line => line.Split(',')).ToArray();
-        Assert.Equal(["steps:evaluationReturn:bestReturn", "1000:2:2", "2000:2:2", "3000:1:2", "4000:1:2"], rows.Select(row => $"{row[0]}:{row[5]}:{row[6]}"));
+        Assert.Equal(
+            ["steps:evaluationReturn:bestReturn", "1000:2:2", "2000:2:2", "3000:1:2", "4000:1:2"],
+            rows.Select(row => $"{row[0]}:{row[5]}:{row[6]}")
+        );
     }
 
     [Fact]
@@ -132,7 +153,10 @@ public class DqnTests
     public void Bad_options_and_rewards_are_refused()
     {
         static void Refused(string words, DqnOptions options, double reward = 1) =>
-            Assert.Contains(words, Assert.Throws<InvalidInputException>(() => Dqn.Train(new Bandit { Rewards = [reward, 0] }, options)).Message);
+            Assert.Contains(
+                words,
+                Assert.Throws<InvalidInputException>(() => Dqn.Train(new Bandit { Rewards = [reward, 0] }, options)).Message
+            );
         Refused("gamma", Small with { Gamma = double.NaN });
         Refused("BatchSize", Small with { BatchSize = 0 });
         Refused("hidden layer", Small with { HiddenLayers = [8, 0] });

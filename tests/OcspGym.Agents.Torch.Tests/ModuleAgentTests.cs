@@ -21,7 +21,15 @@ public class ModuleAgentTests
         }
 
         var values = new double[6];
-        layer.AsAgent(Plane).GetBatchValues([[1, 2], [-1, 0.5f]], values);
+        layer
+            .AsAgent(Plane)
+            .GetBatchValues(
+                [
+                    [1, 2],
+                    [-1, 0.5f],
+                ],
+                values
+            );
         Assert.Equal([2, 8, 14, 0.5, -0.5, -1.5], values);
         layer.AsAgent(new Discrete(2, start: 5)).GetValues(6, values);
         Assert.Equal([1, 3, 5], values[..3]);
@@ -62,7 +70,8 @@ public class ModuleAgentTests
     {
         using var pool = nn.MaxPool1d(2);
         var values = new double[2];
-        pool.AsAgent(new Box([0, 0, 0, 0], [9, 9, 9, 9]), input => pool.call(input.unsqueeze(1)).squeeze(1)).GetValues([1, 5, 7, 2], values);
+        pool.AsAgent(new Box([0, 0, 0, 0], [9, 9, 9, 9]), input => pool.call(input.unsqueeze(1)).squeeze(1))
+            .GetValues([1, 5, 7, 2], values);
         Assert.Equal([5, 7], values);
     }
 
@@ -71,7 +80,10 @@ public class ModuleAgentTests
     {
         using var layer = nn.Linear(3, 2);
         Assert.Contains("does not take [batch, 2]", Assert.Throws<InvalidInputException>(() => layer.AsAgent(Plane)).Message);
-        Assert.Contains("[batch, actions]", Assert.Throws<InvalidInputException>(() => layer.AsAgent(new Discrete(3), input => layer.call(input).argmax(1))).Message);
+        Assert.Contains(
+            "[batch, actions]",
+            Assert.Throws<InvalidInputException>(() => layer.AsAgent(new Discrete(3), input => layer.call(input).argmax(1))).Message
+        );
         Assert.True(layer.training);
     }
 

@@ -11,13 +11,17 @@ internal static class Bench
     public static string Interpreter { get; } = Environment.GetEnvironmentVariable("OCSP_PYTHON") ?? "python3";
 
     /// <summary>The tool as built beside this program, or the installed one that OCSP_TOOL names.</summary>
-    public static string[] Tool { get; } = Environment.GetEnvironmentVariable("OCSP_TOOL") is { } installed ? [installed] : ["dotnet", Local("src/OcspGym.Cli/bin/Release/net10.0/ocsp.dll")];
+    public static string[] Tool { get; } =
+        Environment.GetEnvironmentVariable("OCSP_TOOL") is { } installed
+            ? [installed]
+            : ["dotnet", Local("src/OcspGym.Cli/bin/Release/net10.0/ocsp.dll")];
 
     public static string Sepsis => Reference("data/sepsis/dynamics.npz") is { } path ? $"{path}:terminal=713+714+715" : null;
 
     public static string Local(string relative) => Path.Combine(Root, relative);
 
-    public static string Reference(string relative) => Path.GetFullPath(Local($"../shared/{relative}")) is var path && File.Exists(path) ? path : null;
+    public static string Reference(string relative) =>
+        Path.GetFullPath(Local($"../shared/{relative}")) is var path && File.Exists(path) ? path : null;
 
     public static void Line(string what, string figure) => Console.WriteLine($"{what,-58}{figure}");
 
@@ -36,7 +40,9 @@ internal static class Bench
         var (started, peak) = (Stopwatch.GetTimestamp(), 0L);
         try
         {
-            using var process = Process.Start(new ProcessStartInfo(command[0], command[1..]) { RedirectStandardOutput = true, RedirectStandardError = true });
+            using var process = Process.Start(
+                new ProcessStartInfo(command[0], command[1..]) { RedirectStandardOutput = true, RedirectStandardError = true }
+            );
             var (output, _) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
             while (watchMemory && !process.WaitForExit(10))
             {

@@ -25,7 +25,16 @@ public class NetworkSteps
         var (width, batch) = Size.Contains("256") ? (256, 16) : (64, 1);
         var layers = new[] { nn.Linear(4, width), nn.Linear(width, width), nn.Linear(width, 2) };
         _module = nn.Sequential(layers[0], nn.ReLU(), layers[1], nn.ReLU(), layers[2]);
-        _dense = new(layers.Select((layer, i) => new DenseLayer(layer.weight.data<float>().ToArray(), layer.bias.data<float>().ToArray(), i < 2 ? Activation.Relu : Activation.Identity)));
+        _dense = new(
+            layers.Select(
+                (layer, i) =>
+                    new DenseLayer(
+                        layer.weight.data<float>().ToArray(),
+                        layer.bias.data<float>().ToArray(),
+                        i < 2 ? Activation.Relu : Activation.Identity
+                    )
+            )
+        );
         (_inputs, _outputs) = (randn(batch * 4).data<float>().ToArray(), new float[batch * 2]);
     }
 

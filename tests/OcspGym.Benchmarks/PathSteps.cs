@@ -17,7 +17,9 @@ public class PathSteps
         ["Cached, FrozenLake 8x8"] = () => Prepare<int>("FrozenLake8x8-v1", "optimal", 0.01),
         ["General, ring"] = () => Prepare<int>("Ring-v0", "optimal", 0.1, changing: true),
         ["General, ICU-Sepsis"] = Bench.Sepsis is null ? null : () => Prepare<int>(Bench.Sepsis, "optimal", 0.01, changing: true),
-        ["16 particles, 4-256-256-2 DQN, noisy CartPole"] = CartPoleAgent is null ? null : () => Prepare<FloatVector>("CartPole-v1:force_noise=5", CartPoleAgent, 0.05),
+        ["16 particles, 4-256-256-2 DQN, noisy CartPole"] = CartPoleAgent is null
+            ? null
+            : () => Prepare<FloatVector>("CartPole-v1:force_noise=5", CartPoleAgent, 0.05),
     };
 
     private Action _run;
@@ -37,7 +39,10 @@ public class PathSteps
     {
         var scenario = (Scenario<TState>)Scenario.Open(env, agent);
         var values = changing ? ValueAgent.FromAll<TState>(scenario.Agent.ActionCount, scenario.Agent.GetValues) : scenario.Agent;
-        var (hidden, policy) = (scenario.CreateEnv().WithProbing(), values.WithOcsp(scenario.CreatePredictor(), new() { Tolerance = tolerance }));
+        var (hidden, policy) = (
+            scenario.CreateEnv().WithProbing(),
+            values.WithOcsp(scenario.CreatePredictor(), new() { Tolerance = tolerance })
+        );
         return () => hidden.Evaluate(policy, Steps, seed: 0);
     }
 }

@@ -18,7 +18,10 @@ internal static class StepBenchmarks
         foreach (var report in reports)
         {
             var bytes = (double)report.GcStats.GetBytesAllocatedPerOperation(report.BenchmarkCase) / PathSteps.Steps;
-            Line($"{report.BenchmarkCase.Parameters["Path"]}", $"{Nanoseconds(report) / PathSteps.Steps,8:N1} ns a step, {Nanoseconds(report) / Nanoseconds(reports[0]),6:F1} times the first; {bytes:F2} bytes a step");
+            Line(
+                $"{report.BenchmarkCase.Parameters["Path"]}",
+                $"{Nanoseconds(report) / PathSteps.Steps,8:N1} ns a step, {Nanoseconds(report) / Nanoseconds(reports[0]),6:F1} times the first; {bytes:F2} bytes a step"
+            );
         }
     }
 
@@ -29,7 +32,11 @@ internal static class StepBenchmarks
         {
             var name = report.BenchmarkCase.Descriptor.WorkloadMethod.Name;
             var (speed, theirs) = (1e9 * CartPoleSteps.Copies / Nanoseconds(report), (double?)gymnasium?[name]);
-            Line($"CartPole, {name}", $"{speed / 1e6:F1} million steps/s; " + (theirs is null ? "no Gymnasium in OCSP_PYTHON" : $"{speed / theirs:F1} times Gymnasium's {theirs:N0}"));
+            Line(
+                $"CartPole, {name}",
+                $"{speed / 1e6:F1} million steps/s; "
+                    + (theirs is null ? "no Gymnasium in OCSP_PYTHON" : $"{speed / theirs:F1} times Gymnasium's {theirs:N0}")
+            );
         }
     }
 
@@ -38,7 +45,10 @@ internal static class StepBenchmarks
         foreach (var pair in Measure<NetworkSteps>().GroupBy(report => report.BenchmarkCase.Parameters["Size"]))
         {
             var times = pair.ToDictionary(report => report.BenchmarkCase.Descriptor.WorkloadMethod.Name, Nanoseconds);
-            Line($"Evaluator on {pair.Key}", $"{times["Evaluator"]:N0} ns, {times["Torch"] / times["Evaluator"]:F1} times as fast as TorchSharp");
+            Line(
+                $"Evaluator on {pair.Key}",
+                $"{times["Evaluator"]:N0} ns, {times["Torch"] / times["Evaluator"]:F1} times as fast as TorchSharp"
+            );
         }
     }
 
@@ -47,8 +57,20 @@ internal static class StepBenchmarks
     // In this process: a generated project would copy libtorch for every case.
     private static BenchmarkReport[] Measure<T>()
     {
-        var job = Job.Default.WithToolchain(InProcessNoEmitToolchain.Instance).WithIterationTime(TimeInterval.FromMilliseconds(200)).WithWarmupCount(5).WithIterationCount(9);
-        var config = ManualConfig.CreateEmpty().AddJob(job).AddDiagnoser(MemoryDiagnoser.Default).AddLogger(BenchmarkDotNet.Loggers.NullLogger.Instance).WithOptions(ConfigOptions.DisableLogFile).WithArtifactsPath(Local("artifacts/benchmarks"));
-        return BenchmarkRunner.Run<T>(config).Reports is { Length: > 0 } reports ? [.. reports] : throw new InvalidOperationException("Nothing was measured. Build with -c Release.");
+        var job = Job
+            .Default.WithToolchain(InProcessNoEmitToolchain.Instance)
+            .WithIterationTime(TimeInterval.FromMilliseconds(200))
+            .WithWarmupCount(5)
+            .WithIterationCount(9);
+        var config = ManualConfig
+            .CreateEmpty()
+            .AddJob(job)
+            .AddDiagnoser(MemoryDiagnoser.Default)
+            .AddLogger(BenchmarkDotNet.Loggers.NullLogger.Instance)
+            .WithOptions(ConfigOptions.DisableLogFile)
+            .WithArtifactsPath(Local("artifacts/benchmarks"));
+        return BenchmarkRunner.Run<T>(config).Reports is { Length: > 0 } reports
+            ? [.. reports]
+            : throw new InvalidOperationException("Nothing was measured. Build with -c Release.");
     }
 }

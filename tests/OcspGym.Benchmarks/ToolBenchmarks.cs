@@ -10,12 +10,39 @@ internal static class ToolBenchmarks
     public static void Ring()
     {
         var (ring, baseline) = (Reference("data/ring/a.npz"), Reference("baselines/ocsp_numpy.py"));
-        double Speed(int threads, long steps = 50_000_000, int seeds = 2) => seeds * steps / (double)Exec(
-            [.. Tool, "run", "--env", ring ?? "Ring-v0", "--agent", "optimal:gamma=0.9", "--tolerance", "0.1", "--steps", $"{steps}", "--seeds", $"{seeds}", "--threads", $"{threads}", "--json"]).Json["seconds"];
+        double Speed(int threads, long steps = 50_000_000, int seeds = 2) =>
+            seeds
+            * steps
+            / (double)
+                Exec([
+                    .. Tool,
+                    "run",
+                    "--env",
+                    ring ?? "Ring-v0",
+                    "--agent",
+                    "optimal:gamma=0.9",
+                    "--tolerance",
+                    "0.1",
+                    "--steps",
+                    $"{steps}",
+                    "--seeds",
+                    $"{seeds}",
+                    "--threads",
+                    $"{threads}",
+                    "--json",
+                ]).Json["seconds"];
 
         // In turns, so that a busy moment falls on all alike.
-        var rounds = Enumerable.Range(0, Rounds)
-            .Select(_ => (NumPy: baseline is null ? null : (double?)Exec([Interpreter, baseline, ring, "100000"]).Json?["stepsPerSecond"], One: Speed(1), Two: Speed(2), Short: Speed(1, 100_000, 1)))
+        var rounds = Enumerable
+            .Range(0, Rounds)
+            .Select(_ =>
+                (
+                    NumPy: baseline is null ? null : (double?)Exec([Interpreter, baseline, ring, "100000"]).Json?["stepsPerSecond"],
+                    One: Speed(1),
+                    Two: Speed(2),
+                    Short: Speed(1, 100_000, 1)
+                )
+            )
             .ToList();
         Line("OCSP on the ring, one core", $"{Median(rounds.Select(round => round.One)) / 1e6:F1} million steps/s");
         Line("  two cores against one", $"{Median(rounds.Select(round => round.Two / round.One)):F2} times");
@@ -32,10 +59,28 @@ internal static class ToolBenchmarks
 
     public static void StartUp()
     {
-        Line("From launch to a first tabular result", $"{Median(Enumerable.Range(0, 11).Select(_ => Exec([.. Tool, "run", "--env", "Ring-v0", "--json"]).Seconds)):F3} s");
+        Line(
+            "From launch to a first tabular result",
+            $"{Median(Enumerable.Range(0, 11).Select(_ => Exec([.. Tool, "run", "--env", "Ring-v0", "--json"]).Seconds)):F3} s"
+        );
         if (Sepsis is not null)
         {
-            var run = Exec([.. Tool, "run", "--env", Sepsis, "--agent", Reference("data/sepsis/q.npy"), "--tolerance", "0.01", "--seeds", "4", "--json"], watchMemory: true);
+            var run = Exec(
+                [
+                    .. Tool,
+                    "run",
+                    "--env",
+                    Sepsis,
+                    "--agent",
+                    Reference("data/sepsis/q.npy"),
+                    "--tolerance",
+                    "0.01",
+                    "--seeds",
+                    "4",
+                    "--json",
+                ],
+                watchMemory: true
+            );
             Line("ICU-Sepsis from its files, 4 seeds", $"{run.Seconds:F2} s, {run.PeakMegabytes:F0} MB");
         }
 
@@ -46,10 +91,37 @@ internal static class ToolBenchmarks
 
     public static void Scaling()
     {
-        foreach (var (states, steps, seeds) in new[] { (10_000, 1_000_000, 2), (100_000, 1_000_000, 2), (10_000, 10_000_000, 2), (10_000, 1_000_000, 20), (100_000, 10_000_000, 2) })
+        foreach (
+            var (states, steps, seeds) in new[]
+            {
+                (10_000, 1_000_000, 2),
+                (100_000, 1_000_000, 2),
+                (10_000, 10_000_000, 2),
+                (10_000, 1_000_000, 20),
+                (100_000, 10_000_000, 2),
+            }
+        )
         {
-            var run = Exec([.. Tool, "run", "--env", $"Ring-v0:states={states}", "--tolerance", "0.1", "--steps", $"{steps}", "--seeds", $"{seeds}", "--json"], watchMemory: true);
-            Line($"{states:N0} states, {seeds} seeds of {steps:N0} steps", $"{run.Seconds:F2} s, of which {(double)run.Json["seconds"]:F2} stepping; {run.PeakMegabytes:F0} MB");
+            var run = Exec(
+                [
+                    .. Tool,
+                    "run",
+                    "--env",
+                    $"Ring-v0:states={states}",
+                    "--tolerance",
+                    "0.1",
+                    "--steps",
+                    $"{steps}",
+                    "--seeds",
+                    $"{seeds}",
+                    "--json",
+                ],
+                watchMemory: true
+            );
+            Line(
+                $"{states:N0} states, {seeds} seeds of {steps:N0} steps",
+                $"{run.Seconds:F2} s, of which {(double)run.Json["seconds"]:F2} stepping; {run.PeakMegabytes:F0} MB"
+            );
         }
     }
 }

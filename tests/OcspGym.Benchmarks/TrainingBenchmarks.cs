@@ -12,11 +12,18 @@ internal static class TrainingBenchmarks
 {
     public static void Run()
     {
-        foreach (var (name, spec, tolerance) in new[] { ("the ring", "Ring-v0", 0.1), ("ICU-Sepsis", Sepsis, 0.01) }.Where(task => task.Item2 is not null))
+        foreach (
+            var (name, spec, tolerance) in new[] { ("the ring", "Ring-v0", 0.1), ("ICU-Sepsis", Sepsis, 0.01) }.Where(task =>
+                task.Item2 is not null
+            )
+        )
         {
             using var env = (Env<int, int>)new EnvSource(spec).Create();
             var (agent, options) = (ValueIteration.Solve(env.Model), new Probing.OcspOptions { Tolerance = tolerance });
-            Line($"Planned OCSP's plans on {name}", $"{Seconds(() => agent.WithPlannedOcsp(PlanLadder.Solve(agent, env.Model, options), options)):F2} s");
+            Line(
+                $"Planned OCSP's plans on {name}",
+                $"{Seconds(() => agent.WithPlannedOcsp(PlanLadder.Solve(agent, env.Model, options), options)):F2} s"
+            );
             Line($"Augment-and-train to rate 0.5 on {name}", $"{Seconds(() => AugmentedPolicy.Train(env, new() { Rate = 0.5 })):F2} s");
         }
 

@@ -12,8 +12,26 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public void Run_gives_the_keys_that_scripts_rely_on()
     {
-        var json = _tool.Run("run --env Ring-v0 --agent optimal --policy random:rate=0.5 --steps 1e3 --seeds 3 --seed 5000000000 --json").Json().AsObject();
-        string[] keys = ["steps", "episodes", "probes", "probingRate", "outages", "missed", "mqe", "meanReward", "meanReturn", "bound", "certified", "tolerance", "seconds"];
+        var json = _tool
+            .Run("run --env Ring-v0 --agent optimal --policy random:rate=0.5 --steps 1e3 --seeds 3 --seed 5000000000 --json")
+            .Json()
+            .AsObject();
+        string[] keys =
+        [
+            "steps",
+            "episodes",
+            "probes",
+            "probingRate",
+            "outages",
+            "missed",
+            "mqe",
+            "meanReward",
+            "meanReturn",
+            "bound",
+            "certified",
+            "tolerance",
+            "seconds",
+        ];
         var runs = json["runs"].AsArray();
         Assert.All(keys, key => Assert.True(json.ContainsKey(key) && runs[0].AsObject().ContainsKey(key), key));
         Assert.All(["meanReturn", "bound", "certified"], key => Assert.Null(json[key]));
@@ -29,7 +47,11 @@ public sealed class CommandTests : IDisposable
         Assert.Equal("step,episode,state,candidate,score,threshold,probability,probed,outage,action,reward", lines[0]);
 
         var (mu, missed) = (0.3, 0);
-        foreach (var row in lines.Skip(1).Select(line => line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray()))
+        foreach (
+            var row in lines
+                .Skip(1)
+                .Select(line => line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())
+        )
         {
             Assert.Equal(mu, row[5]);
             mu -= row[7] * row[8] * 0.005 * (1 - row[6] - 0.3) / row[6];
@@ -37,13 +59,23 @@ public sealed class CommandTests : IDisposable
         }
 
         Assert.Equal((5001, (int)json["missed"]), (lines.Length, missed));
-        Assert.Equal(ResultFiles.Untimed(json.ToJsonString()), ResultFiles.Untimed(_tool.Run("run --env FrozenLake-v1 --steps 5000 --json").Output));
+        Assert.Equal(
+            ResultFiles.Untimed(json.ToJsonString()),
+            ResultFiles.Untimed(_tool.Run("run --env FrozenLake-v1 --steps 5000 --json").Output)
+        );
     }
 
     [Fact]
     public void Sepsis_runs_from_its_files()
     {
-        var json = _tool.Run("run --tolerance 0.01 --seeds 4 --json --env", TestData.Shared("sepsis/dynamics.npz") + ":terminal=713+714+715", "--agent", TestData.Shared("sepsis/q.npy")).Json();
+        var json = _tool
+            .Run(
+                "run --tolerance 0.01 --seeds 4 --json --env",
+                TestData.Shared("sepsis/dynamics.npz") + ":terminal=713+714+715",
+                "--agent",
+                TestData.Shared("sepsis/q.npy")
+            )
+            .Json();
         Assert.Equal(0.30, (double)json["mqe"], 0.02);
         Assert.Equal(0.60, (double)json["probingRate"], 0.03);
         Assert.Equal(0.85, (double)json["meanReturn"], 0.02);
@@ -53,24 +85,41 @@ public sealed class CommandTests : IDisposable
     public void What_is_trained_can_be_run()
     {
         _tool.Run("train optimal --env FrozenLake8x8-v1 --out agents/q.csv").Succeeded();
-        Assert.Equal(0.41464, _tool.Run("values --env FrozenLake8x8-v1 --agent agents/q.csv --state 0 --json").Json()["values"].AsArray().Max(value => (double)value), 5);
+        Assert.Equal(
+            0.41464,
+            _tool
+                .Run("values --env FrozenLake8x8-v1 --agent agents/q.csv --state 0 --json")
+                .Json()["values"]
+                .AsArray()
+                .Max(value => (double)value),
+            5
+        );
 
         _tool.Run("train q-learning --env Ring-v0 --steps 200000 --out q.npy").Succeeded();
         _tool.Run("train augment --env Ring-v0 --rate 0.4 --out policy.json").Succeeded();
         _tool.Run("train predictor --env Ring-v0 --out belief.json").Succeeded();
         Assert.Equal(0.4, (double)_tool.Run("run --env Ring-v0 --agent q.npy --policy policy.json --json").Json()["probingRate"], 0.01);
-        Assert.Equal(0.3, (double)_tool.Run("run --env Ring-v0 --agent q.npy --belief belief.json --policy planned --json").Json()["mqe"], 0.02);
+        Assert.Equal(
+            0.3,
+            (double)_tool.Run("run --env Ring-v0 --agent q.npy --belief belief.json --policy planned --json").Json()["mqe"],
+            0.02
+        );
     }
 
     [Fact]
     public void Networks_train_and_run_as_agent_policy_and_with_a_learned_belief()
     {
         const string Env = "--env CartPole-v1:force_noise=5";
-        Assert.Equal(1500, (int)_tool.Run($"train dqn {Env} --steps 1500 --hidden 16 --curve curve.csv --out agent.safetensors --json").Json()["steps"]);
+        Assert.Equal(
+            1500,
+            (int)_tool.Run($"train dqn {Env} --steps 1500 --hidden 16 --curve curve.csv --out agent.safetensors --json").Json()["steps"]
+        );
         _tool.Run($"train augment {Env} --price 0.2 --max-age 3 --steps 1500 --hidden 16 --out policy.safetensors").Succeeded();
         Assert.Equal(4, _tool.Run($"train predictor {Env} --steps 3000 --out belief.json --json").Json()["dimensions"].AsArray().Count);
 
-        var json = _tool.Run($"run {Env} --agent agent.safetensors --policy policy.safetensors --belief belief.json:count=4 --steps 2000 --json").Json();
+        var json = _tool
+            .Run($"run {Env} --agent agent.safetensors --policy policy.safetensors --belief belief.json:count=4 --steps 2000 --json")
+            .Json();
         Assert.InRange((double)json["probingRate"], 1 / 3.0, 1);
         Assert.Contains("Give it as the policy", _tool.Run($"run {Env} --agent policy.safetensors").Errors);
     }
@@ -83,15 +132,29 @@ public sealed class CommandTests : IDisposable
     public void Values_of_published_agents_are_met(string file)
     {
         var expected = JsonNode.Parse(File.ReadAllText(TestData.Shared("agents/expected.json")))[file][1];
-        var json = _tool.Run("values --env CartPole-v1 --json --agent", TestData.Shared($"agents/{file}"), "--state", expected["state"].ToJsonString().Trim('[', ']')).Json();
-        Assert.Equal(expected["values"].AsArray().Select(value => (double)value), json["values"].AsArray().Select(value => (double)value), (a, b) => Math.Abs(a - b) < 1e-3);
+        var json = _tool
+            .Run(
+                "values --env CartPole-v1 --json --agent",
+                TestData.Shared($"agents/{file}"),
+                "--state",
+                expected["state"].ToJsonString().Trim('[', ']')
+            )
+            .Json();
+        Assert.Equal(
+            expected["values"].AsArray().Select(value => (double)value),
+            json["values"].AsArray().Select(value => (double)value),
+            (a, b) => Math.Abs(a - b) < 1e-3
+        );
     }
 
     [Fact]
     public void Rollout_walks_off_the_cliff_and_list_names_everything()
     {
         var json = _tool.Run("rollout --env CliffWalking-v1 --seed 3 --actions 0,1,2 --json").Json();
-        Assert.Equal([(24, -1.0), (25, -1.0), (36, -100.0)], json["steps"].AsArray().Select(step => ((int)step["observation"], (double)step["reward"])));
+        Assert.Equal(
+            [(24, -1.0), (25, -1.0), (36, -100.0)],
+            json["steps"].AsArray().Select(step => ((int)step["observation"], (double)step["reward"]))
+        );
         Assert.Contains("Taxi-v4", _tool.Run("list").Succeeded().Output);
         Assert.Contains("planned", _tool.Run("list --json").Json()["policies"].AsArray().Select(entry => (string)entry["name"]));
     }

@@ -46,7 +46,9 @@ public sealed class ExampleTests : IDisposable
     [Fact]
     public void A_trained_DQN_is_wrapped() => Assert.InRange(Number(Run("TrainAndWrapDqn"), "MQE of"), 0.2, 0.4);
 
-    private static double Number(string text, string after) => double.Parse(Regex.Match(text, after + @" (\d+(\.\d+)?)").Groups[1].Value, CultureInfo.InvariantCulture);
+    private static double Number(string text, string after) =>
+        double.Parse(Regex.Match(text, after + @" (\d+(\.\d+)?)").Groups[1].Value, CultureInfo.InvariantCulture);
 
-    private string Run(string example, params string[] arguments) => _tool.Exec("dotnet", [Tool.Built($"examples/{example}", example), .. arguments]).Succeeded().Output;
+    private string Run(string example, params string[] arguments) =>
+        _tool.Exec("dotnet", [Tool.Built($"examples/{example}", example), .. arguments]).Succeeded().Output;
 }

@@ -22,7 +22,12 @@ public sealed class LongWorkTests : IDisposable
     {
         TestData.Require(!OperatingSystem.IsWindows(), "there are no signals");
         var process = _tool.Start($"{Sweep} --out results");
-        Tool.WaitUntil(() => Directory.Exists(_tool.Folder["results/runs"]) && new DirectoryInfo(_tool.Folder["results/runs"]).GetFiles().Any(file => file.Length > 0), "a first run");
+        Tool.WaitUntil(
+            () =>
+                Directory.Exists(_tool.Folder["results/runs"])
+                && new DirectoryInfo(_tool.Folder["results/runs"]).GetFiles().Any(file => file.Length > 0),
+            "a first run"
+        );
         _tool.Exec("sh", "-c", $"kill -{signal} {process.Id}").Succeeded();
         Assert.Equal(status, Tool.Finish(process).Status);
         Assert.False(File.Exists(_tool.Folder["results/results.json"]));
@@ -44,7 +49,10 @@ public sealed class LongWorkTests : IDisposable
     public void Slurm_gives_the_unbroken_results_also_after_a_task_is_cancelled()
     {
         // Only on a cluster that was started for the tests, so that nobody's real one gets jobs.
-        TestData.Require(Environment.GetEnvironmentVariable("OCSPGYM_TEST_SLURM") == "1", "there is no Slurm for the tests; .ci/run starts one");
+        TestData.Require(
+            Environment.GetEnvironmentVariable("OCSPGYM_TEST_SLURM") == "1",
+            "there is no Slurm for the tests; .ci/run starts one"
+        );
         const string Folder = "it's 100% $(touch hit) `touch hit`";
         var first = _tool.Run($"{Sweep} --slurm 3 --sbatch=--hold --sbatch=--time=10 --json --out", Folder).Json();
         var (array, merge) = ((string)first["arrayJob"], (string)first["mergeJob"]);
@@ -64,7 +72,6 @@ public sealed class LongWorkTests : IDisposable
         Assert.True(refused.Status == 2 && refused.Errors.Contains("partition", StringComparison.OrdinalIgnoreCase), refused.Errors);
     }
 
-    private void WaitFor(string job) => Tool.WaitUntil(
-        () => !_tool.Exec("squeue", "-h", "-o", "%A").Succeeded().Output.Split('\n').Contains(job),
-        $"job {job}");
+    private void WaitFor(string job) =>
+        Tool.WaitUntil(() => !_tool.Exec("squeue", "-h", "-o", "%A").Succeeded().Output.Split('\n').Contains(job), $"job {job}");
 }

@@ -51,18 +51,22 @@ internal sealed class Tool : IDisposable
     /// <summary>Runs ocsp with words split at spaces, and then any that must stay whole.</summary>
     public Ended Run(string words, params string[] whole) => Finish(Start(words, whole));
 
-    public Process Start(string words, params string[] whole) => Launch("dotnet", [Ocsp, .. words.Split(' ', StringSplitOptions.RemoveEmptyEntries), .. whole]);
+    public Process Start(string words, params string[] whole) =>
+        Launch("dotnet", [Ocsp, .. words.Split(' ', StringSplitOptions.RemoveEmptyEntries), .. whole]);
 
     public Ended Exec(string program, params string[] arguments) => Finish(Launch(program, arguments));
 
     public void Dispose() => Folder.Dispose();
 
     // In a locale with decimal commas, which must change nothing.
-    private Process Launch(string program, string[] arguments) => Process.Start(new ProcessStartInfo(program, arguments)
-    {
-        WorkingDirectory = Folder.Path,
-        RedirectStandardOutput = true,
-        RedirectStandardError = true,
-        Environment = { ["LANG"] = "de_DE.UTF-8", ["LC_ALL"] = "de_DE.UTF-8" },
-    });
+    private Process Launch(string program, string[] arguments) =>
+        Process.Start(
+            new ProcessStartInfo(program, arguments)
+            {
+                WorkingDirectory = Folder.Path,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+                Environment = { ["LANG"] = "de_DE.UTF-8", ["LC_ALL"] = "de_DE.UTF-8" },
+            }
+        );
 }

@@ -30,7 +30,8 @@ public class ManualSnippets
     public void A_predictor_of_ones_own_gets_the_guarantee()
     {
         using var env = Gym.Make<int>("Ring-v0");
-        var run = env.WithProbing().Evaluate(ValueIteration.Solve(env.Model).WithOcsp(new Drifting(30), new() { Tolerance = 0.1 }), 100_000, 0);
+        var run = env.WithProbing()
+            .Evaluate(ValueIteration.Solve(env.Model).WithOcsp(new Drifting(30), new() { Tolerance = 0.1 }), 100_000, 0);
         Assert.Equal(0.3, run.Mqe, 0.02);
     }
 
@@ -42,7 +43,10 @@ public class ManualSnippets
         var trace = new List<Evaluation.TracedStep<int>>();
         var run = env.WithProbing().Evaluate(new RepeatOnce<int>(agent, 0.1), 1000, 0, new() { Trace = trace.Add });
         Assert.Equal(0.5, run.ProbingRate);
-        Assert.Equal(trace.Count(step => step.Step % 2 == 1 && agent.Values(step.State).Max() - agent[step.State][step.Action] > 0.1), run.Missed);
+        Assert.Equal(
+            trace.Count(step => step.Step % 2 == 1 && agent.Values(step.State).Max() - agent[step.State][step.Action] > 0.1),
+            run.Missed
+        );
     }
 
     // begin-snippet: own-predictor
@@ -57,10 +61,9 @@ public class ManualSnippets
         public override void Collapse(int state) =>
             (_states[0], _states[1], _states[2]) = ((state + stateCount - 1) % stateCount, state, (state + 1) % stateCount);
 
-        public override void Advance(int action)
-        {
-        }
+        public override void Advance(int action) { }
     }
+
     // end-snippet
 
     // begin-snippet: own-policy
@@ -80,9 +83,7 @@ public class ManualSnippets
 
         protected override void OnBlind(int action) => _repeated = true;
 
-        protected override void OnReset(long seed)
-        {
-        }
+        protected override void OnReset(long seed) { }
     }
     // end-snippet
 }

@@ -13,8 +13,16 @@ public sealed class ReportTests : IDisposable
     {
         using var env = Gym.Make<int>("FrozenLake-v1");
         using var scenario = (Scenario<int>)Scenario.Open("FrozenLake-v1");
-        var mine = scenario.CustomArm(Markup, "@k=\u001b[31m", () => scenario.Agent.WithRandomProbing(env.Predictor(), 0.3, scenario.Options.Tolerance));
-        new Experiment([.. scenario.Sweep(["ocsp", "ocsp:score=regret", "planned", "atm", "periodic", "random", "always"]), mine], new() { Steps = 3000, Seeds = 3 }) { Title = Markup }.Run(_folder.Path);
+        var mine = scenario.CustomArm(Markup, "@k=\u001b[31m", () =>
+            scenario.Agent.WithRandomProbing(env.Predictor(), 0.3, scenario.Options.Tolerance)
+        );
+        new Experiment(
+            [.. scenario.Sweep(["ocsp", "ocsp:score=regret", "planned", "atm", "periodic", "random", "always"]), mine],
+            new() { Steps = 3000, Seeds = 3 }
+        )
+        {
+            Title = Markup,
+        }.Run(_folder.Path);
     }
 
     public void Dispose() => _folder.Dispose();
@@ -26,7 +34,9 @@ public sealed class ReportTests : IDisposable
         Assert.All(Directory.GetFiles(_folder.Path, "*.svg").Select(XDocument.Load), svg =>
         {
             Assert.DoesNotContain(svg.Descendants(), element => element.Name.LocalName == "script");
-            Assert.Contains(svg.Descendants(), element => element.Name.LocalName == "text" && element.Value.StartsWith("=<script>", StringComparison.Ordinal));
+            Assert.Contains(svg.Descendants(), element =>
+                element.Name.LocalName == "text" && element.Value.StartsWith("=<script>", StringComparison.Ordinal)
+            );
         });
         Assert.StartsWith("\"'=<script>alert(1)</script>&\"\"x_{2}\"\"\",\"'@k=", File.ReadLines(_folder["results.csv"]).Last());
     }
@@ -36,11 +46,23 @@ public sealed class ReportTests : IDisposable
     [InlineData(390)]
     public async Task A_browser_shows_the_whole_report_offline(int width)
     {
-        var chromium = Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, "chromium")).FirstOrDefault(File.Exists);
+        var chromium = Environment
+            .GetEnvironmentVariable("PATH")
+            .Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, "chromium"))
+            .FirstOrDefault(File.Exists);
         TestData.Require(chromium is not null, "chromium is not on the PATH");
         using var playwright = await Playwright.CreateAsync();
-        await using var browser = await playwright.Chromium.LaunchAsync(new() { ExecutablePath = chromium, Args = ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND"] });
-        var page = await browser.NewPageAsync(new() { Offline = true, ViewportSize = new() { Width = width, Height = 900 } });
+        await using var browser = await playwright.Chromium.LaunchAsync(
+            new() { ExecutablePath = chromium, Args = ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND"] }
+        );
+        var page = await browser.NewPageAsync(
+            new()
+            {
+                Offline = true,
+                ViewportSize = new() { Width = width, Height = 900 },
+            }
+        );
         var (requests, complaints) = (new List<string>(), new List<string>());
         page.Request += (_, request) => requests.Add(request.Url);
         page.Console += (_, message) => complaints.Add(message.Text);
@@ -50,19 +72,30 @@ public sealed class ReportTests : IDisposable
         Assert.Equal([address], requests.Where(url => !url.StartsWith("data:", StringComparison.Ordinal)));
         Assert.Empty(complaints);
         Assert.Equal(Markup, await page.Locator("h1").TextContentAsync());
-        Assert.Equal((0, 5, 8), (await page.Locator("script").CountAsync(), await page.Locator("figure > svg").CountAsync(), await page.Locator("table").First.Locator("tbody tr").CountAsync()));
+        Assert.Equal(
+            (0, 5, 8),
+            (
+                await page.Locator("script").CountAsync(),
+                await page.Locator("figure > svg").CountAsync(),
+                await page.Locator("table").First.Locator("tbody tr").CountAsync()
+            )
+        );
         Assert.Equal(24, await page.EvaluateAsync<int>("[...document.images].filter(image => image.naturalWidth > 0).length"));
         Assert.True(await page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"), "The page scrolls sideways.");
 
         // No label may leave its figure or run into another.
-        Assert.Empty(await page.EvaluateAsync<string[]>("""
-            [...document.querySelectorAll('figure > svg')].flatMap(svg => {
-                const frame = svg.getBoundingClientRect();
-                const labels = [...svg.querySelectorAll('text')].map(text => ({ name: text.textContent, box: text.getBoundingClientRect() }));
-                const outside = a => a.left < frame.left - 1 || a.right > frame.right + 1 || a.bottom > frame.bottom + 1;
-                const meet = (a, b) => a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 2 && b.top < a.bottom - 2;
-                return labels.filter(label => outside(label.box) || labels.some(other => other !== label && meet(label.box, other.box))).map(label => label.name);
-            })
-            """));
+        Assert.Empty(
+            await page.EvaluateAsync<string[]>(
+                """
+                [...document.querySelectorAll('figure > svg')].flatMap(svg => {
+                    const frame = svg.getBoundingClientRect();
+                    const labels = [...svg.querySelectorAll('text')].map(text => ({ name: text.textContent, box: text.getBoundingClientRect() }));
+                    const outside = a => a.left < frame.left - 1 || a.right > frame.right + 1 || a.bottom > frame.bottom + 1;
+                    const meet = (a, b) => a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 2 && b.top < a.bottom - 2;
+                    return labels.filter(label => outside(label.box) || labels.some(other => other !== label && meet(label.box, other.box))).map(label => label.name);
+                })
+                """
+            )
+        );
     }
 }

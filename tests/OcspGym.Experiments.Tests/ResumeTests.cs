@@ -11,9 +11,18 @@ public sealed class ResumeTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    private static Experiment Sweep(int threads = 2, string agent = "optimal", string belief = null, long steps = 3000) => new(
-        Scenario.Open("Ring-v0:max_episode_steps=40", agent, new() { Belief = belief }).Sweep(["ocsp", "planned", "augment:rate=0.5", "random:rate=0.3+0.7"], [0.2, 0.3]),
-        new() { Steps = steps, Seeds = 3, Threads = threads });
+    private static Experiment Sweep(int threads = 2, string agent = "optimal", string belief = null, long steps = 3000) =>
+        new(
+            Scenario
+                .Open("Ring-v0:max_episode_steps=40", agent, new() { Belief = belief })
+                .Sweep(["ocsp", "planned", "augment:rate=0.5", "random:rate=0.3+0.7"], [0.2, 0.3]),
+            new()
+            {
+                Steps = steps,
+                Seeds = 3,
+                Threads = threads,
+            }
+        );
 
     [Theory]
     [InlineData(null)]
@@ -22,7 +31,20 @@ public sealed class ResumeTests : IDisposable
     public void Results_do_not_depend_on_the_thread_count(string belief)
     {
         using var scenario = Scenario.Open("Ring-v0", options: new() { Belief = belief });
-        string Run(int threads) => ResultFiles.Untimed(scenario.Arm().Run(new() { Steps = 3000, Seeds = 7, Threads = threads }).ToJson());
+        string Run(int threads) =>
+            ResultFiles.Untimed(
+                scenario
+                    .Arm()
+                    .Run(
+                        new()
+                        {
+                            Steps = 3000,
+                            Seeds = 7,
+                            Threads = threads,
+                        }
+                    )
+                    .ToJson()
+            );
         Assert.Equal(Run(1), Run(4));
     }
 
@@ -30,7 +52,20 @@ public sealed class ResumeTests : IDisposable
     public void An_interrupted_sweep_goes_on_to_the_same_results()
     {
         using var stop = new CancellationTokenSource();
-        Assert.ThrowsAny<OperationCanceledException>(() => Sweep().Run(_folder.Path, new Hook(done => { if (done > 0.5) { stop.Cancel(); } }), stop.Token));
+        Assert.ThrowsAny<OperationCanceledException>(() =>
+            Sweep()
+                .Run(
+                    _folder.Path,
+                    new Hook(done =>
+                    {
+                        if (done > 0.5)
+                        {
+                            stop.Cancel();
+                        }
+                    }),
+                    stop.Token
+                )
+        );
         var kept = JournalLines();
         Assert.InRange(kept, 1, 20);
 
@@ -76,8 +111,14 @@ public sealed class ResumeTests : IDisposable
         Sweep(agent: agent).Run(results);
         var before = File.ReadAllText(Path.Combine(results, "results.json"));
 
-        Assert.Contains("its steps is '3000'", Assert.Throws<InvalidInputException>(() => Sweep(agent: agent, steps: 4000).Run(results)).Message);
-        Assert.Contains("belief", Assert.Throws<InvalidInputException>(() => Sweep(agent: agent, belief: "model:sigma2=2").Run(results)).Message);
+        Assert.Contains(
+            "its steps is '3000'",
+            Assert.Throws<InvalidInputException>(() => Sweep(agent: agent, steps: 4000).Run(results)).Message
+        );
+        Assert.Contains(
+            "belief",
+            Assert.Throws<InvalidInputException>(() => Sweep(agent: agent, belief: "model:sigma2=2").Run(results)).Message
+        );
         File.Move(agent, _folder["moved.npy"]);
         ValueIteration.Solve(env.Model, 0.5).Save(agent);
         Assert.Contains("the agent has changed", Assert.Throws<InvalidInputException>(() => Sweep(agent: agent).Run(results)).Message);
@@ -89,7 +130,19 @@ public sealed class ResumeTests : IDisposable
     [Fact]
     public void A_changed_agent_in_code_is_refused()
     {
-        Experiment With(double bias) => new([Scenario.Create(() => Gym.Make<int>("Ring-v0"), ValueAgent.From<int>(4, (s, a) => (s * a % 5) + bias), new() { Tolerance = 1 }).Arm()], new() { Steps = 100 });
+        Experiment With(double bias) =>
+            new(
+                [
+                    Scenario
+                        .Create(
+                            () => Gym.Make<int>("Ring-v0"),
+                            ValueAgent.From<int>(4, (s, a) => (s * a % 5) + bias),
+                            new() { Tolerance = 1 }
+                        )
+                        .Arm(),
+                ],
+                new() { Steps = 100 }
+            );
         With(0).Run(_folder.Path);
         Assert.Contains("has changed", Assert.Throws<InvalidInputException>(() => With(1).Run(_folder.Path)).Message);
     }
@@ -106,7 +159,10 @@ public sealed class ResumeTests : IDisposable
     public void A_failed_run_is_reported_loses_no_other_and_is_tried_again()
     {
         var broken = true;
-        using var scenario = Scenario.Create(() => new Flaky(Gym.Make<int>("Ring-v0"), seed => broken && seed == 2), ValueAgent.From<int>(4, (s, a) => s * a % 5));
+        using var scenario = Scenario.Create(
+            () => new Flaky(Gym.Make<int>("Ring-v0"), seed => broken && seed == 2),
+            ValueAgent.From<int>(4, (s, a) => s * a % 5)
+        );
         var experiment = new Experiment([scenario.Arm()], new() { Steps = 500, Seeds = 4 });
 
         var results = experiment.Run(_folder.Path);

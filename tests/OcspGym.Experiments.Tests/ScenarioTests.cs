@@ -23,13 +23,24 @@ public class ScenarioTests
     [InlineData("CartPole-v1", "optimal", null, "ocsp", "needs numbered states")]
     [InlineData("Taxi-v4:fickle_passenger=true", "optimal", null, "ocsp", "fickle")]
     public void A_mistake_is_named(string env, string agent, string belief, string policy, string cause) =>
-        Assert.Contains(cause, Assert.Throws<InvalidInputException>(() => Scenario.Open(env, agent, new() { Belief = belief }).Arm(policy)).Message);
+        Assert.Contains(
+            cause,
+            Assert.Throws<InvalidInputException>(() => Scenario.Open(env, agent, new() { Belief = belief }).Arm(policy)).Message
+        );
 
     [Fact]
     public void A_belief_file_gives_the_reference_figures_of_its_wrong_model()
     {
         var (ring, wrong) = (TestData.Shared("ring/a.npz"), TestData.Shared("ring/a-underconfident.npz"));
-        using var scenario = Scenario.Open(ring, "optimal:gamma=0.9", new() { Belief = wrong, Ocsp = new() { Tolerance = 0.1 } });
+        using var scenario = Scenario.Open(
+            ring,
+            "optimal:gamma=0.9",
+            new()
+            {
+                Belief = wrong,
+                Ocsp = new() { Tolerance = 0.1 },
+            }
+        );
         var result = scenario.Arm().Run(new() { Seeds = 20 });
         Assert.Equal(0.560, result.ProbingRate.Mean, 0.01);
         Assert.Equal(2.484, result.MeanReward.Mean, 0.025);
@@ -48,17 +59,31 @@ public class ScenarioTests
         using var env = Gym.Make<int>("FrozenLake-v1");
         var table = ValueIteration.Solve(env.Model);
         table.Save(folder["whole.npy"]);
-        new QTable(16, 4, [.. Enumerable.Range(0, 16).SelectMany(state => state == 4 ? new double[4] : table.Values(state))]).Save(folder["gap.npy"]);
+        new QTable(16, 4, [.. Enumerable.Range(0, 16).SelectMany(state => state == 4 ? new double[4] : table.Values(state))]).Save(
+            folder["gap.npy"]
+        );
 
         // Holes and the goal have rows of zeros too, but no step is spent there.
-        Assert.DoesNotContain(Scenario.Open("FrozenLake-v1", folder["whole.npy"]).Arm().Run(Short).Warnings, warning => warning.Contains("all zero"));
-        Assert.Contains(Scenario.Open("FrozenLake-v1", folder["gap.npy"]).Arm().Run(Short).Warnings, warning => warning.Contains("all zero"));
+        Assert.DoesNotContain(Scenario.Open("FrozenLake-v1", folder["whole.npy"]).Arm().Run(Short).Warnings, warning =>
+            warning.Contains("all zero")
+        );
+        Assert.Contains(Scenario.Open("FrozenLake-v1", folder["gap.npy"]).Arm().Run(Short).Warnings, warning =>
+            warning.Contains("all zero")
+        );
     }
 
     [Fact]
     public void A_published_network_keeps_its_return_on_a_third_of_the_probes()
     {
-        using var scenario = Scenario.Open("CartPole-v1:force_noise=5", TestData.Shared("agents/sb3_dqn_CartPole-v1.zip"), new() { Belief = "particles:count=16", Ocsp = new() { Tolerance = 0.05 } });
+        using var scenario = Scenario.Open(
+            "CartPole-v1:force_noise=5",
+            TestData.Shared("agents/sb3_dqn_CartPole-v1.zip"),
+            new()
+            {
+                Belief = "particles:count=16",
+                Ocsp = new() { Tolerance = 0.05 },
+            }
+        );
         var result = scenario.Arm().Run(new() { Seeds = 1 });
         Assert.Equal(0.30, result.Mqe.Mean, 0.03);
         Assert.Equal(0.35, result.ProbingRate.Mean, 0.03);

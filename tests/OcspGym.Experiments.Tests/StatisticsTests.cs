@@ -18,27 +18,42 @@ public class StatisticsTests
     public void Intervals_cover_the_truth_95_times_in_100()
     {
         var rng = new Rng(0);
-        Assert.InRange(Enumerable.Range(0, 4000).Count(_ => Estimate.Of([rng.NextNormal(), rng.NextNormal(), rng.NextNormal()]).Sign != 0), 160, 240);
+        Assert.InRange(
+            Enumerable.Range(0, 4000).Count(_ => Estimate.Of([rng.NextNormal(), rng.NextNormal(), rng.NextNormal()]).Sign != 0),
+            160,
+            240
+        );
     }
 
     [Fact]
     public void Policies_are_blended_to_the_references_rate_and_paired_by_seed()
     {
         using var scenario = Scenario.Open("Ring-v0", options: new() { Ocsp = new() { Tolerance = 0.1 } });
-        var results = new Experiment(scenario.Sweep(["ocsp", "random:rate=0.2+0.8", "periodic:every=8"], [0.3]), new() { Steps = 5000, Seeds = 4 }).Run();
+        var results = new Experiment(
+            scenario.Sweep(["ocsp", "random:rate=0.2+0.8", "periodic:every=8"], [0.3]),
+            new() { Steps = 5000, Seeds = 4 }
+        ).Run();
         var (comparison, arms) = (results.Comparison, results.Arms);
         var share = (arms[0].ProbingRate.Mean - arms[1].ProbingRate.Mean) / (arms[2].ProbingRate.Mean - arms[1].ProbingRate.Mean);
-        double Blend(int seed, Func<RunResult, double> value) => ((1 - share) * value(arms[1].Runs[seed])) + (share * value(arms[2].Runs[seed]));
+        double Blend(int seed, Func<RunResult, double> value) =>
+            ((1 - share) * value(arms[1].Runs[seed])) + (share * value(arms[2].Runs[seed]));
 
         var random = comparison.Standings.Single(standing => standing.Policy == "random");
         var gain = Estimate.Of(Enumerable.Range(0, 4).Select(seed => Blend(seed, run => run.MeanReward) - arms[0].Runs[seed].MeanReward));
         Assert.Equal(arms[0].ProbingRate.Mean, random.ProbingRate.Mean, 12);
         Assert.Equal(gain.Mean, random.RewardDifference.Value.Mean, 12);
         Assert.Equal(gain.HalfWidth.Value, random.RewardDifference.Value.HalfWidth.Value, 12);
-        Assert.Equal(Enumerable.Range(0, 4).Average(seed => Blend(seed, run => run.Missed) / Blend(seed, run => run.Outages)), random.Mqe.Mean, 12);
+        Assert.Equal(
+            Enumerable.Range(0, 4).Average(seed => Blend(seed, run => run.Missed) / Blend(seed, run => run.Outages)),
+            random.Mqe.Mean,
+            12
+        );
 
         // No setting of periodic reaches that rate, and nothing is extrapolated.
-        Assert.Equal(("periodic", false, 0.125), (comparison.Standings[^1].Policy, comparison.Standings[^1].AtEqualRate, comparison.Standings[^1].ProbingRate.Mean));
+        Assert.Equal(
+            ("periodic", false, 0.125),
+            (comparison.Standings[^1].Policy, comparison.Standings[^1].AtEqualRate, comparison.Standings[^1].ProbingRate.Mean)
+        );
     }
 
     [Fact]
@@ -65,7 +80,8 @@ public class StatisticsTests
     public void The_papers_claims_are_counted_by_instance()
     {
         var results = PaperExperiment.Create(new() { Steps = 20_000, Seeds = 4 }, instances: 3).Run();
-        double Rate(string policy, int instance) => results.Arms.Single(arm => arm.Policy == policy && arm.Setting == $"instance={instance}").ProbingRate.Mean;
+        double Rate(string policy, int instance) =>
+            results.Arms.Single(arm => arm.Policy == policy && arm.Setting == $"instance={instance}").ProbingRate.Mean;
 
         Assert.Empty(results.Failures);
         Assert.Equal(Enumerable.Repeat(3, 6), results.Findings.Select(finding => finding.Instances));

@@ -12,7 +12,8 @@ public sealed class BadFileTests : TableTest
     [InlineData("\n\n<!DOCTYPE html>\n<html lang=\"en\">", "web page")]
     [InlineData("\0\0\0\0\0\0\0\0\0\0", "unfinished download")]
     [InlineData("PAR1\u0015\u0004", "Parquet")]
-    public void What_came_in_place_of_the_file_is_named(string content, string cause) => Refused(cause, () => FileIdentity.Of(Write(content)));
+    public void What_came_in_place_of_the_file_is_named(string content, string cause) =>
+        Refused(cause, () => FileIdentity.Of(Write(content)));
 
     [Fact]
     public void A_folder_and_a_misspelt_path_are_named()
@@ -64,8 +65,7 @@ public sealed class BadFileTests : TableTest
     }
 
     [Fact]
-    public void Names_from_a_file_cannot_steer_the_terminal() =>
-        Refused("'?[2J?'", () => QTable.Load(Write("""{"\u001b[2J\u202e": 1}""")));
+    public void Names_from_a_file_cannot_steer_the_terminal() => Refused("'?[2J?'", () => QTable.Load(Write("""{"\u001b[2J\u202e": 1}""")));
 
     [Theory]
     [InlineData("npy", "promises")]
@@ -90,23 +90,43 @@ public sealed class BadFileTests : TableTest
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 16 << 20);
     }
 
-    private static byte[] Greedy(string kind) => kind switch
-    {
-        "npy" => Header([8000, 8000]),
-        "npy overflow" => Header([1 << 30, 1 << 30, 16]),
-        "npz" => Mutations.Zip(("q.npy", Header([8000, 8000]))),
-        "zip size" => ZipClaiming(600_000_000),
-        "zip limit" => ZipClaiming(4_000_000_000),
-        "pickle bytes" => [0x80, 4, (byte)'B', 0, 0, 0, 0x70, (byte)'.'],
-        "pickle memo" => [0x80, 4, (byte)']', (byte)'r', 0, 0, 0, 0x70, (byte)'.'],
-        "pickle shared lists" => [0x80, 4, (byte)'K', 1, .. Enumerable.Repeat<byte[]>([(byte)'2', (byte)'2', 0x87], 25).SelectMany(step => step), (byte)'.'],
-        "pickle cycle" => [0x80, 4, .. "]2a."u8],
-        "pickle depth" => [0x80, 4, (byte)')', .. Enumerable.Repeat((byte)0x85, 100_000), (byte)'.'],
-        "json depth" => [.. Enumerable.Repeat((byte)'[', 100_000)],
-        "json key" => [.. """{"2000000000": [1, 2]}"""u8],
-        "safetensors header" => [0, 0, 0, 0x70, 0, 0, 0, 0, (byte)'{'],
-        _ => [64, 0, 0, 0, 0, 0, 0, 0, .. Encoding.ASCII.GetBytes("""{"q":{"dtype":"F32","shape":[8000,8000],"data_offsets":[0,0]}}""".PadRight(64))],
-    };
+    private static byte[] Greedy(string kind) =>
+        kind switch
+        {
+            "npy" => Header([8000, 8000]),
+            "npy overflow" => Header([1 << 30, 1 << 30, 16]),
+            "npz" => Mutations.Zip(("q.npy", Header([8000, 8000]))),
+            "zip size" => ZipClaiming(600_000_000),
+            "zip limit" => ZipClaiming(4_000_000_000),
+            "pickle bytes" => [0x80, 4, (byte)'B', 0, 0, 0, 0x70, (byte)'.'],
+            "pickle memo" => [0x80, 4, (byte)']', (byte)'r', 0, 0, 0, 0x70, (byte)'.'],
+            "pickle shared lists" =>
+            [
+                0x80,
+                4,
+                (byte)'K',
+                1,
+                .. Enumerable.Repeat<byte[]>([(byte)'2', (byte)'2', 0x87], 25).SelectMany(step => step),
+                (byte)'.',
+            ],
+            "pickle cycle" => [0x80, 4, .. "]2a."u8],
+            "pickle depth" => [0x80, 4, (byte)')', .. Enumerable.Repeat((byte)0x85, 100_000), (byte)'.'],
+            "json depth" => [.. Enumerable.Repeat((byte)'[', 100_000)],
+            "json key" => [.. """{"2000000000": [1, 2]}"""u8],
+            "safetensors header" => [0, 0, 0, 0x70, 0, 0, 0, 0, (byte)'{'],
+            _ =>
+            [
+                64,
+                0,
+                0,
+                0,
+                0,
+                0,
+                0,
+                0,
+                .. Encoding.ASCII.GetBytes("""{"q":{"dtype":"F32","shape":[8000,8000],"data_offsets":[0,0]}}""".PadRight(64)),
+            ],
+        };
 
     private static byte[] Header(int[] shape)
     {

@@ -19,18 +19,27 @@ public sealed class DiscretizedTableTests : TableTest
         int Bin(double x, double low, double high, int bins)
         {
             var digitized = Enumerable.Range(0, bins).Count(i => low + (i * (high - low) / (bins - 1)) <= x);
-            return Math.Clamp(rule switch
-            {
-                "floor" => (int)Math.Floor((x - low) / ((high - low) / bins)),
-                "round" => (int)Math.Floor(((x - low) / (high - low) * (bins - 1)) + 0.5),
-                "digitize" => digitized,
-                _ => digitized - 1,
-            }, 0, bins - 1);
+            return Math.Clamp(
+                rule switch
+                {
+                    "floor" => (int)Math.Floor((x - low) / ((high - low) / bins)),
+                    "round" => (int)Math.Floor(((x - low) / (high - low) * (bins - 1)) + 0.5),
+                    "digitize" => digitized,
+                    _ => digitized - 1,
+                },
+                0,
+                bins - 1
+            );
         }
 
         var agent = TabularAgent.Load($"{Sample("grid.npy")}:binning={rule}", Bounded).Agent;
-        Gen.Select(Gen.Int[-200, 300], Gen.Int[-20, 120]).Sample(
-            (x, y) => ValuesAt(agent, [x / 100f, y / 10f])[0] == 3 * ((2 * Bin(x / 100f, -1, 2, 4)) + Bin(y / 10f, 0, 10, 2)), seed: "0000000000001", iter: 2000, threads: 1);
+        Gen.Select(Gen.Int[-200, 300], Gen.Int[-20, 120])
+            .Sample(
+                (x, y) => ValuesAt(agent, [x / 100f, y / 10f])[0] == 3 * ((2 * Bin(x / 100f, -1, 2, 4)) + Bin(y / 10f, 0, 10, 2)),
+                seed: "0000000000001",
+                iter: 2000,
+                threads: 1
+            );
     }
 
     [Fact]
@@ -60,12 +69,14 @@ public sealed class DiscretizedTableTests : TableTest
     }
 
     [Fact]
-    public void A_grid_on_finite_states_is_numbered_row_by_row() => Assert.Equal([15, 16, 17], ValuesAt(TabularAgent.Load(Sample("grid.npy"), Finite(8)).Agent, 5));
+    public void A_grid_on_finite_states_is_numbered_row_by_row() =>
+        Assert.Equal([15, 16, 17], ValuesAt(TabularAgent.Load(Sample("grid.npy"), Finite(8)).Agent, 5));
 
     [Theory]
     [InlineData("low=0", "needs 2 numbers")]
     [InlineData("edges0=3+2+1", "ascend")]
     [InlineData("edges0=1", "needs 3 edges")]
     [InlineData("binning=flor", "Did you mean 'floor'?")]
-    public void Wrong_bins_are_refused(string options, string cause) => Refused(cause, () => TabularAgent.Load($"{Sample("grid.npy")}:{options}", Bounded));
+    public void Wrong_bins_are_refused(string options, string cause) =>
+        Refused(cause, () => TabularAgent.Load($"{Sample("grid.npy")}:{options}", Bounded));
 }

@@ -16,11 +16,14 @@ public abstract class FileTest : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    protected static string Sample(string name) => Path.Combine(TestData.Root, "tests", typeof(FileTest).Assembly.GetName().Name, "Samples", name);
+    protected static string Sample(string name) =>
+        Path.Combine(TestData.Root, "tests", typeof(FileTest).Assembly.GetName().Name, "Samples", name);
 
-    protected static void Refused(string cause, Func<object> load) => Assert.Contains(cause, Assert.Throws<InvalidInputException>(load).Message, StringComparison.Ordinal);
+    protected static void Refused(string cause, Func<object> load) =>
+        Assert.Contains(cause, Assert.Throws<InvalidInputException>(load).Message, StringComparison.Ordinal);
 
-    protected static void Noted(string text, IEnumerable<string> notes) => Assert.Contains(text, string.Join('\n', notes), StringComparison.Ordinal);
+    protected static void Noted(string text, IEnumerable<string> notes) =>
+        Assert.Contains(text, string.Join('\n', notes), StringComparison.Ordinal);
 
     protected static Env<TState, int> EnvOf<TState>(Space<TState> states, int actions) => new SpacesOnly<TState>(states, actions);
 
@@ -49,6 +52,7 @@ public abstract class FileTest : IDisposable
 
         public override StepResult<TState> Step(int action) => throw new NotSupportedException();
 
-        protected override ResetResult<TState> OnReset(long? seed, IReadOnlyDictionary<string, object> options) => throw new NotSupportedException();
+        protected override ResetResult<TState> OnReset(long? seed, IReadOnlyDictionary<string, object> options) =>
+            throw new NotSupportedException();
     }
 }

@@ -48,7 +48,10 @@ public sealed class ModelFileTests : FileTest
         Assert.Equal(0.875, model.Initial.ToArray().Zip(best, (chance, value) => chance * value).Sum(), 0.001);
         for (var pair = 0; pair < 713 * 25; pair++)
         {
-            var backup = model.Transitions(pair / 25, pair % 25).ToArray().Sum(outcome => outcome.Probability * (outcome.Reward + (outcome.Terminated ? 0 : best[outcome.NextState])));
+            var backup = model
+                .Transitions(pair / 25, pair % 25)
+                .ToArray()
+                .Sum(outcome => outcome.Probability * (outcome.Reward + (outcome.Terminated ? 0 : best[outcome.NextState])));
             Assert.Equal(q[pair / 25][pair % 25], backup, 1e-6);
         }
     }
@@ -93,7 +96,9 @@ public sealed class ModelFileTests : FileTest
         var guess = Write("s,a,s',p\nworn,mend,good,1\nworn,run,good,1\ngood,mend,good,1\ngood,run,worn,1\n");
         Assert.Equal(1, ModelFile.LoadDynamics(Spec.Parse(guess), env).Transitions(0, 0)[0].NextState);
         Refused("no column 'reward'", () => ModelFile.Load(guess));
-        Refused("another environment's model", () => ModelFile.LoadDynamics(Spec.Parse(Sample("model-toolbox.npz")), Gym.Make<int>("FrozenLake-v1")));
+        Refused("another environment's model", () =>
+            ModelFile.LoadDynamics(Spec.Parse(Sample("model-toolbox.npz")), Gym.Make<int>("FrozenLake-v1"))
+        );
     }
 
     [Fact]
@@ -123,33 +128,73 @@ public sealed class ModelFileTests : FileTest
 
     [Fact]
     public void Any_shape_layout_and_form_of_reward_is_read_back() =>
-        Gen.Select(Gen.Int[1, 5], Gen.Int[1, 5], Gen.Bool, Gen.Int[0, 2]).Sample(
-            (states, actions, actionsFirst, form) =>
-            {
-                int Next(int state, int action) => (state + (2 * action) + 1) % states;
-                double Reward(int state, int action, int next) => (form < 2 ? (100 * state) + (10 * action) : 0) + (form == 1 ? 0 : next);
-                static T[] Each<T>(int count, Func<int, T> value) => [.. Enumerable.Range(0, count).Select(value)];
-                double[][][] Dense(Func<int, int, int, double> value) => actionsFirst
-                    ? Each(actions, action => Each(states, state => Each(states, next => value(state, action, next))))
-                    : Each(states, state => Each(actions, action => Each(states, next => value(state, action, next))));
-                object[] rewards = [Dense(Reward), Each(states, state => Each(actions, action => Reward(state, action, 0))), Each(states, next => Reward(0, 0, next))];
-                var path = Write(JsonSerializer.Serialize(new { transitions = Dense((state, action, next) => next == Next(state, action) ? 1 : 0), rewards = rewards[form] }));
-                var model = ModelFile.Load(path + (states != actions ? "" : actionsFirst ? ":layout=ass" : ":layout=sas"));
-                return Each(states * actions, pair => Math.DivRem(pair, actions)).All(pair => pair is var (state, action)
-                    && model.Transitions(state, action).ToArray().SequenceEqual([new(Next(state, action), 1, Reward(state, action, Next(state, action)))]));
-            },
-            seed: "0000000000001",
-            iter: 300,
-            threads: 1);
+        Gen.Select(Gen.Int[1, 5], Gen.Int[1, 5], Gen.Bool, Gen.Int[0, 2])
+            .Sample(
+                (states, actions, actionsFirst, form) =>
+                {
+                    int Next(int state, int action) => (state + (2 * action) + 1) % states;
+                    double Reward(int state, int action, int next) =>
+                        (form < 2 ? (100 * state) + (10 * action) : 0) + (form == 1 ? 0 : next);
+                    static T[] Each<T>(int count, Func<int, T> value) => [.. Enumerable.Range(0, count).Select(value)];
+                    double[][][] Dense(Func<int, int, int, double> value) =>
+                        actionsFirst
+                            ? Each(actions, action => Each(states, state => Each(states, next => value(state, action, next))))
+                            : Each(states, state => Each(actions, action => Each(states, next => value(state, action, next))));
+                    object[] rewards =
+                    [
+                        Dense(Reward),
+                        Each(states, state => Each(actions, action => Reward(state, action, 0))),
+                        Each(states, next => Reward(0, 0, next)),
+                    ];
+                    var path = Write(
+                        JsonSerializer.Serialize(
+                            new
+                            {
+                                transitions = Dense((state, action, next) => next == Next(state, action) ? 1 : 0),
+                                rewards = rewards[form],
+                            }
+                        )
+                    );
+                    var model = ModelFile.Load(
+                        path
+                            + (
+                                states != actions ? ""
+                                : actionsFirst ? ":layout=ass"
+                                : ":layout=sas"
+                            )
+                    );
+                    return Each(states * actions, pair => Math.DivRem(pair, actions))
+                        .All(pair =>
+                            pair is var (state, action)
+                            && model
+                                .Transitions(state, action)
+                                .ToArray()
+                                .SequenceEqual([new(Next(state, action), 1, Reward(state, action, Next(state, action)))])
+                        );
+                },
+                seed: "0000000000001",
+                iter: 300,
+                threads: 1
+            );
 
     [Fact]
     public void An_accent_is_the_same_however_it_is_encoded() =>
-        Assert.Equal(["caf\u00E9"], ModelFile.Load(Write("state,action,next_state,probability,reward\ncaf\u00E9,0,cafe\u0301,1,0\n")).StateNames);
+        Assert.Equal(
+            ["caf\u00E9"],
+            ModelFile.Load(Write("state,action,next_state,probability,reward\ncaf\u00E9,0,cafe\u0301,1,0\n")).StateNames
+        );
 
     [Fact]
     public void States_numbered_from_1_keep_those_numbers_as_names()
     {
-        var rows = new[] { (2, 1), (1, 2), (3, 3) }.Select(row => new { state = row.Item1, action = 1, next_state = row.Item2, probability = 1, reward = 0 });
+        var rows = new[] { (2, 1), (1, 2), (3, 3) }.Select(row => new
+        {
+            state = row.Item1,
+            action = 1,
+            next_state = row.Item2,
+            probability = 1,
+            reward = 0,
+        });
         var model = ModelFile.Load(Write(JsonSerializer.Serialize(rows)) + ":terminal=2");
         Assert.Equal(["1", "2", "3"], model.StateNames);
         Assert.Equal(new(1, 1, 0, true), model.Transitions(0, 0)[0]);
@@ -166,5 +211,6 @@ public sealed class ModelFileTests : FileTest
     [InlineData("""{"transitions": [[[1]]]}""", "no 'rewards'")]
     [InlineData("""{"transitions": [[[NaN]]], "rewards": [0]}""", "NaN")]
     [InlineData("[[1, 2], [3, 4]]", "is an agent")]
-    public void A_wrong_model_is_refused_with_the_cause(string content, string cause) => Refused(cause, () => ModelFile.Load(Write(content)));
+    public void A_wrong_model_is_refused_with_the_cause(string content, string cause) =>
+        Refused(cause, () => ModelFile.Load(Write(content)));
 }

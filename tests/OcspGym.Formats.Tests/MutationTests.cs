@@ -17,7 +17,8 @@ public sealed class MutationTests : TableTest
     [InlineData("""{"format": "ocspgym.q-table", "version": 1, "q": {"0": [1, -Infinity, 2], "4": {"1": 2e3}}}""", "")]
     [InlineData("""{"columns": [0, 1, 2], "index": [4, 0], "data": [[1, 2, 3], [4, 5, 6]]}""", "")]
     [InlineData("""[{"state": 4, "x": 1.5, "y": 2, "z": 3}, {"state": 0, "x": 1, "y": 2, "z": 3}]""", "")]
-    public void Tables_in_text(string text, string options) => Mutations.Survive(Encoding.UTF8.GetBytes(text), 1000, path => ReadTable(path, options));
+    public void Tables_in_text(string text, string options) =>
+        Mutations.Survive(Encoding.UTF8.GetBytes(text), 1000, path => ReadTable(path, options));
 
     [Theory]
     [MemberData(nameof(TableFileTests.Named), "model-*", MemberType = typeof(TableFileTests))]
@@ -25,7 +26,9 @@ public sealed class MutationTests : TableTest
 
     [Theory]
     [InlineData(ModelFileTests.Machine)]
-    [InlineData("""{"P": [[[1, 0]], [[0, 1]]], "R": [5, 7], "terminal": [false, true], "states": ["a", "b"], "initial": {"a": 1}, "gamma": 0.9}""")]
+    [InlineData(
+        """{"P": [[[1, 0]], [[0, 1]]], "R": [5, 7], "terminal": [false, true], "states": ["a", "b"], "initial": {"a": 1}, "gamma": 0.9}"""
+    )]
     public void Models_in_text(string text) => Mutations.Survive(Encoding.UTF8.GetBytes(text), 1000, path => ModelFile.Load(path));
 
     [Theory]
@@ -37,7 +40,10 @@ public sealed class MutationTests : TableTest
     [Fact]
     public void Safetensors()
     {
-        new SafeTensors(new Dictionary<string, FloatTensor> { ["a"] = new([2, 1], new float[] { 1, 2 }), ["b"] = new([], new float[] { 3 }) }, new Dictionary<string, string> { ["k"] = "v" }).Save(Folder["t"]);
+        new SafeTensors(
+            new Dictionary<string, FloatTensor> { ["a"] = new([2, 1], new float[] { 1, 2 }), ["b"] = new([], new float[] { 3 }) },
+            new Dictionary<string, string> { ["k"] = "v" }
+        ).Save(Folder["t"]);
         Mutations.Survive(File.ReadAllBytes(Folder["t"]), 2000, path => SafeTensors.Load(path));
     }
 

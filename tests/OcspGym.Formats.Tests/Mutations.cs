@@ -6,7 +6,15 @@ namespace OcspGym.Testing;
 internal static class Mutations
 {
     private static readonly byte[][] Tokens =
-        [[0], [0xFF], [0x7F], [0x80], [0xFF, 0xFF, 0xFF, 0x7F], [0xFF, 0xFF, 0xFF, 0xFF], .. "-1 0 1 9999999999 1e999 nan , ; \" [] {} ( ) null . \n \t # [[ e \\".Split(' ').Select(System.Text.Encoding.ASCII.GetBytes)];
+    [
+        [0],
+        [0xFF],
+        [0x7F],
+        [0x80],
+        [0xFF, 0xFF, 0xFF, 0x7F],
+        [0xFF, 0xFF, 0xFF, 0xFF],
+        .. "-1 0 1 9999999999 1e999 nan , ; \" [] {} ( ) null . \n \t # [[ e \\".Split(' ').Select(System.Text.Encoding.ASCII.GetBytes),
+    ];
 
     /// <summary>Set OCSPGYM_MUTATIONS to a factor for a longer search.</summary>
     public static void Survive(byte[] original, int count, Action<string> read)
@@ -62,12 +70,16 @@ internal static class Mutations
         {
             using var zip = new ZipArchive(new MemoryStream(original));
             var victim = random.Next(2) * random.Next(zip.Entries.Count);
-            return Zip(zip.Entries.Select((entry, i) =>
-            {
-                using var content = new MemoryStream();
-                entry.Open().CopyTo(content);
-                return (entry.FullName, i == victim ? Mutate(content.ToArray(), random) : content.ToArray());
-            }));
+            return Zip(
+                zip.Entries.Select(
+                    (entry, i) =>
+                    {
+                        using var content = new MemoryStream();
+                        entry.Open().CopyTo(content);
+                        return (entry.FullName, i == victim ? Mutate(content.ToArray(), random) : content.ToArray());
+                    }
+                )
+            );
         }
 
         var bytes = original.ToList();

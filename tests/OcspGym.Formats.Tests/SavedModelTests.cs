@@ -29,7 +29,9 @@ public class SavedModelTests
         ModelFile.Save(env.Model, folder["model.json"]);
         var loaded = ModelFile.Load(folder["model.json"]);
         static IEnumerable<Transition> All(FiniteMdp model) =>
-            Enumerable.Range(0, model.StateCount * model.ActionCount).SelectMany(row => model.Transitions(row / model.ActionCount, row % model.ActionCount).ToArray());
+            Enumerable
+                .Range(0, model.StateCount * model.ActionCount)
+                .SelectMany(row => model.Transitions(row / model.ActionCount, row % model.ActionCount).ToArray());
 
         Assert.Equal(All(env.Model), All(loaded));
         Assert.Equal(env.Model.Initial.ToArray(), loaded.Initial.ToArray());

@@ -6,7 +6,8 @@ namespace OcspGym.Formats.Tests;
 
 public sealed class TableFileTests : TableTest
 {
-    public static TheoryData<string> Named(string pattern) => [.. Directory.GetFiles(Sample(""), pattern).Select(Path.GetFileName).Order(StringComparer.Ordinal)];
+    public static TheoryData<string> Named(string pattern) =>
+        [.. Directory.GetFiles(Sample(""), pattern).Select(Path.GetFileName).Order(StringComparer.Ordinal)];
 
     [Theory]
     [MemberData(nameof(Named), "table-*")]
@@ -19,7 +20,8 @@ public sealed class TableFileTests : TableTest
 
     [Theory]
     [MemberData(nameof(Named), "whole-*")]
-    public void Integers_of_any_width_and_byte_order_are_read(string name) => Assert.Equal(Enumerable.Range(0, 15).Select(i => (double)i), Flat(QTable.Load(Sample(name))));
+    public void Integers_of_any_width_and_byte_order_are_read(string name) =>
+        Assert.Equal(Enumerable.Range(0, 15).Select(i => (double)i), Flat(QTable.Load(Sample(name))));
 
     [Fact]
     public void Every_lake_file_gives_the_same_table()
@@ -30,7 +32,9 @@ public sealed class TableFileTests : TableTest
         Assert.Equal(9, files.Length);
         foreach (var file in files)
         {
-            var expected = file.Contains("float32", StringComparison.Ordinal) ? Array.ConvertAll(lake, value => (double)(float)value) : lake;
+            var expected = file.Contains("float32", StringComparison.Ordinal)
+                ? Array.ConvertAll(lake, value => (double)(float)value)
+                : lake;
             Assert.Equal(expected, Flat(QTable.Load(file)));
             Assert.Equal(expected, Flat(TabularAgent.Load(file, Gym.Make<int>("FrozenLake-v1:map_name=8x8"))));
         }
@@ -40,18 +44,37 @@ public sealed class TableFileTests : TableTest
     public void Saved_tables_load_back_to_the_same_bits()
     {
         // Small whole numbers make rows and columns that look like headers and indexes.
-        var value = Gen.OneOf(Gen.Double.Where(double.IsFinite), Gen.Int[0, 2].Select(i => (double)i), Gen.Int[0, 3].Select(i => new[] { double.NegativeInfinity, -0.0, double.Epsilon, 1.234 }[i]));
-        Gen.Select(Gen.Int[1, 4], Gen.Int[1, 4]).SelectMany((states, actions) => value.Array[states * actions].Select(values => (states, actions, values)))
+        var value = Gen.OneOf(
+            Gen.Double.Where(double.IsFinite),
+            Gen.Int[0, 2].Select(i => (double)i),
+            Gen.Int[0, 3].Select(i => new[] { double.NegativeInfinity, -0.0, double.Epsilon, 1.234 }[i])
+        );
+        Gen.Select(Gen.Int[1, 4], Gen.Int[1, 4])
+            .SelectMany((states, actions) => value.Array[states * actions].Select(values => (states, actions, values)))
             .Where(table => table.values.Chunk(table.actions).All(row => row.Any(double.IsFinite)))
             .Sample(table => RoundTrip(new QTable(table.states, table.actions, table.values)), seed: "0000000000001", iter: 60, threads: 1);
-        RoundTrip(new QTable(new double[,] { { 0, 1, 2 }, { 1, 0, 0 }, { 2, 0, 0 }, { 3, 0, 0 }, { 4, 0, 0 } }));
+        RoundTrip(
+            new QTable(
+                new double[,]
+                {
+                    { 0, 1, 2 },
+                    { 1, 0, 0 },
+                    { 2, 0, 0 },
+                    { 3, 0, 0 },
+                    { 4, 0, 0 },
+                }
+            )
+        );
 
         void RoundTrip(QTable table)
         {
             foreach (var path in QTable.Extensions.Select(extension => Folder["q" + extension]))
             {
                 table.Save(path);
-                Assert.Equal(Flat(table).Select(BitConverter.DoubleToInt64Bits), Flat(QTable.Load(path)).Select(BitConverter.DoubleToInt64Bits));
+                Assert.Equal(
+                    Flat(table).Select(BitConverter.DoubleToInt64Bits),
+                    Flat(QTable.Load(path)).Select(BitConverter.DoubleToInt64Bits)
+                );
                 Assert.Equal(Flat(table), Flat(TabularAgent.Load(path, Finite(table.StateCount, table.ActionCount))));
             }
         }
@@ -62,22 +85,32 @@ public sealed class TableFileTests : TableTest
     [InlineData("v1.npz")]
     [InlineData("v1.npy")]
     [InlineData("v1.csv")]
-    public void Files_of_version_1_still_open(string name) => Assert.Equal([0.1, double.NegativeInfinity, 3, -2.5e-7], Flat(QTable.Load(Sample(name))));
+    public void Files_of_version_1_still_open(string name) =>
+        Assert.Equal([0.1, double.NegativeInfinity, 3, -2.5e-7], Flat(QTable.Load(Sample(name))));
 
     [Theory]
     [InlineData("""{"4": [2,2.25,2.5], "0": [-1,-0.75,-0.5], "1": [-0.25,0,0.25], "2": [0.5,0.75,1], "3": [1.25,1.5,1.75]}""")]
-    [InlineData("""{"episodes": 9, "Q-Table": [[-1,-0.75,-0.5],[-0.25,0,0.25],[0.5,0.75,1],[1.25,1.5,1.75],[2,2.25,2.5],], /* edited */ }""")]
-    [InlineData("""{"columns": [0,1,2], "index": [4,0,1,2,3], "data": [[2,2.25,2.5],[-1,-0.75,-0.5],[-0.25,0,0.25],[0.5,0.75,1],[1.25,1.5,1.75]]}""")]
-    [InlineData("""[{"state":1,"x":-0.25,"y":0,"z":0.25},{"state":0,"x":-1,"y":-0.75,"z":-0.5},{"state":2,"x":0.5,"y":0.75,"z":1},{"state":3,"x":1.25,"y":1.5,"z":1.75},{"state":4,"x":2,"y":2.25,"z":2.5}]""")]
+    [InlineData(
+        """{"episodes": 9, "Q-Table": [[-1,-0.75,-0.5],[-0.25,0,0.25],[0.5,0.75,1],[1.25,1.5,1.75],[2,2.25,2.5],], /* edited */ }"""
+    )]
+    [InlineData(
+        """{"columns": [0,1,2], "index": [4,0,1,2,3], "data": [[2,2.25,2.5],[-1,-0.75,-0.5],[-0.25,0,0.25],[0.5,0.75,1],[1.25,1.5,1.75]]}"""
+    )]
+    [InlineData(
+        """[{"state":1,"x":-0.25,"y":0,"z":0.25},{"state":0,"x":-1,"y":-0.75,"z":-0.5},{"state":2,"x":0.5,"y":0.75,"z":1},{"state":3,"x":1.25,"y":1.5,"z":1.75},{"state":4,"x":2,"y":2.25,"z":2.5}]"""
+    )]
     [InlineData("// exported\n" + """[["-1","-0.75","-0.5"],[-0.25,0,0.25],[0.5,0.75,1],[1.25,1.5,1.75],[2,2.25,2.5]]""")]
     public void Json_in_the_usual_layouts_is_read(string json) => Assert.Equal(Expected, Flat(TabularAgent.Load(Write(json), Finite())));
 
     [Fact]
-    public void Infinity_as_Python_writes_it_forbids_an_action() => Assert.Equal([1, double.NegativeInfinity], Flat(QTable.Load(Write("""{"note": "NaN \" Infinity", "q": [[1, -Infinity]]}"""))));
+    public void Infinity_as_Python_writes_it_forbids_an_action() =>
+        Assert.Equal([1, double.NegativeInfinity], Flat(QTable.Load(Write("""{"note": "NaN \" Infinity", "q": [[1, -Infinity]]}"""))));
 
     [Theory]
     [InlineData("[[-1,-0.25,0.5,1.25,2],[-0.75,0,0.75,1.5,2.25],[-0.5,0.25,1,1.75,2.5]]")]
-    [InlineData("""{"0":{"0":-1,"1":-0.25,"2":0.5,"3":1.25,"4":2},"1":{"0":-0.75,"1":0,"2":0.75,"3":1.5,"4":2.25},"2":{"0":-0.5,"1":0.25,"2":1,"3":1.75,"4":2.5}}""")]
+    [InlineData(
+        """{"0":{"0":-1,"1":-0.25,"2":0.5,"3":1.25,"4":2},"1":{"0":-0.75,"1":0,"2":0.75,"3":1.5,"4":2.25},"2":{"0":-0.5,"1":0.25,"2":1,"3":1.75,"4":2.5}}"""
+    )]
     [InlineData(",0,1,2,3,4\nleft,-1,-0.25,0.5,1.25,2\nstay,-0.75,0,0.75,1.5,2.25\nright,-0.5,0.25,1,1.75,2.5")]
     public void A_transposed_table_is_named_and_can_be_turned(string content)
     {
@@ -108,7 +141,10 @@ public sealed class TableFileTests : TableTest
     public void Tuple_keys_follow_the_axes_of_the_space()
     {
         var path = Sample("tuples.pkl");
-        Assert.Equal(Expected[12..], ValuesAt(TabularAgent.Load(path, EnvOf(new TupleSpace(new Discrete(3), new Discrete(2)), 3)).Agent, new TupleValue(1, 1)));
+        Assert.Equal(
+            Expected[12..],
+            ValuesAt(TabularAgent.Load(path, EnvOf(new TupleSpace(new Discrete(3), new Discrete(2)), 3)).Agent, new TupleValue(1, 1))
+        );
         Assert.Equal(Expected[12..], ValuesAt(TabularAgent.Load(path, EnvOf(new MultiDiscrete([2, 5]), 3)).Agent, [1, 1]));
         Assert.Equal(Expected[12..], ValuesAt(TabularAgent.Load(path + ":shape=2+3", Finite(6)).Agent, 4));
         Refused("shape=", () => TabularAgent.Load(path, Finite(6)));

@@ -7,36 +7,37 @@ namespace OcspGym.Formats.Tests;
 public sealed class TextTableTests : TableTest
 {
     // A row is formatted from its state, its state + 1, and its three values.
-    public static TheoryData<string, string, bool> Layouts => new()
-    {
-        { "", "{2},{3},{4}", false },
-        { "0,1,2\n", "{2},{3},{4}", false },
-        { ",0,1,2\n", "{0},{2},{3},{4}", false },
-        { ",Unnamed: 0,0,1,2\n", "{0},{0},{2},{3},{4}", false },
-        { "state,0,1,2\n", "{0},{2},{3},{4}", false },
-        { "Zustand,1,2,3\n", "{1},{2},{3},{4}", false },
-        { "state,-1,0,1\n", "{0},{2},{3},{4}", false },
-        { "状态,左,停,右\n", "{0},{2},{3},{4}", false },
-        { "", "{0},{2},{3},{4}", false },
-        { "", "{0:E3} {2:E3} {3:E3} {4:E3}", false },
-        { "# trained for 500 episodes\n# a b c\n", "  {2}   {3}\t{4} ", false },
-        { "     0    1    2\n", "{0}  {2}  {3}  {4}", false },
-        { "\"V1\" \"V2\" \"V3\"\n", "\"{1}\" {2} {3} {4}", false },
-        { "Run,2024\n\n", "s{0}, {2}, {3}, {4},,\n,,,,,", false },
-        { "Valeurs Q, essai 3;;;\r\n\r\nétat;gauche;rien;droite\r\n", "{0};{2};{3};{4}\r", true },
-        { "sep=;\n;;;;\n;s;x;y;z\n", ";{0};{2};{3};{4}", true },
-        { "", "{2}\t{3}\t{4}", true },
-        { "", "{2:F2} {3:F2} {4:F2}", true },
-        { "x,y,z\n", "\"{2}\",\"{3}\",\"{4}\"", true },
-        { "state,a0,a1,a2,best_action\n", "{0},{2},{3},{4},right", false },
-        { "state,a2,a1,a0\n", "{0},{4},{3},{2}", false },
-        { "action,0,1,2\nstate,,,\n", "{0},{2},{3},{4}", false },
-        { "gamma,0.99,0.1\nstate,x,y,z\n", "{0},{2},{3},{4}", false },
-        { "x,y,z,state\n", "{2},{3},{4},{0}", false },
-        { "x,Zustand,y,z\n", "{2},{0},{3},{4}", false },
-        { "state,x,y,z,remark,empty\n", "{0},{2},{3},{4},checked,", false },
-        { "state,action,q\n", "{0},2,{4}\n{0},0,{2}\n{0},1,{3}", false },
-    };
+    public static TheoryData<string, string, bool> Layouts =>
+        new()
+        {
+            { "", "{2},{3},{4}", false },
+            { "0,1,2\n", "{2},{3},{4}", false },
+            { ",0,1,2\n", "{0},{2},{3},{4}", false },
+            { ",Unnamed: 0,0,1,2\n", "{0},{0},{2},{3},{4}", false },
+            { "state,0,1,2\n", "{0},{2},{3},{4}", false },
+            { "Zustand,1,2,3\n", "{1},{2},{3},{4}", false },
+            { "state,-1,0,1\n", "{0},{2},{3},{4}", false },
+            { "状态,左,停,右\n", "{0},{2},{3},{4}", false },
+            { "", "{0},{2},{3},{4}", false },
+            { "", "{0:E3} {2:E3} {3:E3} {4:E3}", false },
+            { "# trained for 500 episodes\n# a b c\n", "  {2}   {3}\t{4} ", false },
+            { "     0    1    2\n", "{0}  {2}  {3}  {4}", false },
+            { "\"V1\" \"V2\" \"V3\"\n", "\"{1}\" {2} {3} {4}", false },
+            { "Run,2024\n\n", "s{0}, {2}, {3}, {4},,\n,,,,,", false },
+            { "Valeurs Q, essai 3;;;\r\n\r\nétat;gauche;rien;droite\r\n", "{0};{2};{3};{4}\r", true },
+            { "sep=;\n;;;;\n;s;x;y;z\n", ";{0};{2};{3};{4}", true },
+            { "", "{2}\t{3}\t{4}", true },
+            { "", "{2:F2} {3:F2} {4:F2}", true },
+            { "x,y,z\n", "\"{2}\",\"{3}\",\"{4}\"", true },
+            { "state,a0,a1,a2,best_action\n", "{0},{2},{3},{4},right", false },
+            { "state,a2,a1,a0\n", "{0},{4},{3},{2}", false },
+            { "action,0,1,2\nstate,,,\n", "{0},{2},{3},{4}", false },
+            { "gamma,0.99,0.1\nstate,x,y,z\n", "{0},{2},{3},{4}", false },
+            { "x,y,z,state\n", "{2},{3},{4},{0}", false },
+            { "x,Zustand,y,z\n", "{2},{0},{3},{4}", false },
+            { "state,x,y,z,remark,empty\n", "{0},{2},{3},{4},checked,", false },
+            { "state,action,q\n", "{0},2,{4}\n{0},0,{2}\n{0},1,{3}", false },
+        };
 
     [Theory]
     [MemberData(nameof(Layouts))]
@@ -67,7 +68,15 @@ public sealed class TextTableTests : TableTest
     public void The_locale_changes_nothing()
     {
         var before = CultureInfo.CurrentCulture;
-        CultureInfo.CurrentCulture = new CultureInfo("") { NumberFormat = new() { NumberDecimalSeparator = ",", NumberGroupSeparator = ".", NegativeSign = "\u2212" } };
+        CultureInfo.CurrentCulture = new CultureInfo("")
+        {
+            NumberFormat = new()
+            {
+                NumberDecimalSeparator = ",",
+                NumberGroupSeparator = ".",
+                NegativeSign = "\u2212",
+            },
+        };
         try
         {
             Assert.Equal(Expected, Flat(QTable.Load(Write(Render("state,-1,0,1\n", "{0},{2},{3},{4}", decimalComma: false)))));
@@ -85,7 +94,9 @@ public sealed class TextTableTests : TableTest
     [InlineData("Zustand,x,y,z\n")]
     [InlineData("")]
     public void An_index_is_not_taken_for_an_action_even_where_that_would_fit(string top) =>
-        Refused("another environment's agent", () => TabularAgent.Load(Write(Render(top, "{0},{2},{3},{4}", decimalComma: false)), Finite(5, 4)));
+        Refused("another environment's agent", () =>
+            TabularAgent.Load(Write(Render(top, "{0},{2},{3},{4}", decimalComma: false)), Finite(5, 4))
+        );
 
     [Fact]
     public void Rows_are_placed_by_their_index() =>
@@ -112,7 +123,8 @@ public sealed class TextTableTests : TableTest
     }
 
     [Fact]
-    public void One_clear_number_settles_the_marks() => Assert.Equal([1234, -1234.5, 0.5, 1234567], Flat(QTable.Load(Write("1.234;\u22121.234,5\n50%;1\u00A0234\u00A0567\n"))));
+    public void One_clear_number_settles_the_marks() =>
+        Assert.Equal([1234, -1234.5, 0.5, 1234567], Flat(QTable.Load(Write("1.234;\u22121.234,5\n50%;1\u00A0234\u00A0567\n"))));
 
     [Theory]
     [InlineData("0.5,1.5,2.5\n0.5,1.5,2.5\n0.5,1.", "cut off")]
@@ -130,6 +142,11 @@ public sealed class TextTableTests : TableTest
     private static string Render(string top, string row, bool decimalComma)
     {
         var format = new NumberFormatInfo { NumberDecimalSeparator = decimalComma ? "," : "." };
-        return top + string.Concat(Expected.Chunk(3).Select((values, state) => string.Format(format, row, state, state + 1, values[0], values[1], values[2]) + "\n"));
+        return top
+            + string.Concat(
+                Expected
+                    .Chunk(3)
+                    .Select((values, state) => string.Format(format, row, state, state + 1, values[0], values[1], values[2]) + "\n")
+            );
     }
 }

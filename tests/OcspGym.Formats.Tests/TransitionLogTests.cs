@@ -10,7 +10,10 @@ public sealed class TransitionLogTests : FileTest
     [InlineData("Log 7\n\n;Next Obs 2;Next Obs 1;Obs 2;Obs 1;Action;Reward\n0;2;1,5;1;0,5;1;2\n1;3;2,5;2;1,5;0;3\n", "")]
     [InlineData("x\tv\taction\tr\tv_next\tx_next\n0.5\t1\t1.0\t2\t2\t1.5\n1.5\t2\t0.0\t3\t3\t2.5\n", "")]
     [InlineData("state,action,reward,next_state\n[0.5 1. ],1,2,[1.5 2. ]\n\"[1.5, 2]\",[0],3,\"(np.float32(2.5), 3)\"\n", "")]
-    [InlineData("{\"obs\":[0.5,1],\"action\":1,\"reward\":2,\"next_obs\":[1.5,2]}\n{\"obs\":[1.5,2],\"action\":0,\"reward\":3,\"next_obs\":[2.5,3]}\n", "")]
+    [InlineData(
+        "{\"obs\":[0.5,1],\"action\":1,\"reward\":2,\"next_obs\":[1.5,2]}\n{\"obs\":[1.5,2],\"action\":0,\"reward\":3,\"next_obs\":[2.5,3]}\n",
+        ""
+    )]
     [InlineData("episode,x,v,push,reward\n1,0.5,1,1,2\n1,1.5,2,0,3\n1,2.5,3,,\n", ":state=x+v,action=push")]
     public void Every_layout_gives_the_same_transitions(string content, string options)
     {
@@ -53,12 +56,17 @@ public sealed class TransitionLogTests : FileTest
 
     [Fact]
     public void A_time_limit_is_not_a_termination() =>
-        Assert.Equal([false, true, false], TransitionLog.Load(Write("s,a,s',done,truncated\n0,0,1,0,0\n1,0,2,1,0\n0,0,1,1,1\n")).Terminated.ToArray());
+        Assert.Equal(
+            [false, true, false],
+            TransitionLog.Load(Write("s,a,s',done,truncated\n0,0,1,0,0\n1,0,2,1,0\n0,0,1,1,1\n")).Terminated.ToArray()
+        );
 
     [Fact]
     public void Counting_gives_the_frequencies_and_pools_untried_actions()
     {
-        var model = TransitionLog.Load(Write("state,action,reward,next_state,done\ndry,wait,1,dry,0\ndry,wait,3,dry,0\ndry,wait,0,wet,0\nwet,mop,-1,gone,1\n")).ToModel();
+        var model = TransitionLog
+            .Load(Write("state,action,reward,next_state,done\ndry,wait,1,dry,0\ndry,wait,3,dry,0\ndry,wait,0,wet,0\nwet,mop,-1,gone,1\n"))
+            .ToModel();
         Assert.Equal(["dry", "wet", "gone"], model.StateNames);
         Assert.Equal([new(0, 2 / 3.0, 2), new(1, 1 / 3.0, 0)], model.Transitions(0, 0).ToArray());
         Assert.Equal(model.Transitions(0, 0).ToArray(), model.Transitions(0, 1).ToArray());
@@ -72,7 +80,9 @@ public sealed class TransitionLogTests : FileTest
         var log = TransitionLog.Load(Write("state,action,next_state\n4,up,8\n"), lake);
         Assert.Equal((4, 3, 16), (log.States[0], log.Actions[0], log.ToModel().StateCount));
         Refused("'16' is not one of the environment's", () => TransitionLog.Load(Write("state,action,next_state\n4,1,16\n"), lake));
-        Refused("the environment's have 2", () => TransitionLog.Load(Write("state,action,next_state\n4,1,5\n"), EnvOf(new Box([0, 0], [1, 1]), 2)));
+        Refused("the environment's have 2", () =>
+            TransitionLog.Load(Write("state,action,next_state\n4,1,5\n"), EnvOf(new Box([0, 0], [1, 1]), 2))
+        );
     }
 
     [Theory]

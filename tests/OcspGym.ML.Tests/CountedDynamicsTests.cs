@@ -9,8 +9,14 @@ public class CountedDynamicsTests
     {
         using var env = Gym.Make<int>("Ring-v0");
         var counted = CountedDynamics.Train(env, options: new() { Steps = 100_000 });
-        var distances = Enumerable.Range(0, 120).Select(pair => Enumerable.Range(0, 30)
-            .Sum(next => Math.Abs(Chance(env.Model, pair / 4, pair % 4, next) - Chance(counted.Model, pair / 4, pair % 4, next))) / 2);
+        var distances = Enumerable
+            .Range(0, 120)
+            .Select(pair =>
+                Enumerable
+                    .Range(0, 30)
+                    .Sum(next => Math.Abs(Chance(env.Model, pair / 4, pair % 4, next) - Chance(counted.Model, pair / 4, pair % 4, next)))
+                / 2
+            );
         Assert.InRange(distances.Average(), 0, 0.05);
 
         // The likeliest next state is the target, whose chance is 1 over the sum of exp(-d^2 / 0.67).
@@ -32,7 +38,9 @@ public class CountedDynamicsTests
     [Fact]
     public void Held_out_steps_are_not_predicted_from_themselves()
     {
-        var report = CountedDynamics.Train([.. Enumerable.Range(0, 100).Select(state => new ObservedStep<int>(state, 0, state + 1))], 101, 1).Report;
+        var report = CountedDynamics
+            .Train([.. Enumerable.Range(0, 100).Select(state => new ObservedStep<int>(state, 0, state + 1))], 101, 1)
+            .Report;
         Assert.Equal((20, 0.0, 1.0), (report.HeldOutSteps, report.Accuracy, report.Unforeseen));
     }
 
@@ -42,7 +50,10 @@ public class CountedDynamicsTests
         using var env = Gym.Make<int>("Ring-v0");
         var (steps, _) = Rollouts.Collect(env, new PrefersTwo(), new() { Steps = 10_000, Epsilon = 0.4 }, null, default);
         Assert.Equal(0.6 + (0.4 / 4), steps.Count(step => step.Action == 2) / 10_000.0, 0.02);
-        Assert.Contains("4 actions", Assert.Throws<InvalidInputException>(() => CountedDynamics.Train(Gym.Make<int>("Taxi-v4"), new PrefersTwo())).Message);
+        Assert.Contains(
+            "4 actions",
+            Assert.Throws<InvalidInputException>(() => CountedDynamics.Train(Gym.Make<int>("Taxi-v4"), new PrefersTwo())).Message
+        );
     }
 
     private static double Chance(FiniteMdp model, int state, int action, int next) =>

@@ -50,7 +50,9 @@ public class LearnedDynamicsTests
     [Fact]
     public void A_curved_law_and_a_spread_that_varies_are_learned()
     {
-        var dynamics = LearnedDynamics.Train(Steps(20_000, (x, action, rng) => x + (action * Math.Sin(4 * x)) + (rng.NextNormal() * (x > 0 ? 0.3 : 0.05))));
+        var dynamics = LearnedDynamics.Train(
+            Steps(20_000, (x, action, rng) => x + (action * Math.Sin(4 * x)) + (rng.NextNormal() * (x > 0 ? 0.3 : 0.05)))
+        );
         foreach (var (x, spread) in new[] { (-0.4f, 0.05), (0.4f, 0.3) })
         {
             var next = Draw(dynamics, [x], 1)[0];
@@ -72,7 +74,9 @@ public class LearnedDynamicsTests
     [Fact]
     public void What_a_log_holds_after_a_termination_does_not_matter()
     {
-        var steps = Steps(2_000, (x, action, _) => x + (0.1 * action)).Select(step => step.NextState[0] > 0.9 ? step with { Terminated = true, NextState = [-50] } : step).ToArray();
+        var steps = Steps(2_000, (x, action, _) => x + (0.1 * action))
+            .Select(step => step.NextState[0] > 0.9 ? step with { Terminated = true, NextState = [-50] } : step)
+            .ToArray();
         var dynamics = LearnedDynamics.Train(steps);
         Assert.Equal(0.85, dynamics.Step([0.75f], 1, new(0)).State[0], 1e-5);
         Assert.True(dynamics.Step([0.85f], 1, new(0)).Terminated);
@@ -82,11 +86,16 @@ public class LearnedDynamicsTests
     public void Constant_values_and_flags_stay_what_they_are_and_an_unstable_law_stays_finite()
     {
         var rng = new Rng(0);
-        var dynamics = LearnedDynamics.Train([.. Steps(500, (x, _, _) => 3 * x).Select(step => step with
-        {
-            State = [step.State[0], 7.5f, rng.NextInt(2)],
-            NextState = [step.NextState[0], 7.5f, rng.NextInt(2)],
-        })]);
+        var dynamics = LearnedDynamics.Train([
+            .. Steps(500, (x, _, _) => 3 * x)
+                .Select(step =>
+                    step with
+                    {
+                        State = [step.State[0], 7.5f, rng.NextInt(2)],
+                        NextState = [step.NextState[0], 7.5f, rng.NextInt(2)],
+                    }
+                ),
+        ]);
         FloatVector state = [1, 7.5f, 0];
         for (var i = 0; i < 1_000; i++)
         {
@@ -98,7 +107,9 @@ public class LearnedDynamicsTests
     [Fact]
     public void A_state_that_never_varies_can_be_learned()
     {
-        var dynamics = LearnedDynamics.Train([.. Enumerable.Range(0, 200).Select(i => new ObservedStep<FloatVector>([1.5f], 0, [i % 3], Terminated: i % 7 == 0))]);
+        var dynamics = LearnedDynamics.Train([
+            .. Enumerable.Range(0, 200).Select(i => new ObservedStep<FloatVector>([1.5f], 0, [i % 3], Terminated: i % 7 == 0)),
+        ]);
         Assert.Equal([0, 1, 2], Draw(dynamics, [1.5f], 0)[0].Select(x => Math.Round(x)).Distinct().Order());
     }
 
@@ -137,13 +148,20 @@ public class LearnedDynamicsTests
 
     [Fact]
     public void Training_can_be_cancelled() =>
-        Assert.Throws<OperationCanceledException>(() => LearnedDynamics.Train(Gym.Make<FloatVector>("CartPole-v1"), cancellationToken: new(canceled: true)));
+        Assert.Throws<OperationCanceledException>(() =>
+            LearnedDynamics.Train(Gym.Make<FloatVector>("CartPole-v1"), cancellationToken: new(canceled: true))
+        );
 
     internal static ObservedStep<FloatVector>[] Steps(int count, Func<double, int, Rng, double> law)
     {
         var rng = new Rng(0);
-        return [.. Enumerable.Range(0, count).Select(_ => ((float)rng.NextUniform(-1, 1), rng.NextInt(2)))
-            .Select(from => new ObservedStep<FloatVector>([from.Item1], from.Item2, [(float)law(from.Item1, from.Item2, rng)]))];
+        return
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(_ => ((float)rng.NextUniform(-1, 1), rng.NextInt(2)))
+                .Select(from => new ObservedStep<FloatVector>([from.Item1], from.Item2, [(float)law(from.Item1, from.Item2, rng)])),
+        ];
     }
 
     /// <summary>Draws of the next state, by dimension.</summary>

@@ -8,7 +8,8 @@ public class LogTests
     public void Dynamics_are_learned_from_a_CSV_log()
     {
         using var folder = new TempFolder();
-        var rows = LearnedDynamicsTests.Steps(1_000, (x, action, _) => (0.5 * x) + action)
+        var rows = LearnedDynamicsTests
+            .Steps(1_000, (x, action, _) => (0.5 * x) + action)
             .Select(step => FormattableString.Invariant($"{step.State[0]},{step.Action},{step.NextState[0]},{step.NextState[0] > 1.3}\n"));
         var path = folder.Write("log.csv", "x,action,next_x,terminated\n" + string.Concat(rows));
 
@@ -32,7 +33,11 @@ public class LogTests
         counted.Save(folder["counts"]);
         var loaded = ModelFile.LoadDynamics(Spec.Parse(folder["counts"]), env);
         Assert.Equal(counted.Model.Initial, loaded.Initial);
-        foreach (var (state, action) in Enumerable.Range(0, loaded.StateCount * loaded.ActionCount).Select(pair => Math.DivRem(pair, loaded.ActionCount)))
+        foreach (
+            var (state, action) in Enumerable
+                .Range(0, loaded.StateCount * loaded.ActionCount)
+                .Select(pair => Math.DivRem(pair, loaded.ActionCount))
+        )
         {
             Assert.Equal(counted.Model.Transitions(state, action).ToArray(), loaded.Transitions(state, action).ToArray());
         }
@@ -44,7 +49,9 @@ public class LogTests
     public void A_log_with_names_keeps_them()
     {
         using var folder = new TempFolder();
-        var log = TransitionLog.Load(folder.Write("log.csv", "state,action,next_state\nwell,wait,ill\nill,treat,well\nwell,wait,well\nwell,wait,well\n"));
+        var log = TransitionLog.Load(
+            folder.Write("log.csv", "state,action,next_state\nwell,wait,ill\nill,treat,well\nwell,wait,well\nwell,wait,well\n")
+        );
         CountedDynamics.Train(log).Save(folder["counts.json"]);
         var model = ModelFile.Load(folder["counts.json"]);
         var (well, wait) = (model.StateNames.ToList().IndexOf("well"), model.ActionNames.ToList().IndexOf("wait"));

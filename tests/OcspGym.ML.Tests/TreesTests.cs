@@ -11,7 +11,9 @@ public class TreesTests
     [Fact]
     public void Regression_trees_score_as_in_ML_NET_also_on_their_thresholds()
     {
-        var model = Boosting.Regressor(new MLContext(0), 20).Fit(Boosting.View(Points.Select(x => new Example(x, MathF.Sin(3 * x[0]) * x[1])), 3));
+        var model = Boosting
+            .Regressor(new MLContext(0), 20)
+            .Fit(Boosting.View(Points.Select(x => new Example(x, MathF.Sin(3 * x[0]) * x[1])), 3));
         var trees = Trees.From(model.Model.TrainedTreeEnsemble, int.MaxValue, 1, 0);
         float[][] points = [.. Points, .. trees.Thresholds.Select(threshold => new[] { threshold, threshold, threshold })];
         var scores = model.Transform(Boosting.View(points.Select(x => new Example(x, 0)), 3)).GetColumn<float>("Score");
@@ -40,13 +42,18 @@ public class TreesTests
     public void Any_tree_that_passes_for_sound_can_be_walked()
     {
         var links = Gen.Int[-3, 2].Array[2];
-        Gen.Select(Gen.Int[-3, 2], Gen.Int[-1, 2].Array[2], links, links, (root, features, below, above) => new Trees(0, [root], features, [0, 0], below, above, [1, 2]))
+        Gen.Select(Gen.Int[-3, 2], Gen.Int[-1, 2].Array[2], links, links, (root, features, below, above) =>
+                new Trees(0, [root], features, [0, 0], below, above, [1, 2])
+            )
             .Sample(trees => !trees.IsSound(2) || trees.Evaluate([-1, 1]) is 1 or 2, seed: "0000000000000", iter: 20_000, threads: 1);
     }
 
     private static float[][] MakePoints()
     {
         var rng = new Rng(0);
-        return [.. Enumerable.Range(0, 1_000).Select(_ => new[] { (float)rng.NextNormal(), (float)rng.NextNormal(), (float)rng.NextNormal() })];
+        return
+        [
+            .. Enumerable.Range(0, 1_000).Select(_ => new[] { (float)rng.NextNormal(), (float)rng.NextNormal(), (float)rng.NextNormal() }),
+        ];
     }
 }

@@ -71,7 +71,11 @@ public class PythonProcessTests
         var name = Samples.Spec("Unruly")[PythonEnv.Prefix.Length..];
         TestData.Require(OperatingSystem.IsLinux(), "this test reads /proc");
         var bridge = Path.Combine(TestData.Root, "src", "OcspGym.Python", "bridge.py");
-        var start = new ProcessStartInfo(Environment.GetEnvironmentVariable("OCSP_PYTHON") ?? "python3", ["-c", Parent, bridge, name]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(Environment.GetEnvironmentVariable("OCSP_PYTHON") ?? "python3", ["-c", Parent, bridge, name])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         using var parent = Process.Start(start);
         var reset = Enumerable.Range(0, 3).Select(_ => parent.StandardOutput.ReadLine()).ToList()[2];
         var processes = JsonElement.Parse(reset.Split(' ', 2)[1]).GetProperty("result")[1].GetProperty("processes").Deserialize<int[]>();
@@ -89,7 +93,8 @@ public class PythonProcessTests
         return processes;
     }
 
-    private static void AssertGone(int[] processes) => Assert.True(SpinWait.SpinUntil(() => !processes.Any(IsRunning), TimeSpan.FromSeconds(20)));
+    private static void AssertGone(int[] processes) =>
+        Assert.True(SpinWait.SpinUntil(() => !processes.Any(IsRunning), TimeSpan.FromSeconds(20)));
 
     // A zombie has ended; whether it is reaped is up to the machine's init.
     private static bool IsRunning(int id)

@@ -5,8 +5,11 @@ internal static class Samples
     /// <summary>The spec of an environment in Envs/samples.py. Skips the test where there is no Python.</summary>
     public static string Spec(string nameAndOptions)
     {
-        var found = Environment.GetEnvironmentVariable("OCSP_PYTHON") is not null
-            || (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Any(folder => File.Exists(Path.Combine(folder, "python3")));
+        var found =
+            Environment.GetEnvironmentVariable("OCSP_PYTHON") is not null
+            || (Environment.GetEnvironmentVariable("PATH") ?? "")
+                .Split(Path.PathSeparator)
+                .Any(folder => File.Exists(Path.Combine(folder, "python3")));
         TestData.Require(found, "python3 is not installed");
         Environment.SetEnvironmentVariable("PYTHONDONTWRITEBYTECODE", "1");
         return $"python:{Path.Combine(TestData.Root, "tests", "OcspGym.Python.Tests", "Envs", "samples.py")}:{nameAndOptions}";

@@ -8,7 +8,9 @@ public class RngTests
     [Fact]
     public void Streams_equal_NumPy_default_rng()
     {
-        var recorded = JsonSerializer.Deserialize<Dictionary<long, double[]>>(File.ReadAllText(TestData.Shared("gymnasium/numpy_random.json")));
+        var recorded = JsonSerializer.Deserialize<Dictionary<long, double[]>>(
+            File.ReadAllText(TestData.Shared("gymnasium/numpy_random.json"))
+        );
         Assert.Contains(recorded.Keys, seed => seed > uint.MaxValue);
         foreach (var (seed, expected) in recorded)
         {

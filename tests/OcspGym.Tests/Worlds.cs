@@ -15,7 +15,14 @@ internal static class Worlds
     public static OcspOptions RingOptions { get; } = new() { Tolerance = 0.1 };
 
     /// <summary>Two states and two actions, where the action must match the state.</summary>
-    public static QTable Matching { get; } = new(new double[,] { { 1, 0 }, { 0, 1 } });
+    public static QTable Matching { get; } =
+        new(
+            new double[,]
+            {
+                { 1, 0 },
+                { 0, 1 },
+            }
+        );
 
     public static (FiniteMdp Model, QTable Agent) SolvedRing(int instance)
     {
@@ -44,16 +51,29 @@ internal static class Worlds
             var weights = Enumerable.Range(0, 3).Select(_ => 0.05 + Math.Pow(rng.NextDouble(), 3)).ToArray();
             foreach (var weight in weights)
             {
-                builder.Add(row / actions, row % actions, rng.NextInt(states), weight / weights.Sum(), rng.NextUniform(-1, 1), rng.NextDouble() < ending);
+                builder.Add(
+                    row / actions,
+                    row % actions,
+                    rng.NextInt(states),
+                    weight / weights.Sum(),
+                    rng.NextUniform(-1, 1),
+                    rng.NextDouble() < ending
+                );
             }
         }
 
         return builder.Build();
     }
 
-    public static RunResult Run(this ProbingPolicy<int> policy, FiniteMdp model, long steps, long seed = 0) => new MdpEnv(model).WithProbing().Evaluate(policy, steps, seed);
+    public static RunResult Run(this ProbingPolicy<int> policy, FiniteMdp model, long steps, long seed = 0) =>
+        new MdpEnv(model).WithProbing().Evaluate(policy, steps, seed);
 
-    public static (double Mqe, double Rate, double Reward) Mean(this ProbingPolicy<int> policy, FiniteMdp model, int seeds, long steps = 100_000)
+    public static (double Mqe, double Rate, double Reward) Mean(
+        this ProbingPolicy<int> policy,
+        FiniteMdp model,
+        int seeds,
+        long steps = 100_000
+    )
     {
         var runs = Enumerable.Range(0, seeds).Select(seed => policy.Run(model, steps, seed)).ToList();
         return (runs.Average(run => run.Mqe), runs.Average(run => run.ProbingRate), runs.Average(run => run.MeanReward));
@@ -77,9 +97,7 @@ internal sealed class ScriptedPredictor(Func<double> chanceOfOne) : Predictor<in
 
     public override Belief<int> Belief => new([0, 1], _weights);
 
-    public override void Collapse(int state)
-    {
-    }
+    public override void Collapse(int state) { }
 
     public override void Advance(int action) => _weights[0] = 1 - (_weights[1] = chanceOfOne());
 }

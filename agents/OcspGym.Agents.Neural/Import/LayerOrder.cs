@@ -14,7 +14,11 @@ internal sealed record LayerOrder(List<Module> Shared, List<Module> Value, List<
 
     public static LayerOrder Of(List<Module> modules, ImportOptions options)
     {
-        var (shared, value, advantage) = (Named(modules, options, "layers"), Named(modules, options, "value"), Named(modules, options, "advantage"));
+        var (shared, value, advantage) = (
+            Named(modules, options, "layers"),
+            Named(modules, options, "value"),
+            Named(modules, options, "advantage")
+        );
         Require.That(value is null == advantage is null, $"A dueling network needs both value= and advantage=.");
         if (value is null || advantage is null)
         {
@@ -22,7 +26,10 @@ internal sealed record LayerOrder(List<Module> Shared, List<Module> Value, List<
         }
 
         var order = new LayerOrder(shared ?? Chain([.. modules.Except(value).Except(advantage)], modules), value, advantage);
-        Require.That(Fits([.. order.Shared, .. value]) && Fits([.. order.Shared, .. advantage]) && order.All.Any(module => !module.IsNorm), $"{NoChain(order.All)}");
+        Require.That(
+            Fits([.. order.Shared, .. value]) && Fits([.. order.Shared, .. advantage]) && order.All.Any(module => !module.IsNorm),
+            $"{NoChain(order.All)}"
+        );
         if (modules.Except(order.All).Select(module => module.Name).ToList() is { Count: > 0 } unused)
         {
             options.Note($"Left out, as the options ask: {Messages.List(unused)}.");
@@ -33,22 +40,37 @@ internal sealed record LayerOrder(List<Module> Shared, List<Module> Value, List<
 
     public override string ToString()
     {
-        static string Line(List<Module> modules) => modules.Count == 0 ? "the input" : string.Join(" → ", modules.Select(module => module.Name.Length > 0 ? module.Name : "one layer"));
+        static string Line(List<Module> modules) =>
+            modules.Count == 0
+                ? "the input"
+                : string.Join(" → ", modules.Select(module => module.Name.Length > 0 ? module.Name : "one layer"));
         return IsDueling ? $"{Line(Shared)}, then the value stream {Line(Value)} and the advantage stream {Line(Advantage)}" : Line(Shared);
     }
 
-    private static List<Module>? Named(List<Module> modules, ImportOptions options, string option) => options.List(option)?.SelectMany(name =>
-        modules.FindAll(module => module.Name == name || module.Name.StartsWith(name + ".", StringComparison.Ordinal)) is { Count: > 0 } found
-            ? found
-            : throw Require.Error($"It has no layer {Messages.Quote(name)}. {Spelling.Hint(name, modules.Take(40).Select(module => module.Name))}")).ToList();
+    private static List<Module>? Named(List<Module> modules, ImportOptions options, string option) =>
+        options
+            .List(option)
+            ?.SelectMany(name =>
+                modules.FindAll(module => module.Name == name || module.Name.StartsWith(name + ".", StringComparison.Ordinal))
+                    is { Count: > 0 } found
+                    ? found
+                    : throw Require.Error(
+                        $"It has no layer {Messages.Quote(name)}. {Spelling.Hint(name, modules.Take(40).Select(module => module.Name))}"
+                    )
+            )
+            .ToList();
 
     private static (List<Module> Value, List<Module> Advantage) FindStreams(List<Module> modules, bool refusePolicy)
     {
         // What all names share, as in value_net.advantage.0, marks no stream.
-        var shared = modules.Count == 0 ? "" : modules.Select(module => module.Name).Aggregate((a, b) => a[..a.AsSpan().CommonPrefixLength(b)]);
+        var shared =
+            modules.Count == 0 ? "" : modules.Select(module => module.Name).Aggregate((a, b) => a[..a.AsSpan().CommonPrefixLength(b)]);
         string Own(Module module) => module.Name[(shared.LastIndexOf('.') + 1)..];
         var advantage = modules.FindAll(module => LayerNames.Has(Own(module), "advantage", "advantages", "adv", "a", "fca"));
-        var value = modules.FindAll(module => LayerNames.Has(Own(module), "value", "values", "val", "v", "fcv", "critic", "vf")).Except(advantage).ToList();
+        var value = modules
+            .FindAll(module => LayerNames.Has(Own(module), "value", "values", "val", "v", "fcv", "critic", "vf"))
+            .Except(advantage)
+            .ToList();
         var rest = modules.Except(value).ToList();
 
         // Tianshou calls the streams Q and V.
@@ -58,9 +80,16 @@ internal sealed record LayerOrder(List<Module> Shared, List<Module> Value, List<
             return ([], []);
         }
 
-        if (advantage.Count == 0 && refusePolicy && rest.Find(module => LayerNames.Has(Own(module), "policy", "action", "logits", "probs", "mu", "mean")) is { } head)
+        if (
+            advantage.Count == 0
+            && refusePolicy
+            && rest.Find(module => LayerNames.Has(Own(module), "policy", "action", "logits", "probs", "mu", "mean")) is { } head
+        )
         {
-            throw NetworkInput.Policy($"it has {Messages.Quote(head.Name)} beside {Messages.Quote(value[^1].Name)}", " If these are the streams of a dueling Q network, name them with advantage= and value=.");
+            throw NetworkInput.Policy(
+                $"it has {Messages.Quote(head.Name)} beside {Messages.Quote(value[^1].Name)}",
+                " If these are the streams of a dueling Q network, name them with advantage= and value=."
+            );
         }
 
         return advantage.Count == 0 ? ([], []) : (Chain(value, modules), Chain(advantage, modules));
@@ -72,22 +101,33 @@ internal sealed record LayerOrder(List<Module> Shared, List<Module> Value, List<
     private static List<Module> Chain(List<Module> modules, List<Module> all)
     {
         var (linear, norms) = (modules.FindAll(module => !module.IsNorm), modules.FindAll(module => module.IsNorm));
-        var interleaved = modules.FindIndex(module => module.IsNorm) < modules.FindLastIndex(module => !module.IsNorm) && modules.FindLastIndex(module => module.IsNorm) > modules.FindIndex(module => !module.IsNorm);
+        var interleaved =
+            modules.FindIndex(module => module.IsNorm) < modules.FindLastIndex(module => !module.IsNorm)
+            && modules.FindLastIndex(module => module.IsNorm) > modules.FindIndex(module => !module.IsNorm);
         if (Fits(modules) && (norms.Count == 0 || interleaved || LayerNames.Position(norms[0].Name) is not null))
         {
             return modules;
         }
 
         var budget = 10_000;
-        var chain = (Fits(linear) ? linear : Extend([], [.. linear.OrderBy(module => LayerNames.SortKey(module.Name), StringComparer.Ordinal)], ref budget)) ?? throw new InvalidInputException(NoChain(all));
+        var chain = (
+            Fits(linear)
+                ? linear
+                : Extend([], [.. linear.OrderBy(module => LayerNames.SortKey(module.Name), StringComparer.Ordinal)], ref budget)
+        ) ?? throw new InvalidInputException(NoChain(all));
         if (norms.Count == 0)
         {
             return chain;
         }
 
         // Normalisations that were defined apart from the layers: one after each, in order, or one on the input.
-        List<Module> mixed = norms.Count >= chain.Count - 1 && norms.Count <= chain.Count ? [.. chain.SelectMany((layer, i) => norms.Skip(i).Take(1).Prepend(layer))] : [];
-        return mixed.Count > 0 && Fits(mixed) ? mixed : norms is [var only] && chain.Count > 0 && only.Outputs == chain[0].Inputs ? [only, .. chain] : throw new InvalidInputException(NoChain(all));
+        List<Module> mixed =
+            norms.Count >= chain.Count - 1 && norms.Count <= chain.Count
+                ? [.. chain.SelectMany((layer, i) => norms.Skip(i).Take(1).Prepend(layer))]
+                : [];
+        return mixed.Count > 0 && Fits(mixed) ? mixed
+            : norms is [var only] && chain.Count > 0 && only.Outputs == chain[0].Inputs ? [only, .. chain]
+            : throw new InvalidInputException(NoChain(all));
     }
 
     private static List<Module>? Extend(List<Module> chain, List<Module> rest, ref int budget)

@@ -33,22 +33,31 @@ internal sealed class Module
         var weight = Take("weight_mu", "mu_weight") ?? Take("weight");
         (_bias, _mean, _variance) = (Take("bias_mu", "mu_bias") ?? Take("bias"), Take("running_mean"), Take("running_var"));
         Take("num_batches_tracked");
-        IsNoisy = weight?.Shape.Length == 2 && tensors.RemoveAll(tensor => LayerNames.Has(tensor.Name[name.Length..], "sigma", "epsilon", "eps", "noise")) > 0;
+        IsNoisy =
+            weight?.Shape.Length == 2
+            && tensors.RemoveAll(tensor => LayerNames.Has(tensor.Name[name.Length..], "sigma", "epsilon", "eps", "noise")) > 0;
         _weight = (tensors.Count == 0 ? weight : null) ?? throw Unknown(tensors.Count > 0 ? tensors[0] : first);
-        Require.That(_weight.Shape.Length <= 2, $"{Messages.Quote(name)} is a convolution ({Messages.Shape(_weight.Shape)}), and only dense networks are imported. {ImportOptions.Export}");
+        Require.That(
+            _weight.Shape.Length <= 2,
+            $"{Messages.Quote(name)} is a convolution ({Messages.Shape(_weight.Shape)}), and only dense networks are imported. {ImportOptions.Export}"
+        );
         Kind = (_weight.Shape.Length, _mean, _variance) switch
         {
-            (2, null, null) => _bias is null && LayerNames.Has(name, "embed", "embedding", "emb") ? ModuleKind.Embedding : ModuleKind.Linear,
+            (2, null, null) => _bias is null && LayerNames.Has(name, "embed", "embedding", "emb")
+                ? ModuleKind.Embedding
+                : ModuleKind.Linear,
             (1, not null, not null) => ModuleKind.BatchNorm,
 
             // Without a bias it may be PReLU or RMSNorm, and GroupNorm has both.
-            (1, null, null) when _bias is not null && !LayerNames.Has(name, "gn", "group", "groupnorm", "rms", "rmsnorm") => ModuleKind.LayerNorm,
+            (1, null, null) when _bias is not null && !LayerNames.Has(name, "gn", "group", "groupnorm", "rms", "rmsnorm") =>
+                ModuleKind.LayerNorm,
             _ => throw Unknown(first),
         };
         (Outputs, Inputs) = Kind == ModuleKind.Embedding ? (_weight.Shape[1], _weight.Shape[0]) : (_weight.Shape[0], _weight.Shape[^1]);
         Require.That(
             _weight.Count > 0 && new[] { _bias, _mean, _variance }.All(vector => vector is null || vector.Shape.SequenceEqual([Outputs])),
-            $"The tensors of {Messages.Quote(name)} do not fit together as a layer of {Inputs} inputs and {Outputs} outputs. {ImportOptions.Export}");
+            $"The tensors of {Messages.Quote(name)} do not fit together as a layer of {Inputs} inputs and {Outputs} outputs. {ImportOptions.Export}"
+        );
     }
 
     public string Name { get; }
@@ -85,6 +94,8 @@ internal sealed class Module
         return (scale, shift);
     }
 
-    private static InvalidInputException Unknown((string Name, NdArray Array) tensor) => Require.Error(
-        $"It has {Messages.Quote(tensor.Name)} ({Messages.Shape(tensor.Array.Shape)}), which is part of no linear or normalisation layer, so what the network computes cannot be inferred. {ImportOptions.Export} If it takes no part in the values, give ignore={tensor.Name}.");
+    private static InvalidInputException Unknown((string Name, NdArray Array) tensor) =>
+        Require.Error(
+            $"It has {Messages.Quote(tensor.Name)} ({Messages.Shape(tensor.Array.Shape)}), which is part of no linear or normalisation layer, so what the network computes cannot be inferred. {ImportOptions.Export} If it takes no part in the values, give ignore={tensor.Name}."
+        );
 }

@@ -11,15 +11,33 @@ internal static class Activations
     private const float SeluAlpha = 1.6732632423543772f;
 
     /// <summary>The names that options and our files use, in the order of the enumeration.</summary>
-    public static readonly string[] Names = ["identity", "relu", "leaky_relu", "tanh", "sigmoid", "elu", "selu", "gelu", "silu", "mish", "softplus", "relu6", "layer_norm"];
+    public static readonly string[] Names =
+    [
+        "identity",
+        "relu",
+        "leaky_relu",
+        "tanh",
+        "sigmoid",
+        "elu",
+        "selu",
+        "gelu",
+        "silu",
+        "mish",
+        "softplus",
+        "relu6",
+        "layer_norm",
+    ];
 
-    public static Activation? Find(string name) => Formats.DataMap.Plain(name) switch
-    {
-        "none" or "linear" => Activation.Identity,
-        "swish" => Activation.Silu,
-        "lrelu" => Activation.LeakyRelu,
-        var plain => Array.FindIndex(Names, known => Formats.DataMap.Plain(known) == plain) is >= 0 and var index ? (Activation)index : null,
-    };
+    public static Activation? Find(string name) =>
+        Formats.DataMap.Plain(name) switch
+        {
+            "none" or "linear" => Activation.Identity,
+            "swish" => Activation.Silu,
+            "lrelu" => Activation.LeakyRelu,
+            var plain => Array.FindIndex(Names, known => Formats.DataMap.Plain(known) == plain) is >= 0 and var index
+                ? (Activation)index
+                : null,
+        };
 
     public static void Apply(DenseLayer layer, Span<float> values)
     {
@@ -57,7 +75,8 @@ internal static class Activations
     // Plain loops: a vectorised sum may depend on where the row lies in memory.
     private static void Normalize(Span<float> values)
     {
-        double sum = 0, squares = 0;
+        double sum = 0,
+            squares = 0;
         foreach (double x in values)
         {
             (sum, squares) = (sum + x, squares + (x * x));
@@ -77,7 +96,11 @@ internal static class Activations
     private static double NormalDistribution(double x)
     {
         var t = 1 / (1 + (0.3275911 * Math.Abs(x) / Math.Sqrt(2)));
-        var tail = t * (0.254829592 + (t * (-0.284496736 + (t * (1.421413741 + (t * (-1.453152027 + (t * 1.061405429)))))))) * Math.Exp(-x * x / 2) / 2;
+        var tail =
+            t
+            * (0.254829592 + (t * (-0.284496736 + (t * (1.421413741 + (t * (-1.453152027 + (t * 1.061405429))))))))
+            * Math.Exp(-x * x / 2)
+            / 2;
         return x > 0 ? 1 - tail : tail;
     }
 }

@@ -49,7 +49,12 @@ internal sealed class Evaluator
             else
             {
                 var stride = _layers.Length > 0 ? _stride : _inputSize;
-                Join(Forward(_value, shared, stride, rows, scratch.Slice(2 * size, 2 * size)), Forward(_advantage, shared, stride, rows, scratch[(4 * size)..]), rows, target);
+                Join(
+                    Forward(_value, shared, stride, rows, scratch.Slice(2 * size, 2 * size)),
+                    Forward(_advantage, shared, stride, rows, scratch[(4 * size)..]),
+                    rows,
+                    target
+                );
             }
         }
     }
@@ -79,7 +84,12 @@ internal sealed class Evaluator
                 (sum, max) = (sum + one, Math.Max(max, one));
             }
 
-            var baseline = _baseline switch { DuelingBaseline.Mean => sum / _outputSize, DuelingBaseline.Max => max, _ => 0 };
+            var baseline = _baseline switch
+            {
+                DuelingBaseline.Mean => sum / _outputSize,
+                DuelingBaseline.Max => max,
+                _ => 0,
+            };
             for (var action = 0; action < _outputSize; action++)
             {
                 outputs[(row * _outputSize) + action] = values[row * _stride] + (advantage[action] - baseline);

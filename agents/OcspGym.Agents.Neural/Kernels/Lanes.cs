@@ -29,9 +29,11 @@ internal readonly unsafe struct Lanes512 : ILanes<Vector512<float>>
 
     public static Vector512<float> Broadcast(float value) => Vector512.Create(value);
 
-    public static Vector512<float> MultiplyAdd(Vector512<float> left, Vector512<float> right, Vector512<float> addend) => Vector512.MultiplyAddEstimate(left, right, addend);
+    public static Vector512<float> MultiplyAdd(Vector512<float> left, Vector512<float> right, Vector512<float> addend) =>
+        Vector512.MultiplyAddEstimate(left, right, addend);
 
-    public static void Store(Vector512<float> values, Vector512<float> floor, float* destination) => Vector512.ConditionalSelect(Vector512.LessThan(values, floor), floor, values).Store(destination);
+    public static void Store(Vector512<float> values, Vector512<float> floor, float* destination) =>
+        Vector512.ConditionalSelect(Vector512.LessThan(values, floor), floor, values).Store(destination);
 
     public static float Sum(Vector512<float> values) => Vector512.Sum(values);
 }
@@ -45,9 +47,11 @@ internal readonly unsafe struct PortableLanes : ILanes<Vector<float>>
 
     public static Vector<float> Broadcast(float value) => new(value);
 
-    public static Vector<float> MultiplyAdd(Vector<float> left, Vector<float> right, Vector<float> addend) => Vector.MultiplyAddEstimate(left, right, addend);
+    public static Vector<float> MultiplyAdd(Vector<float> left, Vector<float> right, Vector<float> addend) =>
+        Vector.MultiplyAddEstimate(left, right, addend);
 
-    public static void Store(Vector<float> values, Vector<float> floor, float* destination) => Vector.ConditionalSelect(Vector.LessThan(values, floor), floor, values).Store(destination);
+    public static void Store(Vector<float> values, Vector<float> floor, float* destination) =>
+        Vector.ConditionalSelect(Vector.LessThan(values, floor), floor, values).Store(destination);
 
     public static float Sum(Vector<float> values) => Vector.Sum(values);
 }

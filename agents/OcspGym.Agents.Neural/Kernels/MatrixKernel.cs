@@ -12,14 +12,34 @@ internal static unsafe class MatrixKernel<TLanes, T>
 {
     /// <summary>Computes <paramref name="outputs"/> values a row, a multiple of four vectors.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Wide(float* weights, nint inputs, nint outputs, float floor, float* x, nint xStride, float* y, nint yStride, nint rows)
+    public static void Wide(
+        float* weights,
+        nint inputs,
+        nint outputs,
+        float floor,
+        float* x,
+        nint xStride,
+        float* y,
+        nint yStride,
+        nint rows
+    )
     {
-        nint width = 2 * TLanes.Count, panel = (inputs + 1) * width, blocked = rows & ~3;
+        nint width = 2 * TLanes.Count,
+            panel = (inputs + 1) * width,
+            blocked = rows & ~3;
         for (nint column = 0; column < outputs; column += width)
         {
             for (nint row = 0; row < blocked; row += 4)
             {
-                FourRows(weights + (column * (inputs + 1)), inputs, floor, x + (row * xStride), xStride, y + (row * yStride) + column, yStride);
+                FourRows(
+                    weights + (column * (inputs + 1)),
+                    inputs,
+                    floor,
+                    x + (row * xStride),
+                    xStride,
+                    y + (row * yStride) + column,
+                    yStride
+                );
             }
         }
 
@@ -34,7 +54,17 @@ internal static unsafe class MatrixKernel<TLanes, T>
 
     /// <summary>For a layer of a few outputs, which would leave a panel empty. Its weights lie row by row, then its biases.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Narrow(float* weights, nint inputs, nint outputs, float floor, float* x, nint xStride, float* y, nint yStride, nint rows)
+    public static void Narrow(
+        float* weights,
+        nint inputs,
+        nint outputs,
+        float floor,
+        float* x,
+        nint xStride,
+        float* y,
+        nint yStride,
+        nint rows
+    )
     {
         for (nint row = 0; row < rows; row++, x += xStride, y += yStride)
         {
@@ -63,13 +93,26 @@ internal static unsafe class MatrixKernel<TLanes, T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void FourRows(float* w, nint inputs, float floor, float* x, nint xStride, float* y, nint yStride)
     {
-        T a0 = TLanes.Load(w), a1 = TLanes.Load(w + TLanes.Count), b0 = a0, b1 = a1, c0 = a0, c1 = a1, d0 = a0, d1 = a1;
-        float* xb = x + xStride, xc = xb + xStride, xd = xc + xStride;
+        T a0 = TLanes.Load(w),
+            a1 = TLanes.Load(w + TLanes.Count),
+            b0 = a0,
+            b1 = a1,
+            c0 = a0,
+            c1 = a1,
+            d0 = a0,
+            d1 = a1;
+        float* xb = x + xStride,
+            xc = xb + xStride,
+            xd = xc + xStride;
         for (nint i = 0; i < inputs; i++)
         {
             w += 2 * TLanes.Count;
-            T w0 = TLanes.Load(w), w1 = TLanes.Load(w + TLanes.Count);
-            T a = TLanes.Broadcast(x[i]), b = TLanes.Broadcast(xb[i]), c = TLanes.Broadcast(xc[i]), d = TLanes.Broadcast(xd[i]);
+            T w0 = TLanes.Load(w),
+                w1 = TLanes.Load(w + TLanes.Count);
+            T a = TLanes.Broadcast(x[i]),
+                b = TLanes.Broadcast(xb[i]),
+                c = TLanes.Broadcast(xc[i]),
+                d = TLanes.Broadcast(xd[i]);
             a0 = TLanes.MultiplyAdd(w0, a, a0);
             a1 = TLanes.MultiplyAdd(w1, a, a1);
             b0 = TLanes.MultiplyAdd(w0, b, b0);
@@ -91,7 +134,10 @@ internal static unsafe class MatrixKernel<TLanes, T>
     private static void OneRow(float* w, nint panel, nint inputs, float floor, float* x, float* y)
     {
         var v = w + panel;
-        T a0 = TLanes.Load(w), a1 = TLanes.Load(w + TLanes.Count), a2 = TLanes.Load(v), a3 = TLanes.Load(v + TLanes.Count);
+        T a0 = TLanes.Load(w),
+            a1 = TLanes.Load(w + TLanes.Count),
+            a2 = TLanes.Load(v),
+            a3 = TLanes.Load(v + TLanes.Count);
         for (nint i = 0; i < inputs; i++)
         {
             w += 2 * TLanes.Count;

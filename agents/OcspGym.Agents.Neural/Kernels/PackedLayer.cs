@@ -23,14 +23,19 @@ internal sealed unsafe class PackedLayer
         var width = 2 * (Vector512.IsHardwareAccelerated ? Lanes512.Count : PortableLanes.Count);
         PaddedSize = narrow ? OutputSize : (OutputSize + (2 * width) - 1) / (2 * width) * 2 * width;
         _multiply = Vector512.IsHardwareAccelerated
-            ? narrow ? &MatrixKernel<Lanes512, Vector512<float>>.Narrow : (Multiply)(&MatrixKernel<Lanes512, Vector512<float>>.Wide)
-            : narrow ? &MatrixKernel<PortableLanes, Vector<float>>.Narrow : (Multiply)(&MatrixKernel<PortableLanes, Vector<float>>.Wide);
+            ? narrow
+                ? &MatrixKernel<Lanes512, Vector512<float>>.Narrow
+                : (Multiply)(&MatrixKernel<Lanes512, Vector512<float>>.Wide)
+            : narrow
+                ? &MatrixKernel<PortableLanes, Vector<float>>.Narrow
+                : (Multiply)(&MatrixKernel<PortableLanes, Vector<float>>.Wide);
 
         // Pinned, so that the weights can start on a cache line and stay there.
         _weights = GC.AllocateArray<float>(checked((PaddedSize * (InputSize + 1)) + LineFloats), pinned: true);
         _start = (int)(-(nint)Unsafe.AsPointer(ref _weights[0]) / sizeof(float) & (LineFloats - 1));
         var packed = _weights.AsSpan(_start);
-        ReadOnlySpan<float> weights = layer.Weights.Span, biases = layer.Biases.Span;
+        ReadOnlySpan<float> weights = layer.Weights.Span,
+            biases = layer.Biases.Span;
         if (narrow)
         {
             weights.CopyTo(packed);
@@ -59,9 +64,23 @@ internal sealed unsafe class PackedLayer
     public void Run(ReadOnlySpan<float> inputs, int inputStride, int rows, Span<float> outputs, int outputStride)
     {
         // Slicing checks the bounds that the kernel does not.
-        fixed (float* weights = &_weights[_start], x = inputs[..(((rows - 1) * inputStride) + InputSize)], y = outputs[..(((rows - 1) * outputStride) + PaddedSize)])
+        fixed (
+            float* weights = &_weights[_start],
+                x = inputs[..(((rows - 1) * inputStride) + InputSize)],
+                y = outputs[..(((rows - 1) * outputStride) + PaddedSize)]
+        )
         {
-            _multiply(weights, InputSize, PaddedSize, _layer.Activation == Activation.Relu ? 0 : float.NegativeInfinity, x, inputStride, y, outputStride, rows);
+            _multiply(
+                weights,
+                InputSize,
+                PaddedSize,
+                _layer.Activation == Activation.Relu ? 0 : float.NegativeInfinity,
+                x,
+                inputStride,
+                y,
+                outputStride,
+                rows
+            );
         }
 
         for (var row = 0; _layer.Activation is not (Activation.Identity or Activation.Relu) && row < rows; row++)

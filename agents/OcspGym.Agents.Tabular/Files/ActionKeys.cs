@@ -29,7 +29,9 @@ internal static class ActionKeys
         }
 
         Require.That(labels.Length == count, $"Its actions are {Messages.List(labels)}, but the environment has {count}, numbered from 0.");
-        request.Note($"The actions {Messages.List(labels)} are taken, in that order, as {(request.ActionNames is null ? Messages.Invariant($"0 to {count - 1}") : Messages.List(request.ActionNames))}.");
+        request.Note(
+            $"The actions {Messages.List(labels)} are taken, in that order, as {(request.ActionNames is null ? Messages.Invariant($"0 to {count - 1}") : Messages.List(request.ActionNames))}."
+        );
         return (inOrder, count);
     }
 }

@@ -17,12 +17,21 @@ internal static class Bins
         var (shape, spec) = (TableFit.ShapeOf(array, request), request.Spec);
         var bins = request.Shape ?? shape[..^1];
         Require.That(
-            TableRequest.Product(bins) == TableRequest.Product(shape[..^1]) && (shape.Length == 2 || bins.SequenceEqual(shape.AsSpan(..^1))),
-            $"Its table is {Messages.Shape(shape)}, which does not fit shape={spec.GetString("shape")}.");
+            TableRequest.Product(bins) == TableRequest.Product(shape[..^1])
+                && (shape.Length == 2 || bins.SequenceEqual(shape.AsSpan(..^1))),
+            $"Its table is {Messages.Shape(shape)}, which does not fit shape={spec.GetString("shape")}."
+        );
         if (bins.Length != box.FlatSize || shape[^1] != request.ActionCount)
         {
-            var error = TableFit.Mismatch(shape, request, Messages.Invariant($"continuous states of {box.FlatSize} dimensions, each of which needs an axis,"), bins.Length == box.FlatSize);
-            throw shape is [_, var actions] && actions == request.ActionCount ? Require.Error($"{error.Message} If it is a flattened grid, give the bins of each dimension, as in shape=20+20.") : error;
+            var error = TableFit.Mismatch(
+                shape,
+                request,
+                Messages.Invariant($"continuous states of {box.FlatSize} dimensions, each of which needs an axis,"),
+                bins.Length == box.FlatSize
+            );
+            throw shape is [_, var actions] && actions == request.ActionCount
+                ? Require.Error($"{error.Message} If it is a flattened grid, give the bins of each dimension, as in shape=20+20.")
+                : error;
         }
 
         var (low, high) = (Ends(spec, "low", box.Low), Ends(spec, "high", box.High));
@@ -33,17 +42,24 @@ internal static class Bins
         {
             var given = spec.GetDoubles(EdgesOption(axis));
             edges[axis] = given is null ? Uniform(axis, bins[axis], low[axis], high[axis], rule) : Inner(axis, bins[axis], given, rule);
-            described[axis] = Messages.Invariant($"{bins[axis]} {(given is null ? string.Create(CultureInfo.InvariantCulture, $"uniform bins over [{low[axis]:G6}, {high[axis]:G6}]") : "bins at the given edges")}");
+            described[axis] = Messages.Invariant(
+                $"{bins[axis]} {(given is null ? string.Create(CultureInfo.InvariantCulture, $"uniform bins over [{low[axis]:G6}, {high[axis]:G6}]") : "bins at the given edges")}"
+            );
         }
 
-        request.Note($"The table is read as a discretised agent: {string.Join(", then ", described)} (binning={rule}). If it was trained with other bins, give low= and high=, or edges0=; for np.digitize on np.linspace, give binning=digitize.");
+        request.Note(
+            $"The table is read as a discretised agent: {string.Join(", then ", described)} (binning={rule}). If it was trained with other bins, give low= and high=, or edges0=; for np.digitize on np.linspace, give binning=digitize."
+        );
         return new DiscretizedQTable(TableFit.ToTable(array, request), edges);
     }
 
     private static double[] Ends(Spec spec, string option, FloatVector bounds)
     {
         var given = spec.GetDoubles(option);
-        Require.That(given is null || given.Length == bounds.Count, $"The option '{option}' needs {bounds.Count} numbers joined with +, one per dimension, but has {given!.Length}.");
+        Require.That(
+            given is null || given.Length == bounds.Count,
+            $"The option '{option}' needs {bounds.Count} numbers joined with +, one per dimension, but has {given!.Length}."
+        );
         return given ?? [.. bounds.Select(bound => (double)bound)];
     }
 
@@ -51,7 +67,8 @@ internal static class Bins
     {
         Require.That(
             bins == 1 || (low > -Unbounded && high < Unbounded),
-            $"Dimension {axis} of the environment has no bounds, so its {bins} bins cannot be placed. Give the range that the table was trained on, as low=A+B+... and high=A+B+..., or give {EdgesOption(axis)}=.");
+            $"Dimension {axis} of the environment has no bounds, so its {bins} bins cannot be placed. Give the range that the table was trained on, as low=A+B+... and high=A+B+..., or give {EdgesOption(axis)}=."
+        );
         Require.That(bins == 1 || low < high, $"Dimension {axis} needs low below high, but has {low} and {high}.");
         var (parts, shift) = rule switch
         {
@@ -59,16 +76,21 @@ internal static class Bins
             "round" => (bins - 1, 0.5),
             "digitize" => (bins - 1, 1),
             "digitize-1" => (bins - 1, 0),
-            _ => throw Require.Error($"There is no binning {Messages.Quote(rule)}. {Spelling.Hint(rule, ["floor", "round", "digitize", "digitize-1"])}"),
+            _ => throw Require.Error(
+                $"There is no binning {Messages.Quote(rule)}. {Spelling.Hint(rule, ["floor", "round", "digitize", "digitize-1"])}"
+            ),
         };
         return [.. Enumerable.Range(1, bins - 1).Select(i => low + ((i - shift) * ((high - low) / parts)))];
     }
 
-    private static double[] Inner(int axis, int bins, double[] edges, string rule) => (edges.Length - bins, rule) switch
-    {
-        (-1, _) => edges,
-        (1, _) or (0, "digitize-1") => edges[1..bins],
-        (0, "digitize") => edges[..^1],
-        _ => throw Require.Error($"Dimension {axis} has {bins} bins, so {EdgesOption(axis)} needs {bins - 1} edges between them, {bins + 1} with the ends, or {bins} with binning=digitize or digitize-1. It has {edges.Length}."),
-    };
+    private static double[] Inner(int axis, int bins, double[] edges, string rule) =>
+        (edges.Length - bins, rule) switch
+        {
+            (-1, _) => edges,
+            (1, _) or (0, "digitize-1") => edges[1..bins],
+            (0, "digitize") => edges[..^1],
+            _ => throw Require.Error(
+                $"Dimension {axis} has {bins} bins, so {EdgesOption(axis)} needs {bins - 1} edges between them, {bins + 1} with the ends, or {bins} with binning=digitize or digitize-1. It has {edges.Length}."
+            ),
+        };
 }

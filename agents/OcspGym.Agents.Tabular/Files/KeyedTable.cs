@@ -17,7 +17,10 @@ internal sealed class KeyedTable(TableRequest request, bool inOrder)
 
     public void Add(string state, string action, double value)
     {
-        Require.That(_cells.Count < Limits.Objects && state.Length + action.Length < 4096, $"It has more than {Limits.Objects} labelled values, or a label of over 4,000 characters. Save it with numpy.save.");
+        Require.That(
+            _cells.Count < Limits.Objects && state.Length + action.Length < 4096,
+            $"It has more than {Limits.Objects} labelled values, or a label of over 4,000 characters. Save it with numpy.save."
+        );
         (state, action) = _transpose ? (action, state) : (state, action);
         _states.TryAdd(state, _states.Count, out var row);
         _actions.TryAdd(action, _actions.Count, out var column);
@@ -36,9 +39,17 @@ internal sealed class KeyedTable(TableRequest request, bool inOrder)
     public NdArray ToArray()
     {
         Require.That(_cells.Count > 0, $"Its table is empty.");
-        if (_actions.Count > request.ActionCount || (_actions.Count < request.ActionCount && _cells.Count == (long)_states.Count * _actions.Count))
+        if (
+            _actions.Count > request.ActionCount
+            || (_actions.Count < request.ActionCount && _cells.Count == (long)_states.Count * _actions.Count)
+        )
         {
-            throw TableFit.Mismatch([_states.Count, _actions.Count], request, request.StateCount is { } count ? Messages.Invariant($"{count} states") : "continuous states", _actions.Count == request.StateCount);
+            throw TableFit.Mismatch(
+                [_states.Count, _actions.Count],
+                request,
+                request.StateCount is { } count ? Messages.Invariant($"{count} states") : "continuous states",
+                _actions.Count == request.StateCount
+            );
         }
 
         var (rows, axes) = StateKeys.Number([.. _states.Keys], request, inOrder);
@@ -51,19 +62,32 @@ internal sealed class KeyedTable(TableRequest request, bool inOrder)
         foreach (var (state, action, value) in _cells)
         {
             var at = (rows[state] * actionCount) + columns[action];
-            Require.That(!given[at], $"State {Messages.Quote(_states.GetAt(state).Key)} has two values for action {Messages.Quote(_actions.GetAt(action).Key)}. Keep one row for each state.");
+            Require.That(
+                !given[at],
+                $"State {Messages.Quote(_states.GetAt(state).Key)} has two values for action {Messages.Quote(_actions.GetAt(action).Key)}. Keep one row for each state."
+            );
             (values[at], given[at]) = (value, true);
         }
 
         // A table that was filled as states were visited has gaps. One that simply stops is a smaller environment's.
-        if (missing is null && rows.Length < stateCount && rows.Max() == rows.Length - 1 && axes.Length == 1 && (inOrder || rows.Length * 2 <= stateCount))
+        if (
+            missing is null
+            && rows.Length < stateCount
+            && rows.Max() == rows.Length - 1
+            && axes.Length == 1
+            && (inOrder || rows.Length * 2 <= stateCount)
+        )
         {
-            throw Require.Error($"It has only the first {rows.Length} of the environment's {stateCount} states. It is another environment's agent, or is cut off. If the rest were never visited, give missing=0.");
+            throw Require.Error(
+                $"It has only the first {rows.Length} of the environment's {stateCount} states. It is another environment's agent, or is cut off. If the rest were never visited, give missing=0."
+            );
         }
 
         if (_cells.Count < values.Length)
         {
-            request.Note($"The table has {rows.Length} of {stateCount} states; the {values.Length - _cells.Count} values that it lacks are taken as {missing ?? 0} (option missing=).");
+            request.Note(
+                $"The table has {rows.Length} of {stateCount} states; the {values.Length - _cells.Count} values that it lacks are taken as {missing ?? 0} (option missing=)."
+            );
         }
 
         // The caller moves the actions last again.

@@ -16,33 +16,54 @@ internal sealed class Sheet
         var all = new List<TextRow>();
         foreach (var row in source)
         {
-            Require.That((cells += row.Cells.Length) <= Limits.Objects, $"It has more than {Limits.Objects} cells, which is the limit for text. Save it with numpy.save.");
+            Require.That(
+                (cells += row.Cells.Length) <= Limits.Objects,
+                $"It has more than {Limits.Objects} cells, which is the limit for text. Save it with numpy.save."
+            );
             all.Add(row);
         }
 
         var numeric = all.FindAll(row => !row.IsComment && Array.Exists(row.Cells, IsNumber));
         Require.That(
             numeric.Count > 0,
-            $"It is text with no table of numbers; it begins {Messages.Quote(string.Join(' ', all.FirstOrDefault().Cells ?? []))}. If it came from a download, check the link.");
-        _margin = numeric.CountBy(row => Array.FindIndex(row.Cells, cell => cell.Length > 0)).OrderBy(entry => -entry.Value).ThenBy(entry => entry.Key).First().Key;
+            $"It is text with no table of numbers; it begins {Messages.Quote(string.Join(' ', all.FirstOrDefault().Cells ?? []))}. If it came from a download, check the link."
+        );
+        _margin = numeric
+            .CountBy(row => Array.FindIndex(row.Cells, cell => cell.Length > 0))
+            .OrderBy(entry => -entry.Value)
+            .ThenBy(entry => entry.Key)
+            .First()
+            .Key;
         Width = Math.Max(1, numeric.CountBy(Length).OrderBy(entry => -entry.Value).ThenBy(entry => -entry.Key).First().Key);
 
         // Above a header of words, anything that is not as wide is a title. Elsewhere whatever is mostly numbers is data,
         // so that a damaged first row is an error.
         var firstFull = all.FindIndex(row => !row.IsComment && Length(row) == Width);
-        var start = all.FindIndex(firstFull >= 0 && !Array.Exists(all[firstFull].Cells, IsNumber) ? firstFull : 0, row => !row.IsComment && row.Cells.Count(IsNumber) * 2 >= Math.Min(Width, 4) && (Length(row) > 1 || Width == 1));
+        var start = all.FindIndex(firstFull >= 0 && !Array.Exists(all[firstFull].Cells, IsNumber) ? firstFull : 0, row =>
+            !row.IsComment && row.Cells.Count(IsNumber) * 2 >= Math.Min(Width, 4) && (Length(row) > 1 || Width == 1)
+        );
         Require.That(start >= 0, $"It is text with no table of numbers. Give a row per state and a column per action.");
         var end = all.FindLastIndex(row => !row.IsComment && (Length(row) > 1 || Array.Exists(row.Cells, IsNumber)));
         Rows = all[start..(end + 1)].FindAll(row => !row.IsComment);
-        var above = all[..start].FindLastIndex(row => Length(row) == Width || (Length(row) == Width - 1 && Width > 2) || (Length(row) > Width && row.Cells.Length == all[start].Cells.Length));
-        var header = FirstRowIsHeader(request, hasNames: above >= 0) ? Rows[0] : above >= 0 ? all[above] : default;
+        var above = all[..start]
+            .FindLastIndex(row =>
+                Length(row) == Width
+                || (Length(row) == Width - 1 && Width > 2)
+                || (Length(row) > Width && row.Cells.Length == all[start].Cells.Length)
+            );
+        var header =
+            FirstRowIsHeader(request, hasNames: above >= 0) ? Rows[0]
+            : above >= 0 ? all[above]
+            : default;
         if (header.Cells is not null)
         {
             // R and pandas' to_string give the index column no cell in the header.
             (_header, HeaderIsShort) = ([.. header.Cells.Skip(_margin).Take(Math.Min(Width, Length(header)))], Length(header) < Width);
             if (Length(header) > Width)
             {
-                request.Note($"Left out, as they are empty: {Messages.List(header.Cells.Skip(_margin + Width).Take(Length(header) - Width))}.");
+                request.Note(
+                    $"Left out, as they are empty: {Messages.List(header.Cells.Skip(_margin + Width).Take(Length(header) - Width))}."
+                );
             }
 
             Rows.RemoveAll(row => row.Line == header.Line || (row.Cells.SequenceEqual(header.Cells) && !IsNumber(Cell(row, 0))));
@@ -59,7 +80,8 @@ internal sealed class Sheet
         {
             Require.That(
                 Length(row) == Width && row.Cells.Take(_margin).All(cell => cell.Length == 0),
-                $"Line {row.Line} has {row.Cells.Count(cell => cell.Length > 0)} values, but the other rows have {Width}. {(row.Line == Rows[^1].Line ? "The file may be cut off; download or save it again." : "Give every row a value for each action.")}");
+                $"Line {row.Line} has {row.Cells.Count(cell => cell.Length > 0)} values, but the other rows have {Width}. {(row.Line == Rows[^1].Line ? "The file may be cut off; download or save it again." : "Give every row a value for each action.")}"
+            );
         }
     }
 
@@ -70,16 +92,23 @@ internal sealed class Sheet
     public bool HeaderIsShort { get; }
 
     /// <summary>A column's name, or null where the header does not cover every column.</summary>
-    public string? Name(int column) => _header is null || _header.Length < Width - 1 || _header.Length > Width ? null : HeaderIsShort ? _header.ElementAtOrDefault(column - 1) : _header[column];
+    public string? Name(int column) =>
+        _header is null || _header.Length < Width - 1 || _header.Length > Width ? null
+        : HeaderIsShort ? _header.ElementAtOrDefault(column - 1)
+        : _header[column];
 
     public string Cell(TextRow row, int column) => row.Cells.ElementAtOrDefault(_margin + column) ?? "";
 
     public double? TryNumber(string cell) => NumberText.Parse(cell, _decimalComma);
 
-    public string Label(TextRow row, int column) => Data.Integer(TryNumber(Cell(row, column))) is { } whole ? Messages.Invariant($"{whole}") : Cell(row, column);
+    public string Label(TextRow row, int column) =>
+        Data.Integer(TryNumber(Cell(row, column))) is { } whole ? Messages.Invariant($"{whole}") : Cell(row, column);
 
-    public double Number(TextRow row, int column) => TryNumber(Cell(row, column)) ?? throw Require.Error(
-        $"Line {row.Line}, column {_margin + column + 1} has {(Cell(row, column).Length == 0 ? "nothing" : Messages.Quote(Cell(row, column)))}, where a number{(_decimalComma ? " with a decimal comma" : "")} belongs.");
+    public double Number(TextRow row, int column) =>
+        TryNumber(Cell(row, column))
+        ?? throw Require.Error(
+            $"Line {row.Line}, column {_margin + column + 1} has {(Cell(row, column).Length == 0 ? "nothing" : Messages.Quote(Cell(row, column)))}, where a number{(_decimalComma ? " with a decimal comma" : "")} belongs."
+        );
 
     /// <summary>Moves a column before the others.</summary>
     public void MoveToFront(int column)
@@ -93,10 +122,15 @@ internal sealed class Sheet
     }
 
     /// <summary>Whether most of a column is words.</summary>
-    public bool IsText(int column) => Rows.Take(1000).Count(row => Cell(row, column).Length > 0 && !IsNumber(Cell(row, column))) * 2 > Math.Min(1000, Rows.Count);
+    public bool IsText(int column) =>
+        Rows.Take(1000).Count(row => Cell(row, column).Length > 0 && !IsNumber(Cell(row, column))) * 2 > Math.Min(1000, Rows.Count);
 
     private static bool CountsUp(IEnumerable<string> cells) =>
-        cells.Any() && (cells.SequenceEqual(cells.Select((_, i) => Messages.Invariant($"{i}"))) || cells.SequenceEqual(cells.Select((_, i) => Messages.Invariant($"{i + 1}"))));
+        cells.Any()
+        && (
+            cells.SequenceEqual(cells.Select((_, i) => Messages.Invariant($"{i}")))
+            || cells.SequenceEqual(cells.Select((_, i) => Messages.Invariant($"{i + 1}")))
+        );
 
     private bool IsNumber(string cell) => TryNumber(cell) is not null;
 
@@ -122,12 +156,22 @@ internal sealed class Sheet
         if (!CountsUp(first[labels..]))
         {
             // Actions named by their effect, as in state,-1,0,1.
-            return labels > 0 && !hasNames && labels < first.Length && Array.TrueForAll(first[..labels], IndexColumns.IsIndexName)
+            return labels > 0
+                && !hasNames
+                && labels < first.Length
+                && Array.TrueForAll(first[..labels], IndexColumns.IsIndexName)
                 && (first[0].Length > 0 || Rows.Skip(1).DistinctBy(row => Cell(row, 0)).Count() == Rows.Count - 1);
         }
 
-        var rest = Rows.Skip(1).SelectMany(row => row.Cells.Skip(_margin + labels).Take(Width - labels)).Select(cell => !int.TryParse(cell, out _)).ToList();
-        if (first.Length == Width - 1 || (labels > 0 && (IndexColumns.IsIndexName(first[0]) || IsNumber(Cell(Rows[1], 0)))) || Rows.Count - 1 == request.StateCount)
+        var rest = Rows.Skip(1)
+            .SelectMany(row => row.Cells.Skip(_margin + labels).Take(Width - labels))
+            .Select(cell => !int.TryParse(cell, out _))
+            .ToList();
+        if (
+            first.Length == Width - 1
+            || (labels > 0 && (IndexColumns.IsIndexName(first[0]) || IsNumber(Cell(Rows[1], 0))))
+            || Rows.Count - 1 == request.StateCount
+        )
         {
             return true;
         }
@@ -137,7 +181,10 @@ internal sealed class Sheet
             return false;
         }
 
-        Require.That(rest.Contains(true), $"Line {Rows[0].Line} may be a header that numbers the actions, or the first state's values. Give header=true or header=false.");
+        Require.That(
+            rest.Contains(true),
+            $"Line {Rows[0].Line} may be a header that numbers the actions, or the first state's values. Give header=true or header=false."
+        );
         return true;
     }
 }

@@ -9,16 +9,29 @@ internal static class TableFit
     {
         var shape = ShapeOf(array, request);
         var (rows, actions) = (TableRequest.Product(shape[..^1]), shape[^1]);
-        if (request.StateCount is { } states && (rows != states || actions != (request.ActionCount ?? actions) || (shape.Length > 2 && request.Axes?.Length > 1 && !shape.AsSpan(..^1).SequenceEqual(request.Axes))))
+        if (
+            request.StateCount is { } states
+            && (
+                rows != states
+                || actions != (request.ActionCount ?? actions)
+                || (shape.Length > 2 && request.Axes?.Length > 1 && !shape.AsSpan(..^1).SequenceEqual(request.Axes))
+            )
+        )
         {
-            throw Mismatch(shape, request, Messages.Invariant($"{Messages.Shape(request.Axes ?? [states])} states"), TableRequest.Product(shape[1..]) == states);
+            throw Mismatch(
+                shape,
+                request,
+                Messages.Invariant($"{Messages.Shape(request.Axes ?? [states])} states"),
+                TableRequest.Product(shape[1..]) == states
+            );
         }
 
         if (shape.Length > 2 && !(request.Axes?.Length > 1))
         {
             Require.That(
                 request.StateCount is not null,
-                $"Its table is {Messages.Shape(shape)}, with several axes for the state. Load it with TabularAgent.Load and its environment, or give shape={string.Join('+', shape[..^1])} to number the cells row by row.");
+                $"Its table is {Messages.Shape(shape)}, with several axes for the state. Load it with TabularAgent.Load and its environment, or give shape={string.Join('+', shape[..^1])} to number the cells row by row."
+            );
             request.Note($"The table is {Messages.Shape(shape)}; its cells are numbered row by row, with the last axis running fastest.");
         }
 
@@ -31,17 +44,24 @@ internal static class TableFit
         Require.That(array.Count > 0, $"Its table is empty.");
         Require.That(
             array.Shape.Length > 1 && !(array.Shape[^1] == 1 && request.ActionCount > 1),
-            $"It has one number per state ({Messages.Shape(array.Shape)}), like a policy or state values. OCSP needs a value for each action: save the Q table, states × actions.");
+            $"It has one number per state ({Messages.Shape(array.Shape)}), like a policy or state values. OCSP needs a value for each action: save the Q table, states × actions."
+        );
         return request.Transpose ? [.. array.Shape[1..], array.Shape[0]] : array.Shape;
     }
 
     public static InvalidInputException Mismatch(int[] shape, TableRequest request, string states, bool restFits)
     {
-        var cause = shape[0] == request.ActionCount && restFits ? $"It is transposed: save it with the actions last, or {(request.Transpose ? "drop" : "add")} the option transpose=true."
-            : shape.Length == 2 && shape[0] == request.StateCount + 1 && shape[1] == request.ActionCount ? "It is another environment's agent, or a text table with a header of numbers (give header=true) or a row of totals."
-            : shape.Length == 2 && shape[0] < request.StateCount && shape[1] == request.ActionCount ? "It is another environment's agent, or is cut off; check the environment and its options."
+        var cause =
+            shape[0] == request.ActionCount && restFits
+                ? $"It is transposed: save it with the actions last, or {(request.Transpose ? "drop" : "add")} the option transpose=true."
+            : shape.Length == 2 && shape[0] == request.StateCount + 1 && shape[1] == request.ActionCount
+                ? "It is another environment's agent, or a text table with a header of numbers (give header=true) or a row of totals."
+            : shape.Length == 2 && shape[0] < request.StateCount && shape[1] == request.ActionCount
+                ? "It is another environment's agent, or is cut off; check the environment and its options."
             : "It is another environment's agent; check the environment and its options.";
-        return Require.Error($"Its table is {Messages.Shape(shape)}, but the environment has {states} and {request.ActionCount} actions. {cause}");
+        return Require.Error(
+            $"Its table is {Messages.Shape(shape)}, but the environment has {states} and {request.ActionCount} actions. {cause}"
+        );
     }
 
     public static QTable ToTable(NdArray array, TableRequest request)

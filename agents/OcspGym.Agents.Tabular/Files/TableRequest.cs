@@ -14,15 +14,25 @@ internal sealed class TableRequest
         Axes = env?.ObservationSpace is { } space and not Box ? AxesOf(space) : null;
         Starts = env is null ? [] : StartsOf(env.ObservationSpace);
         Shape = spec.GetInts("shape");
-        Require.That(Shape is null || Array.TrueForAll(Shape, size => size > 0), $"The option 'shape' needs sizes above 0, but is {spec.GetString("shape")}.");
+        Require.That(
+            Shape is null || Array.TrueForAll(Shape, size => size > 0),
+            $"The option 'shape' needs sizes above 0, but is {spec.GetString("shape")}."
+        );
         Limits.CheckValues(Product(Axes ?? []), "A table for this environment");
         Limits.CheckValues(Product(Shape ?? []), "A table of that shape");
-        Require.That(Shape is null || Axes is null || Product(Shape) == StateCount, $"shape={spec.GetString("shape")} makes {Product(Shape!)} states, but the environment has {StateCount}.");
+        Require.That(
+            Shape is null || Axes is null || Product(Shape) == StateCount,
+            $"shape={spec.GetString("shape")} makes {Product(Shape!)} states, but the environment has {StateCount}."
+        );
         Require.That(
             Shape is null || !(Axes?.Length > 1) || Shape.SequenceEqual(Axes),
-            $"The environment's states are {Messages.Shape(Axes!)}, so shape={spec.GetString("shape")} does not apply.");
+            $"The environment's states are {Messages.Shape(Axes!)}, so shape={spec.GetString("shape")} does not apply."
+        );
         var binning = spec.Options.Keys.FirstOrDefault(key => key is "low" or "high" or "binning" or "edges0");
-        Require.That(binning is null || Dimensions is not null, $"The option '{binning}' sets bins, which need an environment with Box observations.");
+        Require.That(
+            binning is null || Dimensions is not null,
+            $"The option '{binning}' sets bins, which need an environment with Box observations."
+        );
     }
 
     public Spec Spec { get; }
@@ -57,19 +67,23 @@ internal sealed class TableRequest
 
     public void Note(FormattableString text) => Notes.Add(Messages.Printable(Messages.Invariant(text)));
 
-    private static int[] StartsOf(Space space) => space switch
-    {
-        Discrete discrete => [discrete.Start],
-        MultiDiscrete several => [.. several.Starts],
-        TupleSpace tuple => [.. tuple.Spaces.SelectMany(StartsOf)],
-        _ => [],
-    };
+    private static int[] StartsOf(Space space) =>
+        space switch
+        {
+            Discrete discrete => [discrete.Start],
+            MultiDiscrete several => [.. several.Starts],
+            TupleSpace tuple => [.. tuple.Spaces.SelectMany(StartsOf)],
+            _ => [],
+        };
 
-    private static int[] AxesOf(Space space) => space switch
-    {
-        Discrete discrete => [discrete.Count],
-        MultiDiscrete several => [.. several.Counts],
-        TupleSpace tuple => [.. tuple.Spaces.SelectMany(AxesOf)],
-        _ => throw Require.Error($"A Q table needs states that are a Box, Discrete, MultiDiscrete or a tuple of discrete parts, but the environment has {space}."),
-    };
+    private static int[] AxesOf(Space space) =>
+        space switch
+        {
+            Discrete discrete => [discrete.Count],
+            MultiDiscrete several => [.. several.Counts],
+            TupleSpace tuple => [.. tuple.Spaces.SelectMany(AxesOf)],
+            _ => throw Require.Error(
+                $"A Q table needs states that are a Box, Discrete, MultiDiscrete or a tuple of discrete parts, but the environment has {space}."
+            ),
+        };
 }

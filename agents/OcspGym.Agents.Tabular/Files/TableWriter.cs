@@ -9,14 +9,17 @@ internal static class TableWriter
     public const string Format = "ocspgym.q-table";
     public const int Version = 1;
 
-    public static Action<Stream> For(string path, int states, int actions, double[] values) => Path.GetExtension(path).ToUpperInvariant() switch
-    {
-        ".NPY" => stream => Npy.Write(stream, [states, actions], values),
-        ".NPZ" => stream => Npz.Write(stream, Format, Version, "q_table", [states, actions], values),
-        ".JSON" => stream => WriteJson(stream, actions, values),
-        ".CSV" => stream => WriteCsv(stream, actions, values),
-        _ => throw Require.Error($"Cannot tell which format '{path}' should have. End its name with {string.Join(", ", QTable.Extensions)}."),
-    };
+    public static Action<Stream> For(string path, int states, int actions, double[] values) =>
+        Path.GetExtension(path).ToUpperInvariant() switch
+        {
+            ".NPY" => stream => Npy.Write(stream, [states, actions], values),
+            ".NPZ" => stream => Npz.Write(stream, Format, Version, "q_table", [states, actions], values),
+            ".JSON" => stream => WriteJson(stream, actions, values),
+            ".CSV" => stream => WriteCsv(stream, actions, values),
+            _ => throw Require.Error(
+                $"Cannot tell which format '{path}' should have. End its name with {string.Join(", ", QTable.Extensions)}."
+            ),
+        };
 
     // numpy.loadtxt skips a line that begins with #, and spreadsheets show it as a header.
     private static void WriteCsv(Stream stream, int actions, double[] values)

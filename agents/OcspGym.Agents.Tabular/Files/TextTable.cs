@@ -13,7 +13,8 @@ internal static class TextTable
         return Long(Records.FromText(text, ["action"]), request) ?? Wide(new Sheet(text.Rows(), text.DecimalComma, request), request);
     }
 
-    public static NdArray Read(Records records, TableRequest request) => Long(records, request) ?? Wide(new Sheet(records.AllRows, decimalComma: false, request), request);
+    public static NdArray Read(Records records, TableRequest request) =>
+        Long(records, request) ?? Wide(new Sheet(records.AllRows, decimalComma: false, request), request);
 
     private static NdArray? Long(Records? records, TableRequest request)
     {
@@ -25,9 +26,15 @@ internal static class TextTable
 
         Require.That(
             !records.Header.Any(name => Columns.Plain(name).StartsWith("next", StringComparison.Ordinal)),
-            $"It is a model or a log of transitions, not a table of action values. Use it as the environment or as the predictor.");
-        var value = records.Find(ValueNames) is >= 0 and var named ? named : action == records.Header.Length - 2 ? action + 1 : -1;
-        int[] state = records.Find(Columns.State) is >= 0 and var one ? [one] : [.. Enumerable.Range(0, action).Where(column => column != value && records.Header[column].Length > 0)];
+            $"It is a model or a log of transitions, not a table of action values. Use it as the environment or as the predictor."
+        );
+        var value =
+            records.Find(ValueNames) is >= 0 and var named ? named
+            : action == records.Header.Length - 2 ? action + 1
+            : -1;
+        int[] state = records.Find(Columns.State) is >= 0 and var one
+            ? [one]
+            : [.. Enumerable.Range(0, action).Where(column => column != value && records.Header[column].Length > 0)];
         if (value < 0 || state.Length == 0)
         {
             return null;
@@ -36,22 +43,34 @@ internal static class TextTable
         var table = new KeyedTable(request, inOrder: false);
         foreach (var row in records.Rows)
         {
-            table.Add(KeyedTable.Label(Array.ConvertAll(state, column => Label(records, row, column))), Label(records, row, action), records.Number(row, value));
+            table.Add(
+                KeyedTable.Label(Array.ConvertAll(state, column => Label(records, row, column))),
+                Label(records, row, action),
+                records.Number(row, value)
+            );
         }
 
         return table.ToArray();
     }
 
-    private static string Label(Records records, TextRow row, int column) => Data.Integer(records.TryNumber(row.Cells[column])) is { } whole ? Messages.Invariant($"{whole}") : records.Name(row, column);
+    private static string Label(Records records, TextRow row, int column) =>
+        Data.Integer(records.TryNumber(row.Cells[column])) is { } whole ? Messages.Invariant($"{whole}") : records.Name(row, column);
 
     private static NdArray Wide(Sheet sheet, TableRequest request)
     {
         var (index, keys) = IndexColumns.Find(sheet, request);
-        bool IsRemark(int column) => sheet.Name(column) is not null && sheet.Rows.TrueForAll(row => sheet.TryNumber(sheet.Cell(row, column)) is null && !sheet.Cell(row, column).Any(char.IsDigit));
-        int[] columns = [.. Enumerable.Range(index, sheet.Width - index).Where(column => !IsSummary(sheet.Name(column)) && !IsRemark(column))];
+        bool IsRemark(int column) =>
+            sheet.Name(column) is not null
+            && sheet.Rows.TrueForAll(row => sheet.TryNumber(sheet.Cell(row, column)) is null && !sheet.Cell(row, column).Any(char.IsDigit));
+        int[] columns =
+        [
+            .. Enumerable.Range(index, sheet.Width - index).Where(column => !IsSummary(sheet.Name(column)) && !IsRemark(column)),
+        ];
         if (columns.Length < sheet.Width - index)
         {
-            request.Note($"Left out, as no action's values: {Messages.List(Enumerable.Range(index, sheet.Width - index).Except(columns).Select(column => sheet.Name(column)!))}.");
+            request.Note(
+                $"Left out, as no action's values: {Messages.List(Enumerable.Range(index, sheet.Width - index).Except(columns).Select(column => sheet.Name(column)!))}."
+            );
         }
 
         double[] Values(TextRow row) => Array.ConvertAll(columns, column => sheet.Number(row, column));
@@ -65,7 +84,10 @@ internal static class TextTable
         var table = new KeyedTable(request, inOrder: true);
         foreach (var (number, row) in sheet.Rows.Index())
         {
-            var state = index == 0 ? request.StateNames?.ElementAtOrDefault(number) ?? Messages.Invariant($"{number + request.FirstState}") : KeyedTable.Label(Array.ConvertAll(keys, column => sheet.Label(row, column)));
+            var state =
+                index == 0
+                    ? request.StateNames?.ElementAtOrDefault(number) ?? Messages.Invariant($"{number + request.FirstState}")
+                    : KeyedTable.Label(Array.ConvertAll(keys, column => sheet.Label(row, column)));
             if (named)
             {
                 Array.ForEach(columns, column => table.Add(state, sheet.Name(column)!, sheet.Number(row, column)));
@@ -80,5 +102,15 @@ internal static class TextTable
     }
 
     private static bool IsSummary(string? name) =>
-        name is not null && DataMap.Plain(name) is "bestaction" or "greedyaction" or "optimalaction" or "policy" or "argmax" or "action" or "maxq" or "statevalue" or "visits";
+        name is not null
+        && DataMap.Plain(name)
+            is "bestaction"
+                or "greedyaction"
+                or "optimalaction"
+                or "policy"
+                or "argmax"
+                or "action"
+                or "maxq"
+                or "statevalue"
+                or "visits";
 }

@@ -31,41 +31,60 @@ internal static class CheckpointFile
     }
 
     public static void Save(string path, JsonObject settings, Action<BinaryWriter> write) => AtomicFile.Write(path, file =>
-    {
-        file.Position = BodyStart;
-        using (var body = new BinaryWriter(new BufferedStream(new DeflateStream(file, CompressionLevel.Fastest, leaveOpen: true))))
         {
-            body.Write(settings.ToJsonString());
-            write(body);
-        }
+            file.Position = BodyStart;
+            using (var body = new BinaryWriter(new BufferedStream(new DeflateStream(file, CompressionLevel.Fastest, leaveOpen: true))))
+            {
+                body.Write(settings.ToJsonString());
+                write(body);
+            }
 
-        file.Position = BodyStart;
-        var checksum = SHA256.HashData(file);
-        file.Position = 0;
-        file.Write([.. Signature, .. BitConverter.GetBytes(Version), .. checksum]);
-    });
+            file.Position = BodyStart;
+            var checksum = SHA256.HashData(file);
+            file.Position = 0;
+            file.Write([.. Signature, .. BitConverter.GetBytes(Version), .. checksum]);
+        });
 
     public static void Load(string path, JsonObject settings, Action<BinaryReader> read)
     {
         using var file = File.OpenRead(path);
         var header = new byte[BodyStart];
         file.ReadAtLeast(header, BodyStart, throwOnEndOfStream: false);
-        Require.That(header.AsSpan().StartsWith(Signature), $"'{path}' is not a DQN checkpoint, and was left as it is. Give the checkpoint another path.");
+        Require.That(
+            header.AsSpan().StartsWith(Signature),
+            $"'{path}' is not a DQN checkpoint, and was left as it is. Give the checkpoint another path."
+        );
         var version = BitConverter.ToInt32(header, Signature.Length);
-        Require.That(version <= Version, $"The checkpoint '{path}' has format version {version}, but this OcspGym reads up to {Version}. Update OcspGym.");
-        Require.That(header.AsSpan().EndsWith(SHA256.HashData(file)), $"The checkpoint '{path}' is damaged or cut short. Copy it again, or delete it to start afresh.");
+        Require.That(
+            version <= Version,
+            $"The checkpoint '{path}' has format version {version}, but this OcspGym reads up to {Version}. Update OcspGym."
+        );
+        Require.That(
+            header.AsSpan().EndsWith(SHA256.HashData(file)),
+            $"The checkpoint '{path}' is damaged or cut short. Copy it again, or delete it to start afresh."
+        );
 
         file.Position = BodyStart;
         using var body = new BinaryReader(new BufferedStream(new DeflateStream(file, CompressionMode.Decompress)));
         var saved = JsonNode.Parse(body.ReadString())!.AsObject();
-        var changes = saved.Concat(settings).Select(setting => setting.Key).Distinct()
+        var changes = saved
+            .Concat(settings)
+            .Select(setting => setting.Key)
+            .Distinct()
             .Where(name => !JsonNode.DeepEquals(saved[name], settings[name]))
-            .Select(name => $"{name} was {saved[name]?.ToJsonString() ?? "not set"} and is now {settings[name]?.ToJsonString() ?? "not set"}").ToList();
-        Require.That(changes.Count == 0, $"The checkpoint '{path}' is from other settings: {string.Join("; ", changes)}. Use the old settings, or another path to start afresh.");
+            .Select(name =>
+                $"{name} was {saved[name]?.ToJsonString() ?? "not set"} and is now {settings[name]?.ToJsonString() ?? "not set"}"
+            )
+            .ToList();
+        Require.That(
+            changes.Count == 0,
+            $"The checkpoint '{path}' is from other settings: {string.Join("; ", changes)}. Use the old settings, or another path to start afresh."
+        );
         read(body);
     }
 
     public static void WriteFloats(this BinaryWriter writer, ReadOnlySpan<float> values) => writer.Write(MemoryMarshal.AsBytes(values));
 
-    public static void ReadFloats(this BinaryReader reader, Span<float> values) => reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(values));
+    public static void ReadFloats(this BinaryReader reader, Span<float> values) =>
+        reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(values));
 }

@@ -38,7 +38,8 @@ internal sealed class DqnTrainer : IDisposable
 
     private double Elapsed => (double)_state.Steps / _options.Steps;
 
-    private double Epsilon => _state.Scales is null ? 1
+    private double Epsilon =>
+        _state.Scales is null ? 1
         : Elapsed >= _options.ExplorationFraction ? _options.FinalEpsilon
         : double.Lerp(1, _options.FinalEpsilon, Elapsed / _options.ExplorationFraction);
 
@@ -47,7 +48,11 @@ internal sealed class DqnTrainer : IDisposable
     // Acting through libtorch would cost more than learning does.
     private DenseNetwork Actor => _actor ??= _layout.ToNetwork(_learner.Weights, _state.Scales!);
 
-    public DqnResult Run(IReadOnlyDictionary<string, string> metadata, IProgress<DqnProgress>? progress, CancellationToken cancellationToken)
+    public DqnResult Run(
+        IReadOnlyDictionary<string, string> metadata,
+        IProgress<DqnProgress>? progress,
+        CancellationToken cancellationToken
+    )
     {
         if (File.Exists(_options.Checkpoint))
         {
@@ -71,7 +76,12 @@ internal sealed class DqnTrainer : IDisposable
 
         Save();
         var network = _layout.ToNetwork(_best, _state.Scales!, metadata);
-        var returns = _env.Play(network, ThoroughFactor * _options.EvaluationEpisodes, new(_options.Seed, JudgingStream), cancellationToken);
+        var returns = _env.Play(
+            network,
+            ThoroughFactor * _options.EvaluationEpisodes,
+            new(_options.Seed, JudgingStream),
+            cancellationToken
+        );
         return new(network, returns, _state.Curve, _state.ReachedTarget);
     }
 
@@ -82,7 +92,9 @@ internal sealed class DqnTrainer : IDisposable
         while (!_state.ReachedTarget && EvaluatedAt < _options.Steps)
         {
             cancellationToken.ThrowIfCancellationRequested();
-            var due = _state is { Episode: null, Scales: not null } && _state.Steps / _options.EvaluateEvery > EvaluatedAt / _options.EvaluateEvery;
+            var due =
+                _state is { Episode: null, Scales: not null }
+                && _state.Steps / _options.EvaluateEvery > EvaluatedAt / _options.EvaluateEvery;
             if (due || _state.Steps == _options.Steps)
             {
                 var point = Evaluate(cancellationToken);
@@ -127,7 +139,11 @@ internal sealed class DqnTrainer : IDisposable
         _state.Steps++;
         if (done)
         {
-            (_state.Episode, _state.Episodes, _state.TrainingReturn) = (null, _state.Episodes + 1, _state.TrainingReturn.Add(episode.Return));
+            (_state.Episode, _state.Episodes, _state.TrainingReturn) = (
+                null,
+                _state.Episodes + 1,
+                _state.TrainingReturn.Add(episode.Return)
+            );
         }
     }
 
@@ -162,7 +178,10 @@ internal sealed class DqnTrainer : IDisposable
             }
 
             var loss = _learner.Update(_batch, _options.LearningRate * double.Lerp(1, 0.1, Elapsed));
-            Require.That(double.IsFinite(loss), $"Training diverged at step {_state.Steps}: the loss is {loss}. Lower LearningRate or RewardScale.");
+            Require.That(
+                double.IsFinite(loss),
+                $"Training diverged at step {_state.Steps}: the loss is {loss}. Lower LearningRate or RewardScale."
+            );
             _state.Loss = _state.Loss.Add(loss);
         }
 
@@ -176,7 +195,13 @@ internal sealed class DqnTrainer : IDisposable
         var score = _env.Play(Actor, _options.EvaluationEpisodes, new(_options.Seed, ChoosingStream), cancellationToken).Average();
         if (score >= _options.TargetReturn)
         {
-            score = _env.Play(Actor, ThoroughFactor * _options.EvaluationEpisodes, new(_options.Seed, FirstConfirmingStream + _state.Curve.Count), cancellationToken).Average();
+            score = _env.Play(
+                    Actor,
+                    ThoroughFactor * _options.EvaluationEpisodes,
+                    new(_options.Seed, FirstConfirmingStream + _state.Curve.Count),
+                    cancellationToken
+                )
+                .Average();
             _state.ReachedTarget = score >= _options.TargetReturn;
         }
 
@@ -218,7 +243,10 @@ internal sealed class DqnTrainer : IDisposable
             _learner.Read(reader);
             _replay.Read(reader);
         });
-        Require.That(_state.Steps <= _options.Steps, $"The checkpoint '{path}' is at step {_state.Steps}, past the {_options.Steps} asked for. Ask for more steps, or use another path to start afresh.");
+        Require.That(
+            _state.Steps <= _options.Steps,
+            $"The checkpoint '{path}' is at step {_state.Steps}, past the {_options.Steps} asked for. Ask for more steps, or use another path to start afresh."
+        );
         (_rng, _savedAt) = (Rng.Restore(_state.Generator), _state.Steps);
         if (_state.Episode is { } episode)
         {

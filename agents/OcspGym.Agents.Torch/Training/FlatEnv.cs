@@ -42,7 +42,8 @@ internal abstract class FlatEnv(int size, int actionCount)
     }
 }
 
-internal sealed class FlatEnv<TObservation>(Env<TObservation, int> env, Discrete actions, int episodeSteps) : FlatEnv(env.ObservationSpace.FlatSize, actions.Count)
+internal sealed class FlatEnv<TObservation>(Env<TObservation, int> env, Discrete actions, int episodeSteps)
+    : FlatEnv(env.ObservationSpace.FlatSize, actions.Count)
 {
     private readonly int _limit = env.MaxEpisodeSteps ?? episodeSteps;
     private int _elapsed;
@@ -56,7 +57,10 @@ internal sealed class FlatEnv<TObservation>(Env<TObservation, int> env, Discrete
     public override (double Reward, bool Terminated, bool Done) Step(int action)
     {
         var step = env.Step(actions.Start + action);
-        Require.That(float.IsFinite((float)step.Reward), $"The environment gave a reward of {step.Reward} for action {actions.Start + action}. Rewards must be finite.");
+        Require.That(
+            float.IsFinite((float)step.Reward),
+            $"The environment gave a reward of {step.Reward} for action {actions.Start + action}. Rewards must be finite."
+        );
         See(step.Observation);
         return (step.Reward, step.Terminated, ++_elapsed >= _limit || step.Done);
     }
@@ -64,6 +68,9 @@ internal sealed class FlatEnv<TObservation>(Env<TObservation, int> env, Discrete
     private void See(TObservation observation)
     {
         env.ObservationSpace.Flatten(observation, Observation);
-        Require.That(Array.TrueForAll(Observation, float.IsFinite), $"The environment gave the observation {observation}. Observations must be finite.");
+        Require.That(
+            Array.TrueForAll(Observation, float.IsFinite),
+            $"The environment gave the observation {observation}. Observations must be finite."
+        );
     }
 }

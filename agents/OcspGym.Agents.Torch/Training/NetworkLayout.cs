@@ -12,7 +12,10 @@ internal sealed class NetworkLayout
     public NetworkLayout(int[] widths, double rewardScale)
     {
         (Widths, _rewardScale) = (widths, rewardScale);
-        Require.That(Layers.Sum(layer => (layer.Inputs + 1.0) * layer.Outputs) <= MostWeights, $"A network of widths {string.Join("-", widths)} has over {MostWeights} weights. Make the hidden layers narrower.");
+        Require.That(
+            Layers.Sum(layer => (layer.Inputs + 1.0) * layer.Outputs) <= MostWeights,
+            $"A network of widths {string.Join("-", widths)} has over {MostWeights} weights. Make the hidden layers narrower."
+        );
     }
 
     public int[] Widths { get; }
@@ -21,7 +24,13 @@ internal sealed class NetworkLayout
 
     /// <summary>PyTorch's usual start, but from our generator: libtorch's is shared with the user.</summary>
     public float[] InitialWeights(Rng rng) =>
-        [.. Layers.SelectMany(layer => Enumerable.Range(0, (layer.Inputs + 1) * layer.Outputs).Select(_ => (float)(rng.NextUniform(-1, 1) / Math.Sqrt(layer.Inputs))))];
+        [
+            .. Layers.SelectMany(layer =>
+                Enumerable
+                    .Range(0, (layer.Inputs + 1) * layer.Outputs)
+                    .Select(_ => (float)(rng.NextUniform(-1, 1) / Math.Sqrt(layer.Inputs)))
+            ),
+        ];
 
     /// <summary>The network from raw observations to values in the environment's units.</summary>
     public DenseNetwork ToNetwork(ReadOnlySpan<float> vector, InputScale[] scales, IReadOnlyDictionary<string, string>? metadata = null)

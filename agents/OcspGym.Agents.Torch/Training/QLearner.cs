@@ -48,7 +48,8 @@ internal sealed class QLearner : IDisposable
             TensorPrimitives.MultiplyAdd(Floats(targets), batch.Discounts, batch.Returns, Floats(targets));
         }
 
-        var values = Forward(_online, Copy<float>(batch.Observations, rows, ScalarType.Float32)).gather(1, Copy<long>(batch.Actions, rows, ScalarType.Int64));
+        var values = Forward(_online, Copy<float>(batch.Observations, rows, ScalarType.Float32))
+            .gather(1, Copy<long>(batch.Actions, rows, ScalarType.Int64));
         var loss = nn.functional.huber_loss(values, targets);
         loss.backward();
         nn.utils.clip_grad_norm_([_online], _options.MaxGradientNorm);

@@ -28,7 +28,10 @@ internal sealed class ReplayBuffer
 
     public ReplayBuffer(int capacity, int size)
     {
-        Require.That((long)capacity * size <= int.MaxValue / sizeof(float), $"A replay of {capacity} observations of {size} values would take over 2 GB. Lower ReplayCapacity to {int.MaxValue / sizeof(float) / size} or less.");
+        Require.That(
+            (long)capacity * size <= int.MaxValue / sizeof(float),
+            $"A replay of {capacity} observations of {size} values would take over 2 GB. Lower ReplayCapacity to {int.MaxValue / sizeof(float) / size} or less."
+        );
         (_size, _observations, _slots) = (size, new float[capacity * size], new Slot[capacity]);
     }
 
@@ -59,8 +62,7 @@ internal sealed class ReplayBuffer
             do
             {
                 at = rng.NextInt(_count);
-            }
-            while (_slots[at].Action < 0);
+            } while (_slots[at].Action < 0);
 
             batch.Actions[row] = _slots[at].Action;
             At(at).CopyTo(batch.Observations.AsSpan(row * _size));
@@ -72,8 +74,7 @@ internal sealed class ReplayBuffer
                 sum += discount * _slots[at].Reward;
                 discount = _slots[at].Terminated ? 0 : discount * gamma;
                 at = After(at);
-            }
-            while (++steps < returnSteps && _slots[at] is { Action: >= 0, Exploratory: false });
+            } while (++steps < returnSteps && _slots[at] is { Action: >= 0, Exploratory: false });
 
             (batch.Returns[row], batch.Discounts[row]) = ((float)sum, (float)discount);
             At(at).CopyTo(batch.Next.AsSpan(row * _size));

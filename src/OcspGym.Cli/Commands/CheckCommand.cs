@@ -11,7 +11,8 @@ internal static class CheckCommand
     private static readonly Option<string> Agent = Flag("--agent", Flags.Named, "Also check that this agent fits the environment.");
     private static readonly Option<string> Steps = Flag("--steps", "N", "The steps that each check may play. [default: 20000]");
 
-    public static Command Create() => Define("check", "Check an environment against the contract, and an agent's fit to it.", Run, Flags.Env, Agent, Steps, Flags.Seed);
+    public static Command Create() =>
+        Define("check", "Check an environment against the contract, and an agent's fit to it.", Run, Flags.Env, Agent, Steps, Flags.Seed);
 
     private static int Run(Call call)
     {
@@ -27,12 +28,20 @@ internal static class CheckCommand
         var passed = results.TrueForAll(result => result.Status != CheckStatus.Failed);
         if (call.Json)
         {
-            var checks = results.Select(result => new JsonObject { ["name"] = result.Name, ["status"] = Word(result), ["message"] = result.Message });
+            var checks = results.Select(result => new JsonObject
+            {
+                ["name"] = result.Name,
+                ["status"] = Word(result),
+                ["message"] = result.Message,
+            });
             Terminal.Json(new JsonObject { ["passed"] = passed, ["checks"] = new JsonArray([.. checks]) });
         }
         else
         {
-            Terminal.Table([["Check", "Result", "Detail"], .. results.Select(result => new[] { result.Name, Word(result), result.Message })]);
+            Terminal.Table([
+                ["Check", "Result", "Detail"],
+                .. results.Select(result => new[] { result.Name, Word(result), result.Message }),
+            ]);
         }
 
         return passed ? Exit.Done : Exit.Failed;
@@ -51,10 +60,25 @@ internal static class CheckCommand
         try
         {
             using var scenario = Flags.Open(env, agent, new() { Belief = "last" });
-            var play = scenario.Arm("always").Run(new() { Steps = options.Steps, Seeds = 1, Seed = options.Seed }, null, Stopping);
+            var play = scenario
+                .Arm("always")
+                .Run(
+                    new()
+                    {
+                        Steps = options.Steps,
+                        Seeds = 1,
+                        Seed = options.Seed,
+                    },
+                    null,
+                    Stopping
+                );
             Terminal.Remarks("note", scenario.Notes);
             Terminal.Remarks("warning", play.Warnings);
-            return new("agent", CheckStatus.Passed, $"It fits. Fully observed, it earns {(play.MeanReturn is { } value ? $"{value} per episode" : $"{play.MeanReward} per step")}.");
+            return new(
+                "agent",
+                CheckStatus.Passed,
+                $"It fits. Fully observed, it earns {(play.MeanReturn is { } value ? $"{value} per episode" : $"{play.MeanReward} per step")}."
+            );
         }
         catch (Exception error) when (error is InvalidInputException or EnvFailedException)
         {

@@ -7,7 +7,8 @@ namespace OcspGym.Cli;
 
 internal static class ListCommand
 {
-    public static Command Create() => Call.Define("list", "List the environments, agents, policies and predictors, with their options.", Run);
+    public static Command Create() =>
+        Call.Define("list", "List the environments, agents, policies and predictors, with their options.", Run);
 
     private static int Run(Call call)
     {
@@ -20,25 +21,44 @@ internal static class ListCommand
         ];
         if (call.Json)
         {
-            Terminal.Json(new JsonObject(groups.Select(group => KeyValuePair.Create<string, JsonNode?>(group.Key, new JsonArray([.. group.Entries.Select(ToJson)])))));
+            Terminal.Json(
+                new JsonObject(
+                    groups.Select(group =>
+                        KeyValuePair.Create<string, JsonNode?>(group.Key, new JsonArray([.. group.Entries.Select(ToJson)]))
+                    )
+                )
+            );
             return Exit.Done;
         }
 
         Terminal.Line("Write a name alone, or name:key=value,key=value. Lists inside a value use +.");
         foreach (var (_, flag, entries) in groups)
         {
-            Terminal.Table([[flag, "Default", "Meaning"], .. entries.SelectMany(entry => entry.Options
-                .Select(option => new[] { $"  {option.Name}=", option.Default, option.Description })
-                .Prepend([entry.Name, "", entry.Description]))]);
+            Terminal.Table([
+                [flag, "Default", "Meaning"],
+                .. entries.SelectMany(entry =>
+                    entry
+                        .Options.Select(option => new[] { $"  {option.Name}=", option.Default, option.Description })
+                        .Prepend([entry.Name, "", entry.Description])
+                ),
+            ]);
         }
 
         return Exit.Done;
     }
 
-    private static JsonNode ToJson(CatalogEntry entry) => new JsonObject
-    {
-        ["name"] = entry.Name,
-        ["description"] = entry.Description,
-        ["options"] = new JsonArray([.. entry.Options.Select(option => new JsonObject { ["name"] = option.Name, ["default"] = option.Default, ["description"] = option.Description })]),
-    };
+    private static JsonNode ToJson(CatalogEntry entry) =>
+        new JsonObject
+        {
+            ["name"] = entry.Name,
+            ["description"] = entry.Description,
+            ["options"] = new JsonArray([
+                .. entry.Options.Select(option => new JsonObject
+                {
+                    ["name"] = option.Name,
+                    ["default"] = option.Default,
+                    ["description"] = option.Description,
+                }),
+            ]),
+        };
 }

@@ -7,17 +7,31 @@ namespace OcspGym.Cli;
 internal static class RunCommand
 {
     private static readonly Option<string> Env = Flag("--env", Flags.Named, $"{Flags.Env.Description} [default, with no agent: Ring-v0]");
-    private static readonly Option<string> Policy = Flag("--policy", Flags.Named, "How to probe: ocsp, planned, a baseline or a saved policy. [default: ocsp]");
+    private static readonly Option<string> Policy = Flag(
+        "--policy",
+        Flags.Named,
+        "How to probe: ocsp, planned, a baseline or a saved policy. [default: ocsp]"
+    );
     private static readonly Option<string> Alpha = Flag("--alpha", "X", "The share of outages that may be missed. [default: 0.3]");
     private static readonly Option<string> Seeds = Flags.Seeds(1);
     private static readonly Option<string> Trace = Flag("--trace", "FILE", "Write a CSV row for each step of the one run.");
 
     public static Command Create() =>
-        Define("run", "Wrap an agent and evaluate it.", Run, [Env, Flags.Agent, Policy, Alpha, .. Flags.Rule, Flags.Steps, Seeds, Flags.Seed, Flags.Threads, Trace]);
+        Define(
+            "run",
+            "Wrap an agent and evaluate it.",
+            Run,
+            [Env, Flags.Agent, Policy, Alpha, .. Flags.Rule, Flags.Steps, Seeds, Flags.Seed, Flags.Threads, Trace]
+        );
 
     private static int Run(Call call)
     {
-        var env = call.Text(Env) ?? (call.Text(Flags.Agent) is null ? "Ring-v0" : throw new InvalidInputException("--env is missing. Name the environment that the agent was trained on."));
+        var env = call.Text(Env)
+            ?? (
+                call.Text(Flags.Agent) is null
+                    ? "Ring-v0"
+                    : throw new InvalidInputException("--env is missing. Name the environment that the agent was trained on.")
+            );
         var (runs, trace) = (call.Runs(call.Int(Seeds) ?? 1), call.Output(Trace));
         using var scenario = Flags.Open(env, call.Text(Flags.Agent), call.RuleOptions(call.Number(Alpha)));
         var arm = scenario.Arm(call.Text(Policy) ?? "ocsp");
@@ -32,7 +46,10 @@ internal static class RunCommand
         else
         {
             Terminal.Line($"{arm} on {env}, with the belief {scenario.BeliefName}: {runs.Seeds} × {runs.Steps:N0} steps");
-            Terminal.Table([["", runs.Seeds > 1 ? "Mean ± 95%" : "Value", "Meaning"], .. Rows(result, scenario.Options.Delta)]);
+            Terminal.Table([
+                ["", runs.Seeds > 1 ? "Mean ± 95%" : "Value", "Meaning"],
+                .. Rows(result, scenario.Options.Delta),
+            ]);
         }
 
         Terminal.Remarks("warning", result.Warnings);
@@ -42,18 +59,38 @@ internal static class RunCommand
     private static IEnumerable<string[]> Rows(ArmResult result, double delta)
     {
         yield return ["Probing rate", result.ProbingRate.ToString(3), "Share of steps on which the state was fetched"];
-        yield return ["Outages", $"{result.Runs.Average(run => run.Outages):N0}", $"Steps on which acting blind would lose more than {result.Runs[0].Tolerance:G4}"];
-        yield return ["MQE", result.Mqe.ToString(3), $"Share of outages missed{(result.Alpha is { } alpha ? $"; the target is {alpha}" : "")}"];
+        yield return
+        [
+            "Outages",
+            $"{result.Runs.Average(run => run.Outages):N0}",
+            $"Steps on which acting blind would lose more than {result.Runs[0].Tolerance:G4}",
+        ];
+        yield return
+        [
+            "MQE",
+            result.Mqe.ToString(3),
+            $"Share of outages missed{(result.Alpha is { } alpha ? $"; the target is {alpha}" : "")}",
+        ];
         if (result.Alpha is not null)
         {
-            yield return ["Bound", result.Bound > 1 ? "above 1" : $"{result.Bound:F3}", $"The paper's limit on the MQE, at {100 * (1 - delta):0.####}% confidence"];
+            yield return
+            [
+                "Bound",
+                result.Bound > 1 ? "above 1" : $"{result.Bound:F3}",
+                $"The paper's limit on the MQE, at {100 * (1 - delta):0.####}% confidence",
+            ];
             yield return ["Certified", $"{result.Certified:F3}", "The limit that the agent itself can prove"];
         }
 
         yield return ["Reward", result.MeanReward.ToString(), "Per step"];
         if (result.MeanReturn is { } meanReturn)
         {
-            yield return ["Return", meanReturn.ToString(), $"Per episode, over {result.Runs.Average(run => run.Episodes):N0} episodes a run"];
+            yield return
+            [
+                "Return",
+                meanReturn.ToString(),
+                $"Per episode, over {result.Runs.Average(run => run.Episodes):N0} episodes a run",
+            ];
         }
     }
 }

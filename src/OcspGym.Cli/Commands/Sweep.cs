@@ -9,10 +9,25 @@ namespace OcspGym.Cli;
 /// <summary>What compare and paper share: running an experiment here, in shards or on Slurm, and printing what came of it.</summary>
 internal sealed class Sweep
 {
-    private static readonly Option<string> ShardFlag = Flag("--shard", "I/N", "Make only part I of N of the runs, counting from 0 or from 1, and write no report.");
-    private static readonly Option<bool> Merge = new("--merge") { Description = "Write the report from the runs that the shards left, and run nothing." };
-    private static readonly Option<string> SlurmFlag = Flag("--slurm", "N", "Submit the runs as a Slurm job array of N tasks, and a job that merges them.");
-    private static readonly Option<string> Sbatch = Repeatable("--sbatch", "OPTION", "Passed to sbatch; repeat it for more, as in --sbatch=--time=2:00:00.");
+    private static readonly Option<string> ShardFlag = Flag(
+        "--shard",
+        "I/N",
+        "Make only part I of N of the runs, counting from 0 or from 1, and write no report."
+    );
+    private static readonly Option<bool> Merge = new("--merge")
+    {
+        Description = "Write the report from the runs that the shards left, and run nothing.",
+    };
+    private static readonly Option<string> SlurmFlag = Flag(
+        "--slurm",
+        "N",
+        "Submit the runs as a Slurm job array of N tasks, and a job that merges them."
+    );
+    private static readonly Option<string> Sbatch = Repeatable(
+        "--sbatch",
+        "OPTION",
+        "Passed to sbatch; repeat it for more, as in --sbatch=--time=2:00:00."
+    );
 
     private readonly Call _call;
     private readonly Shard? _shard;
@@ -21,7 +36,10 @@ internal sealed class Sweep
     public Sweep(Call call)
     {
         (_call, _shard, _tasks) = (call, call.Text(ShardFlag) is { } text ? Shard.Parse(text) : null, call.Int(SlurmFlag));
-        if (new[] { _shard is not null, _tasks is not null, call.Has(Merge) }.Count(given => given) > 1 || (_tasks is null && call.All(Sbatch).Length > 0))
+        if (
+            new[] { _shard is not null, _tasks is not null, call.Has(Merge) }.Count(given => given) > 1
+            || (_tasks is null && call.All(Sbatch).Length > 0)
+        )
         {
             throw new InvalidInputException("Give only one of --shard, --merge and --slurm; --sbatch goes with --slurm.");
         }
@@ -34,14 +52,20 @@ internal sealed class Sweep
         experiment.Command = ["ocsp", .. Words(without: [.. Options, Flags.Json, Flags.Threads], "--out")];
         return _tasks is { } tasks ? Submit(experiment, folder, tasks)
             : _shard is not null ? RunShard(experiment, folder, _shard)
-            : Show(_call.Has(Merge) ? experiment.Merge(folder) : Work.Run("Comparing", work => experiment.Run(folder, work, Stopping)), folder);
+            : Show(
+                _call.Has(Merge) ? experiment.Merge(folder) : Work.Run("Comparing", work => experiment.Run(folder, work, Stopping)),
+                folder
+            );
     }
 
     private static int Conclude(IReadOnlyList<RunFailure> failures)
     {
         foreach (var cause in failures.GroupBy(failure => failure.Message))
         {
-            Terminal.Remark("error", $"{cause.First().Arm}, seed {cause.First().Seed}{(cause.Count() > 1 ? $", and {cause.Count() - 1} more runs" : "")}: {cause.Key}");
+            Terminal.Remark(
+                "error",
+                $"{cause.First().Arm}, seed {cause.First().Seed}{(cause.Count() > 1 ? $", and {cause.Count() - 1} more runs" : "")}: {cause.Key}"
+            );
         }
 
         if (failures.Count > 0)
@@ -64,7 +88,10 @@ internal sealed class Sweep
 
         if (results.Findings.Count > 0)
         {
-            Terminal.Table([["Claim", "Holds on", "Measured"], .. results.Findings.Select(finding => new[] { finding.Claim, $"{finding.Holds} of {finding.Instances}", finding.Detail })]);
+            Terminal.Table([
+                ["Claim", "Holds on", "Measured"],
+                .. results.Findings.Select(finding => new[] { finding.Claim, $"{finding.Holds} of {finding.Instances}", finding.Detail }),
+            ]);
         }
 
         if (results.Comparison is { } comparison)
@@ -80,7 +107,15 @@ internal sealed class Sweep
     private int RunShard(Experiment experiment, string folder, Shard shard)
     {
         var failures = Work.Run("Running a shard", work => experiment.RunShard(folder, shard, work, Stopping));
-        Say(new() { ["shard"] = shard.Index, ["shards"] = shard.Count, ["failed"] = failures.Count }, "The shard has ended. When all have, repeat the command with --merge in place of --shard.");
+        Say(
+            new()
+            {
+                ["shard"] = shard.Index,
+                ["shards"] = shard.Count,
+                ["failed"] = failures.Count,
+            },
+            "The shard has ended. When all have, repeat the command with --merge in place of --shard."
+        );
         return Conclude(failures);
     }
 
@@ -89,10 +124,21 @@ internal sealed class Sweep
         // Started as "dotnet ocsp.dll", the process is the host, which needs the assembly again.
         var host = Environment.ProcessPath!;
         string[] program = Path.GetFileNameWithoutExtension(host) == "dotnet" ? [host, typeof(Sweep).Assembly.Location] : [host];
-        var jobs = experiment.SubmitToSlurm(folder, tasks, [.. program, .. Words(without: [SlurmFlag, Sbatch, Flags.Json])], _call.All(Sbatch));
+        var jobs = experiment.SubmitToSlurm(
+            folder,
+            tasks,
+            [.. program, .. Words(without: [SlurmFlag, Sbatch, Flags.Json])],
+            _call.All(Sbatch)
+        );
         Say(
-            new() { ["arrayJob"] = jobs.ArrayJob, ["shards"] = new JsonArray([.. jobs.Shards.Select(shard => (JsonNode)shard)]), ["mergeJob"] = jobs.MergeJob },
-            $"{(jobs.ArrayJob is null ? "Every shard is finished" : $"Job {jobs.ArrayJob} runs {jobs.Shards.Count} of {tasks} shards")}. Job {jobs.MergeJob} then writes {Path.Combine(folder, "report.html")}; logs are in {Path.Combine(folder, "slurm")}.");
+            new()
+            {
+                ["arrayJob"] = jobs.ArrayJob,
+                ["shards"] = new JsonArray([.. jobs.Shards.Select(shard => (JsonNode)shard)]),
+                ["mergeJob"] = jobs.MergeJob,
+            },
+            $"{(jobs.ArrayJob is null ? "Every shard is finished" : $"Job {jobs.ArrayJob} runs {jobs.Shards.Count} of {tasks} shards")}. Job {jobs.MergeJob} then writes {Path.Combine(folder, "report.html")}; logs are in {Path.Combine(folder, "slurm")}."
+        );
         return Exit.Done;
     }
 

@@ -26,25 +26,39 @@ internal sealed class Call(ParseResult parsed)
     }
 
     public static Option<string> Flag(string name, string placeholder, string description, bool required = false) =>
-        new(name) { HelpName = placeholder, Description = description, Required = required };
+        new(name)
+        {
+            HelpName = placeholder,
+            Description = description,
+            Required = required,
+        };
 
     public static Option<string> Repeatable(string name, string placeholder, string description) =>
-        new(name) { HelpName = placeholder, Description = description, Arity = ArgumentArity.OneOrMore, CustomParser = _ => "" };
+        new(name)
+        {
+            HelpName = placeholder,
+            Description = description,
+            Arity = ArgumentArity.OneOrMore,
+            CustomParser = _ => "",
+        };
 
     public bool Has(Option<bool> option) => parsed.GetValue(option);
 
-    public string? Text(Option<string> option) => All(option) switch
-    {
-        [] => null,
-        [var text] when !string.IsNullOrWhiteSpace(text) => text,
-        _ => throw new InvalidInputException($"{option.Name} needs one value."),
-    };
+    public string? Text(Option<string> option) =>
+        All(option) switch
+        {
+            [] => null,
+            [var text] when !string.IsNullOrWhiteSpace(text) => text,
+            _ => throw new InvalidInputException($"{option.Name} needs one value."),
+        };
 
     public string[] All(Option<string> option) => [.. parsed.GetResult(option)?.Tokens.Select(token => token.Value) ?? []];
 
-    public double? Number(Option<string> option, string expected = "a number") => Text(option) is { } text ? ToNumber(option, text, expected) : null;
+    public double? Number(Option<string> option, string expected = "a number") =>
+        Text(option) is { } text ? ToNumber(option, text, expected) : null;
 
-    public double[]? Numbers(Option<string> option) => Items(option)?.Select(item => ToNumber(option, item, "numbers with commas between")).ToArray();
+    public double[]? Numbers(Option<string> option) =>
+        Items(option)?.Select(item => ToNumber(option, item, "numbers with commas between")).ToArray();
 
     public long? Long(Option<string> option) => Text(option) is { } text ? ToWhole(option, text, long.MaxValue) : null;
 
@@ -61,31 +75,49 @@ internal sealed class Call(ParseResult parsed)
         }
 
         var full = Path.GetFullPath(path);
-        var others = parsed.CommandResult.Children.OfType<System.CommandLine.Parsing.OptionResult>().Where(result => result.Option != option);
-        var clash = others.FirstOrDefault(result => result.Option.HelpName is Flags.Named or "FILE" && result.Tokens.Any(token => Path.GetFullPath(Spec.Parse(token.Value).Name) == full));
+        var others = parsed
+            .CommandResult.Children.OfType<System.CommandLine.Parsing.OptionResult>()
+            .Where(result => result.Option != option);
+        var clash = others.FirstOrDefault(result =>
+            result.Option.HelpName is Flags.Named or "FILE"
+            && result.Tokens.Any(token => Path.GetFullPath(Spec.Parse(token.Value).Name) == full)
+        );
         var above = Path.GetDirectoryName(full);
         while (above is not null && !Path.Exists(above))
         {
             above = Path.GetDirectoryName(above);
         }
 
-        return clash is not null ? throw new InvalidInputException($"{option.Name} would overwrite '{path}', which is also given as {clash.Option.Name}. Choose another file.")
-            : Directory.Exists(full) || Path.EndsInDirectorySeparator(full) ? throw new InvalidInputException($"'{path}' is a folder. Give {option.Name} the name of a file to write.")
+        return clash is not null
+                ? throw new InvalidInputException(
+                    $"{option.Name} would overwrite '{path}', which is also given as {clash.Option.Name}. Choose another file."
+                )
+            : Directory.Exists(full) || Path.EndsInDirectorySeparator(full)
+                ? throw new InvalidInputException($"'{path}' is a folder. Give {option.Name} the name of a file to write.")
             : File.Exists(above) ? throw new InvalidInputException($"'{path}' cannot be written, because '{above}' is a file.")
             : path;
     }
 
     private static double ToNumber(Option option, string text, string expected) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value) ? value : throw Wrong(option, text, expected);
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
+            ? value
+            : throw Wrong(option, text, expected);
 
     private static long ToWhole(Option option, string text, long limit) =>
-        decimal.TryParse(text.Replace("_", "", StringComparison.Ordinal), NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && decimal.IsInteger(value)
-            ? Math.Abs(value) <= limit ? (long)value : throw Wrong(option, text, $"at most {limit}")
+        decimal.TryParse(text.Replace("_", "", StringComparison.Ordinal), NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+        && decimal.IsInteger(value)
+            ? Math.Abs(value) <= limit
+                ? (long)value
+                : throw Wrong(option, text, $"at most {limit}")
             : throw Wrong(option, text, "a whole number");
 
-    private static InvalidInputException Wrong(Option option, string text, string expected) => new($"{option.Name} must be {expected}, but is '{text}'.");
+    private static InvalidInputException Wrong(Option option, string text, string expected) =>
+        new($"{option.Name} must be {expected}, but is '{text}'.");
 
-    private string[]? Items(Option<string> option) => Text(option)?.Split([',', ' '], StringSplitOptions.RemoveEmptyEntries) is { } items
-        ? items.Length > 0 ? items : throw new InvalidInputException($"{option.Name} needs at least one value.")
-        : null;
+    private string[]? Items(Option<string> option) =>
+        Text(option)?.Split([',', ' '], StringSplitOptions.RemoveEmptyEntries) is { } items
+            ? items.Length > 0
+                ? items
+                : throw new InvalidInputException($"{option.Name} needs at least one value.")
+            : null;
 }

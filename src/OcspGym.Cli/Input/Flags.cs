@@ -12,17 +12,42 @@ internal static class Flags
     public const string Named = "NAME";
 
     public static readonly Option<bool> Json = new("--json") { Description = "Print one JSON document and nothing else." };
-    public static readonly Option<string> Env = Flag("--env", Named, "The environment: an id, a model file, python:ID or dotnet:My.dll. See 'ocsp list'.", required: true);
-    public static readonly Option<string> Agent = Flag("--agent", Named, "A trained agent's file, optimal or q-learning. [default: optimal]");
-    public static readonly Option<string> Belief = Flag("--belief", Named, "The predictor: model, particles, learned, last or a file. [default: the best that the environment offers]");
-    public static readonly Option<string> Tolerance = Flag("--tolerance", "X", "The regret above which a step is an outage, or auto. [default: auto]");
+    public static readonly Option<string> Env = Flag(
+        "--env",
+        Named,
+        "The environment: an id, a model file, python:ID or dotnet:My.dll. See 'ocsp list'.",
+        required: true
+    );
+    public static readonly Option<string> Agent = Flag(
+        "--agent",
+        Named,
+        "A trained agent's file, optimal or q-learning. [default: optimal]"
+    );
+    public static readonly Option<string> Belief = Flag(
+        "--belief",
+        Named,
+        "The predictor: model, particles, learned, last or a file. [default: the best that the environment offers]"
+    );
+    public static readonly Option<string> Tolerance = Flag(
+        "--tolerance",
+        "X",
+        "The regret above which a step is an outage, or auto. [default: auto]"
+    );
     public static readonly Option<string> Rho = Flag("--rho", "X", "The chance of an exploratory probe. [default: 0.1]");
     public static readonly Option<string> Eta = Flag("--eta", "X", "The threshold's step, or decay. [default: 0.005]");
     public static readonly Option<string> Mu = Flag("--mu", "X", "The first threshold. [default: 0.3]");
-    public static readonly Option<string> Delta = Flag("--delta", "X", "The chance that the bound or the certificate fails. [default: 0.05]");
+    public static readonly Option<string> Delta = Flag(
+        "--delta",
+        "X",
+        "The chance that the bound or the certificate fails. [default: 0.05]"
+    );
     public static readonly Option<string> Steps = Flag("--steps", "N", "The steps in a run. [default: 100000]");
     public static readonly Option<string> Seed = Flag("--seed", "N", "The first seed. [default: 0]");
-    public static readonly Option<string> Threads = Flag("--threads", "N", "The runs made at once. Results do not depend on it. [default: all cores]");
+    public static readonly Option<string> Threads = Flag(
+        "--threads",
+        "N",
+        "The runs made at once. Results do not depend on it. [default: all cores]"
+    );
 
     public static Option[] Rule => [Belief, Tolerance, Rho, Eta, Mu, Delta];
 
@@ -31,7 +56,13 @@ internal static class Flags
     public static RunOptions Runs(this Call call, int seeds)
     {
         var defaults = new RunOptions();
-        return new() { Steps = call.Long(Steps) ?? defaults.Steps, Seeds = seeds, Seed = call.Long(Seed) ?? defaults.Seed, Threads = call.Int(Threads) ?? defaults.Threads };
+        return new()
+        {
+            Steps = call.Long(Steps) ?? defaults.Steps,
+            Seeds = seeds,
+            Seed = call.Long(Seed) ?? defaults.Seed,
+            Threads = call.Int(Threads) ?? defaults.Threads,
+        };
     }
 
     /// <summary>Opens a scenario with its agent ready.</summary>

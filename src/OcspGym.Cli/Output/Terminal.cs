@@ -15,12 +15,15 @@ internal static class Terminal
     public static TextWriter Log { get; } = new PlainWriter();
 
     public static string Plain(string text) => string.Create(text.Length, text, static (plain, text) =>
-    {
-        for (var i = 0; i < text.Length; i++)
         {
-            plain[i] = text[i] is not ('\n' or '\t') && char.GetUnicodeCategory(text[i]) is UnicodeCategory.Control or UnicodeCategory.Format ? '?' : text[i];
-        }
-    });
+            for (var i = 0; i < text.Length; i++)
+            {
+                plain[i] =
+                    text[i] is not ('\n' or '\t') && char.GetUnicodeCategory(text[i]) is UnicodeCategory.Control or UnicodeCategory.Format
+                        ? '?'
+                        : text[i];
+            }
+        });
 
     public static void Line(string text = "") => Console.Out.WriteLine(Plain(text));
 
@@ -46,7 +49,15 @@ internal static class Terminal
         {
             if (table.Columns.Count == 0)
             {
-                table.AddColumns([.. row.Select((heading, i) => new TableColumn(new Text(Plain(heading), new Style(decoration: Decoration.Bold))) { Alignment = i < textColumns ? Justify.Left : Justify.Right })]);
+                table.AddColumns([
+                    .. row.Select(
+                        (heading, i) =>
+                            new TableColumn(new Text(Plain(heading), new Style(decoration: Decoration.Bold)))
+                            {
+                                Alignment = i < textColumns ? Justify.Left : Justify.Right,
+                            }
+                    ),
+                ]);
             }
             else
             {
@@ -59,13 +70,15 @@ internal static class Terminal
 
     public static IAnsiConsole Open(TextWriter writer, bool redirected)
     {
-        var console = AnsiConsole.Create(new()
-        {
-            Out = new AnsiConsoleOutput(writer),
-            Ansi = redirected ? AnsiSupport.No : AnsiSupport.Detect,
-            Interactive = redirected ? InteractionSupport.No : InteractionSupport.Yes,
-            Enrichment = new() { UseDefaultEnrichers = false },
-        });
+        var console = AnsiConsole.Create(
+            new()
+            {
+                Out = new AnsiConsoleOutput(writer),
+                Ansi = redirected ? AnsiSupport.No : AnsiSupport.Detect,
+                Interactive = redirected ? InteractionSupport.No : InteractionSupport.Yes,
+                Enrichment = new() { UseDefaultEnrichers = false },
+            }
+        );
         console.Profile.Width = redirected || console.Profile.Width < 40 ? PipeWidth : console.Profile.Width;
         return console;
     }

@@ -37,10 +37,10 @@ internal sealed class Work : IProgress<double>
     }
 
     public static void Run(string title, Action<Work> job) => Run(title, work =>
-    {
-        job(work);
-        return 0;
-    });
+        {
+            job(work);
+            return 0;
+        });
 
     public void Report(double value)
     {
@@ -69,13 +69,17 @@ internal sealed class Work : IProgress<double>
         }
     }
 
-    private void ShowBar() => Terminal.Open(Console.Error, redirected: false).Progress().AutoClear(true)
-        .Columns(new TaskDescriptionColumn(), new ProgressBarColumn { Width = 24 }, new PercentageColumn(), new RemainingTimeColumn())
-        .Start(context =>
-        {
-            for (var task = context.AddTask(_title, maxValue: 1); !_finished; Thread.Sleep(50))
+    private void ShowBar() =>
+        Terminal
+            .Open(Console.Error, redirected: false)
+            .Progress()
+            .AutoClear(true)
+            .Columns(new TaskDescriptionColumn(), new ProgressBarColumn { Width = 24 }, new PercentageColumn(), new RemainingTimeColumn())
+            .Start(context =>
             {
-                (task.Value, task.Description) = (_done, Markup.Escape(Caption));
-            }
-        });
+                for (var task = context.AddTask(_title, maxValue: 1); !_finished; Thread.Sleep(50))
+                {
+                    (task.Value, task.Description) = (_done, Markup.Escape(Caption));
+                }
+            });
 }

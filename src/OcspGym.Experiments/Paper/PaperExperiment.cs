@@ -57,7 +57,16 @@ public static class PaperExperiment
     private static Scenario<int>[] Scenarios(int instance)
     {
         var ring = new Ring(instance);
-        var exact = (Scenario<int>)Scenario.Open(Invariant($"Ring-v0:instance={instance}"), "q-learning", new() { Ocsp = new() { Tolerance = 0.1, Alpha = Alpha } });
+        var exact =
+            (Scenario<int>)
+                Scenario.Open(
+                    Invariant($"Ring-v0:instance={instance}"),
+                    "q-learning",
+                    new()
+                    {
+                        Ocsp = new() { Tolerance = 0.1, Alpha = Alpha },
+                    }
+                );
         return [exact, .. Beliefs.Skip(1).Select(belief => exact.WithModel(ring.ToModel(belief.Sigma2)))];
     }
 
@@ -66,21 +75,30 @@ public static class PaperExperiment
         var arms = Beliefs.Select((belief, i) => Named(scenarios[i], belief.Name, "ocsp")).ToList();
 
         // The baselines' rate is matched on seeds of its own, so that any shard can work it out alone.
-        var rate = new Lazy<double>(() => scenarios[0].Arm().Run(options with { Seed = options.Seed + options.Seeds, Seeds = 10, Threads = 1 }).ProbingRate.Mean);
+        var rate = new Lazy<double>(() =>
+            scenarios[0].Arm().Run(options with { Seed = options.Seed + options.Seeds, Seeds = 10, Threads = 1 }).ProbingRate.Mean
+        );
         foreach (var (name, policy) in Baselines)
         {
-            arms.Add(new TypedArm<int>(scenarios[0], name, "rate=matched", (progress, cancellationToken) =>
-                scenarios[0].Policies.Resolve(Spec.Parse(Invariant($"{policy}:rate={rate.Value}"))).Prepare(progress, cancellationToken)));
+            arms.Add(
+                new TypedArm<int>(scenarios[0], name, "rate=matched", (progress, cancellationToken) =>
+                    scenarios[0].Policies.Resolve(Spec.Parse(Invariant($"{policy}:rate={rate.Value}"))).Prepare(progress, cancellationToken)
+                )
+            );
         }
 
         return arms;
     }
 
     private static IEnumerable<Arm> Sweeps(Scenario<int>[] scenarios) =>
-    [
-        .. Beliefs.SelectMany((belief, i) => OtherAlphas.Select(alpha => Named(scenarios[i], belief.Name, Invariant($"ocsp:alpha={alpha}")))),
-        .. Baselines.SelectMany(baseline => Rates.Select(rate => Named(scenarios[0], baseline.Name, Invariant($"{baseline.Policy}:rate={rate}")))),
-    ];
+        [
+            .. Beliefs.SelectMany(
+                (belief, i) => OtherAlphas.Select(alpha => Named(scenarios[i], belief.Name, Invariant($"ocsp:alpha={alpha}")))
+            ),
+            .. Baselines.SelectMany(baseline =>
+                Rates.Select(rate => Named(scenarios[0], baseline.Name, Invariant($"{baseline.Policy}:rate={rate}")))
+            ),
+        ];
 
     private static Arm Named(Scenario scenario, string name, string policy)
     {

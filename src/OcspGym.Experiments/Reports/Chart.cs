@@ -15,27 +15,48 @@ internal sealed class Chart
     private const double PlotHeight = 340;
     private const double LegendRow = 19;
 
-    private static readonly OxyColor[] Colors = [.. new[] { "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#808080" }.Select(OxyColor.Parse)];
-    private static readonly MarkerType[] Markers = [MarkerType.Circle, MarkerType.Square, MarkerType.Triangle, MarkerType.Diamond, MarkerType.Cross, MarkerType.Plus, MarkerType.Star];
+    private static readonly OxyColor[] Colors =
+    [
+        .. new[] { "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#808080" }.Select(OxyColor.Parse),
+    ];
+    private static readonly MarkerType[] Markers =
+    [
+        MarkerType.Circle,
+        MarkerType.Square,
+        MarkerType.Triangle,
+        MarkerType.Diamond,
+        MarkerType.Cross,
+        MarkerType.Plus,
+        MarkerType.Star,
+    ];
     private static readonly OxyColor Grid = OxyColor.Parse("#E6E6E6");
 
-    private readonly PlotModel _model = new() { Background = OxyColors.White, DefaultFont = "Helvetica, Arial, sans-serif", DefaultFontSize = 13, Culture = CultureInfo.InvariantCulture, Padding = new(8, 10, 26, 8) };
+    private readonly PlotModel _model = new()
+    {
+        Background = OxyColors.White,
+        DefaultFont = "Helvetica, Arial, sans-serif",
+        DefaultFontSize = 13,
+        Culture = CultureInfo.InvariantCulture,
+        Padding = new(8, 10, 26, 8),
+    };
 
     public Chart(string xTitle, string yTitle)
     {
         _model.Axes.Add(X = Axis(AxisPosition.Bottom, xTitle));
         _model.Axes.Add(Y = Axis(AxisPosition.Left, yTitle));
-        _model.Legends.Add(new Legend
-        {
-            LegendPlacement = LegendPlacement.Outside,
-            LegendPosition = LegendPosition.BottomLeft,
-            LegendOrientation = LegendOrientation.Horizontal,
-            LegendFontSize = 12,
-            LegendSymbolLength = 26,
-            LegendItemSpacing = 14,
-            LegendLineSpacing = 3,
-            LegendPadding = 2,
-        });
+        _model.Legends.Add(
+            new Legend
+            {
+                LegendPlacement = LegendPlacement.Outside,
+                LegendPosition = LegendPosition.BottomLeft,
+                LegendOrientation = LegendOrientation.Horizontal,
+                LegendFontSize = 12,
+                LegendSymbolLength = 26,
+                LegendItemSpacing = 14,
+                LegendLineSpacing = 3,
+                LegendPadding = 2,
+            }
+        );
     }
 
     public LinearAxis X { get; }
@@ -45,7 +66,13 @@ internal sealed class Chart
     /// <summary>A mean over time, with its interval as a band.</summary>
     public void Band(int style, string name, IReadOnlyList<(double X, Estimate Y)> points)
     {
-        var band = new AreaSeries { Color = OxyColors.Transparent, Color2 = OxyColors.Transparent, Fill = OxyColor.FromAColor(45, Colors[style % Colors.Length]), StrokeThickness = 0 };
+        var band = new AreaSeries
+        {
+            Color = OxyColors.Transparent,
+            Color2 = OxyColors.Transparent,
+            Fill = OxyColor.FromAColor(45, Colors[style % Colors.Length]),
+            StrokeThickness = 0,
+        };
         band.Points.AddRange(points.Select(point => new DataPoint(point.X, point.Y.Mean - (point.Y.HalfWidth ?? 0))));
         band.Points2.AddRange(points.Select(point => new DataPoint(point.X, point.Y.Mean + (point.Y.HalfWidth ?? 0))));
         _model.Series.Insert(0, band);
@@ -61,8 +88,23 @@ internal sealed class Chart
     /// <summary>A policy's settings joined by a line, with their intervals as bars.</summary>
     public void Frontier(int style, string name, IReadOnlyList<(double X, Estimate Y)> points)
     {
-        var bars = new LineSeries { Color = Colors[style % Colors.Length], StrokeThickness = 1, LineStyle = LineStyle.Solid };
-        Add(bars, points.SelectMany(point => new DataPoint[] { new(point.X, point.Y.Mean - (point.Y.HalfWidth ?? 0)), new(point.X, point.Y.Mean + (point.Y.HalfWidth ?? 0)), DataPoint.Undefined }));
+        var bars = new LineSeries
+        {
+            Color = Colors[style % Colors.Length],
+            StrokeThickness = 1,
+            LineStyle = LineStyle.Solid,
+        };
+        Add(
+            bars,
+            points.SelectMany(point =>
+                new DataPoint[]
+                {
+                    new(point.X, point.Y.Mean - (point.Y.HalfWidth ?? 0)),
+                    new(point.X, point.Y.Mean + (point.Y.HalfWidth ?? 0)),
+                    DataPoint.Undefined,
+                }
+            )
+        );
         var line = Line(style, name, marked: true);
         line.LineStyle = points.Count > 1 ? line.LineStyle : LineStyle.None;
         Add(line, points.Select(point => new DataPoint(point.X, point.Y.Mean)));
@@ -70,12 +112,23 @@ internal sealed class Chart
 
     /// <summary>A target or a bound.</summary>
     public void Guide(string name, LineStyle dash, IEnumerable<(double X, double Y)> points) =>
-        Add(new LineSeries { Title = name, Color = OxyColor.Parse("#333333"), LineStyle = dash, StrokeThickness = 1.3 }, points.Select(point => new DataPoint(point.X, point.Y)));
+        Add(
+            new LineSeries
+            {
+                Title = name,
+                Color = OxyColor.Parse("#333333"),
+                LineStyle = dash,
+                StrokeThickness = 1.3,
+            },
+            points.Select(point => new DataPoint(point.X, point.Y))
+        );
 
     /// <summary>The figure as an SVG document, with ids that are its own so that several can share a page.</summary>
     public string ToSvg(string name, string description)
     {
-        var legendRows = Math.Ceiling(_model.Series.Where(series => series.Title is not null).Sum(series => 50 + (6.0 * series.Title.Length)) / 400);
+        var legendRows = Math.Ceiling(
+            _model.Series.Where(series => series.Title is not null).Sum(series => 50 + (6.0 * series.Title.Length)) / 400
+        );
         var height = PlotHeight + (LegendRow * legendRows);
         var svg = XDocument.Parse(SvgExporter.ExportToString(_model, Width, height, isDocument: false, new Ruler())).Root!;
         svg.SetAttributeValue("viewBox", FormattableString.Invariant($"0 0 {Width} {height}"));
@@ -89,36 +142,47 @@ internal sealed class Chart
         return svg.ToString(SaveOptions.DisableFormatting);
     }
 
-    private static LinearAxis Axis(AxisPosition position, string title) => new()
-    {
-        Position = position,
-        Title = title,
-        MajorGridlineStyle = LineStyle.Solid,
-        MajorGridlineColor = Grid,
-        MinorTickSize = 0,
-        AxisTitleDistance = 8,
-        MinimumPadding = 0.04,
-        MaximumPadding = 0.04,
-        IntervalLength = position == AxisPosition.Left ? 40 : 70,
-    };
+    private static LinearAxis Axis(AxisPosition position, string title) =>
+        new()
+        {
+            Position = position,
+            Title = title,
+            MajorGridlineStyle = LineStyle.Solid,
+            MajorGridlineColor = Grid,
+            MinorTickSize = 0,
+            AxisTitleDistance = 8,
+            MinimumPadding = 0.04,
+            MaximumPadding = 0.04,
+            IntervalLength = position == AxisPosition.Left ? 40 : 70,
+        };
 
-    private static LineSeries Line(int style, string? name, bool marked) => new()
-    {
-        Title = name is null ? null : Plain(name),
-        Color = Colors[style % Colors.Length],
-        StrokeThickness = 1.8,
-        LineStyle = style < 4 ? LineStyle.Solid : style < Colors.Length ? LineStyle.LongDash : LineStyle.DashDot,
-        MarkerType = marked ? Markers[style % Markers.Length] : MarkerType.None,
-        MarkerSize = style % Markers.Length < 4 ? 3.5 : 4.5,
-        MarkerFill = Colors[style % Colors.Length],
-        MarkerStroke = Colors[style % Colors.Length],
-        MarkerStrokeThickness = 1.5,
-    };
+    private static LineSeries Line(int style, string? name, bool marked) =>
+        new()
+        {
+            Title = name is null ? null : Plain(name),
+            Color = Colors[style % Colors.Length],
+            StrokeThickness = 1.8,
+            LineStyle =
+                style < 4 ? LineStyle.Solid
+                : style < Colors.Length ? LineStyle.LongDash
+                : LineStyle.DashDot,
+            MarkerType = marked ? Markers[style % Markers.Length] : MarkerType.None,
+            MarkerSize = style % Markers.Length < 4 ? 3.5 : 4.5,
+            MarkerFill = Colors[style % Colors.Length],
+            MarkerStroke = Colors[style % Colors.Length],
+            MarkerStrokeThickness = 1.5,
+        };
 
     // OxyPlot reads "_{" and "^{" as mathematics, and XML refuses control characters and broken pairs.
     private static string Plain(string name) =>
-        string.Concat(Messages.Printable(name.Length > 60 ? name[..57] + "..." : name).EnumerateRunes().Where(rune => rune.Value is not (0xFFFE or 0xFFFF)))
-            .Replace("_{", "_ {", StringComparison.Ordinal).Replace("^{", "^ {", StringComparison.Ordinal);
+        string.Concat(
+                Messages
+                    .Printable(name.Length > 60 ? name[..57] + "..." : name)
+                    .EnumerateRunes()
+                    .Where(rune => rune.Value is not (0xFFFE or 0xFFFF))
+            )
+            .Replace("_{", "_ {", StringComparison.Ordinal)
+            .Replace("^{", "^ {", StringComparison.Ordinal);
 
     private void Add(LineSeries series, IEnumerable<DataPoint> points)
     {

@@ -18,21 +18,43 @@ internal static class Figures
         AddGuides(mqe, comparison.Reference, shown);
         (Chart Chart, string Caption)[] charts =
         [
-            (AgainstRate(comparison, reward, arm => arm.Reward(comparison.PerEpisode)), $"{reward} against probing rate. Up and to the left is better."),
-            (AgainstRate(comparison, "MQE", arm => arm.Mqe), "Share of outages missed against probing rate. Down and to the left is better."),
+            (
+                AgainstRate(comparison, reward, arm => arm.Reward(comparison.PerEpisode)),
+                $"{reward} against probing rate. Up and to the left is better."
+            ),
+            (
+                AgainstRate(comparison, "MQE", arm => arm.Mqe),
+                "Share of outages missed against probing rate. Down and to the left is better."
+            ),
             (mqe, "Share of outages missed so far."),
             (OverTime(shown, "Probing rate so far", point => point.ProbingRate), "Share of steps probed so far."),
-            (OverTime(shown, $"{reward} so far", point => comparison.PerEpisode ? point.MeanReturn : point.MeanReward), $"{reward} so far."),
+            (
+                OverTime(shown, $"{reward} so far", point => comparison.PerEpisode ? point.MeanReturn : point.MeanReward),
+                $"{reward} so far."
+            ),
         ];
-        return [.. charts.Select((entry, i) => new Figure(Names[i], entry.Caption, entry.Chart.ToSvg(Names[i], entry.Caption), OverTime: i >= 2))];
+        return
+        [
+            .. charts.Select(
+                (entry, i) => new Figure(Names[i], entry.Caption, entry.Chart.ToSvg(Names[i], entry.Caption), OverTime: i >= 2)
+            ),
+        ];
     }
 
     // One setting of each policy: the reference's alpha if it has one, else the nearest rate. The extremes would only flatten the rest.
     private static List<(int Style, ArmResult Arm)> Shown(Comparison comparison)
     {
         var reference = comparison.Reference;
-        var arms = comparison.Families.Index()
-            .Select(family => (Style: family.Index, Arm: family.Item.Where(arm => arm.Curve.Count > 0).MinBy(arm => Math.Abs((arm.Alpha - reference.Alpha) ?? (arm.ProbingRate.Mean - reference.ProbingRate.Mean)))!))
+        var arms = comparison
+            .Families.Index()
+            .Select(family =>
+                (
+                    Style: family.Index,
+                    Arm: family
+                        .Item.Where(arm => arm.Curve.Count > 0)
+                        .MinBy(arm => Math.Abs((arm.Alpha - reference.Alpha) ?? (arm.ProbingRate.Mean - reference.ProbingRate.Mean)))!
+                )
+            )
             .Where(entry => entry.Arm is not null)
             .ToList();
         return arms.FindAll(entry => entry.Arm == reference || entry.Arm.Policy is not ("always" or "never"));
@@ -43,7 +65,11 @@ internal static class Figures
         var chart = new Chart("Probing rate", title);
         foreach (var (style, family) in comparison.Families.Index())
         {
-            chart.Frontier(style, family[0].Policy, [.. family.Where(arm => value(arm) is not null).Select(arm => (arm.ProbingRate.Mean, value(arm).GetValueOrDefault()))]);
+            chart.Frontier(
+                style,
+                family[0].Policy,
+                [.. family.Where(arm => value(arm) is not null).Select(arm => (arm.ProbingRate.Mean, value(arm).GetValueOrDefault()))]
+            );
         }
 
         return chart;
@@ -51,10 +77,26 @@ internal static class Figures
 
     private static Chart OverTime(List<(int Style, ArmResult Arm)> shown, string title, Func<CurvePoint, Estimate?> value)
     {
-        var chart = new Chart("Step", title) { X = { Minimum = 0, MaximumPadding = 0, StringFormat = "#,0" } };
+        var chart = new Chart("Step", title)
+        {
+            X =
+            {
+                Minimum = 0,
+                MaximumPadding = 0,
+                StringFormat = "#,0",
+            },
+        };
         foreach (var (style, arm) in shown)
         {
-            chart.Band(style, arm.Label, [.. arm.Curve.Where(point => value(point) is not null).Select(point => ((double)point.Steps, value(point).GetValueOrDefault()))]);
+            chart.Band(
+                style,
+                arm.Label,
+                [
+                    .. arm
+                        .Curve.Where(point => value(point) is not null)
+                        .Select(point => ((double)point.Steps, value(point).GetValueOrDefault())),
+                ]
+            );
         }
 
         return chart;
@@ -65,8 +107,16 @@ internal static class Figures
         if (reference is { Alpha: { } alpha, Curve: [.., var last] })
         {
             chart.Guide(Invariant($"target {alpha}"), LineStyle.Solid, [(0, alpha), (last.Steps, alpha)]);
-            chart.Guide("paper's bound", LineStyle.Dash, reference.Curve.Select(point => ((double)point.Steps, point.Bound.GetValueOrDefault())));
-            chart.Guide("certificate", LineStyle.Dot, reference.Curve.Select(point => ((double)point.Steps, point.Certified.GetValueOrDefault())));
+            chart.Guide(
+                "paper's bound",
+                LineStyle.Dash,
+                reference.Curve.Select(point => ((double)point.Steps, point.Bound.GetValueOrDefault()))
+            );
+            chart.Guide(
+                "certificate",
+                LineStyle.Dot,
+                reference.Curve.Select(point => ((double)point.Steps, point.Certified.GetValueOrDefault()))
+            );
 
             // The bound starts far above 1, and would flatten the rest.
             var means = shown.SelectMany(entry => entry.Arm.Curve).Select(point => point.Mqe.Mean).Append(alpha).ToList();

@@ -53,9 +53,12 @@ public sealed class ArmResult
 
     internal string Label => Arm.LabelOf(Policy, Setting);
 
-    internal string? BlankWarning => Runs.Average(run => (double)run.BlankSteps / run.Steps) is >= BlankShareWorthSaying and var share
-        ? FormattableString.Invariant($"{100 * share:F1}% of the steps were in states whose action values are all zero, as for states that training never visited, or terminal states that are not marked. Regret is zero there, so no outage can be seen and the MQE says nothing about them.")
-        : null;
+    internal string? BlankWarning =>
+        Runs.Average(run => (double)run.BlankSteps / run.Steps) is >= BlankShareWorthSaying and var share
+            ? FormattableString.Invariant(
+                $"{100 * share:F1}% of the steps were in states whose action values are all zero, as for states that training never visited, or terminal states that are not marked. Regret is zero there, so no outage can be seen and the MQE says nothing about them."
+            )
+            : null;
 
     internal string? CertificateWarning => Runs.FirstOrDefault(run => run.Certificate is { IsInformative: false })?.Certificate.ToString();
 

@@ -11,10 +11,18 @@ public sealed class Comparison
     internal Comparison(IReadOnlyList<ArmResult> arms, double alpha)
     {
         Families = [.. arms.GroupBy(arm => arm.Policy).Select(family => family.OrderBy(arm => arm.ProbingRate.Mean).ToArray())];
-        Reference = Array.Find(Families, family => family[0].Alpha is not null)?.MinBy(arm => Math.Abs(arm.Alpha.GetValueOrDefault() - alpha))
+        Reference = Array
+            .Find(Families, family => family[0].Alpha is not null)
+            ?.MinBy(arm => Math.Abs(arm.Alpha.GetValueOrDefault() - alpha))
             ?? Families[0].MinBy(arm => Math.Abs(arm.ProbingRate.Mean - 0.5))!;
         PerEpisode = Reference.MeanReturn is not null;
-        Standings = [.. Families.Select(Stand).OrderByDescending(standing => standing.AtEqualRate).ThenByDescending(standing => standing.Reward?.Mean)];
+        Standings =
+        [
+            .. Families
+                .Select(Stand)
+                .OrderByDescending(standing => standing.AtEqualRate)
+                .ThenByDescending(standing => standing.Reward?.Mean),
+        ];
     }
 
     /// <summary>The arm that the others are compared with.</summary>
@@ -32,7 +40,9 @@ public sealed class Comparison
         get
         {
             var level = Standings.Where(standing => standing.AtEqualRate).ToList();
-            var text = Invariant($"{Reference.Label} probes {100 * Reference.ProbingRate.Mean:F0}% of the steps and misses {100 * Reference.Mqe.Mean:F1}% of the outages.");
+            var text = Invariant(
+                $"{Reference.Label} probes {100 * Reference.ProbingRate.Mean:F0}% of the steps and misses {100 * Reference.Mqe.Mean:F1}% of the outages."
+            );
             if (level.Count == 1)
             {
                 return Standings.Count == 1 ? text : $"{text} No other policy was run at that rate.";
@@ -41,7 +51,11 @@ public sealed class Comparison
             var safest = level.MinBy(standing => standing.Mqe.Mean)!;
             var guaranteed = level.Find(standing => standing.Guaranteed);
             return $"{text} At that rate {level[0].Policy} earns the most{Margin(level[0])}"
-                + (guaranteed is null || level[0].Guaranteed ? "." : $", but holds its MQE to no target. Of those that do, {guaranteed.Policy} earns the most{Margin(guaranteed)}.")
+                + (
+                    guaranteed is null || level[0].Guaranteed
+                        ? "."
+                        : $", but holds its MQE to no target. Of those that do, {guaranteed.Policy} earns the most{Margin(guaranteed)}."
+                )
                 + Invariant($" The lowest MQE there is {safest.Mqe.Mean:F3}, from {safest.Policy}.");
         }
     }
@@ -55,22 +69,26 @@ public sealed class Comparison
 
     /// <summary>The standings as text for a table: the headings, then a row each.</summary>
     public IReadOnlyList<IReadOnlyList<string>> ToRows() =>
-    [
-        ["Policy", "Setting", "Probing rate", "MQE", RewardName, $"Gain over {Reference.Policy}", "Holds alpha"],
-        .. Standings.Select(standing => new[]
-        {
-            standing.Policy,
-            standing.Setting,
-            Invariant($"{standing.ProbingRate.Mean:F3}") + (standing.AtEqualRate ? "" : " (other)"),
-            standing.Mqe.ToString(3),
-            standing.Reward?.ToString(RewardDecimals) ?? "no episode ended",
-            standing.Policy == Reference.Policy ? "" : standing.RewardDifference?.ToString(RewardDecimals, withSign: true) ?? "",
-            standing.Guaranteed ? "yes" : "no",
-        }),
-    ];
+        [
+            ["Policy", "Setting", "Probing rate", "MQE", RewardName, $"Gain over {Reference.Policy}", "Holds alpha"],
+            .. Standings.Select(standing =>
+                new[]
+                {
+                    standing.Policy,
+                    standing.Setting,
+                    Invariant($"{standing.ProbingRate.Mean:F3}") + (standing.AtEqualRate ? "" : " (other)"),
+                    standing.Mqe.ToString(3),
+                    standing.Reward?.ToString(RewardDecimals) ?? "no episode ended",
+                    standing.Policy == Reference.Policy ? "" : standing.RewardDifference?.ToString(RewardDecimals, withSign: true) ?? "",
+                    standing.Guaranteed ? "yes" : "no",
+                }
+            ),
+        ];
 
-    private string Margin(Standing standing) => standing.Policy == Reference.Policy || standing.RewardDifference is not { } gain ? ""
-        : $" ({gain.ToString(RewardDecimals, withSign: true)}{(gain.Sign == 0 ? ", not a clear difference" : "")})";
+    private string Margin(Standing standing) =>
+        standing.Policy == Reference.Policy || standing.RewardDifference is not { } gain
+            ? ""
+            : $" ({gain.ToString(RewardDecimals, withSign: true)}{(gain.Sign == 0 ? ", not a clear difference" : "")})";
 
     private Standing Stand(ArmResult[] family)
     {
@@ -91,7 +109,8 @@ public sealed class Comparison
             Estimate.Of(blends.Select(blend => blend.Mqe)),
             Estimate.Of(pairs.Select(pair => pair.Ours.Mqe - pair.Theirs.Mqe)),
             Estimate.OfAll(blends.Select(blend => blend.Reward)),
-            Estimate.OfAll(pairs.Select(pair => pair.Ours.Reward - pair.Theirs.Reward)));
+            Estimate.OfAll(pairs.Select(pair => pair.Ours.Reward - pair.Theirs.Reward))
+        );
     }
 
     // What a user would get by spending a share of the steps on each setting: counts blend, and ratios follow from them.
@@ -99,7 +118,14 @@ public sealed class Comparison
     {
         double Mix(Func<RunResult, double> value) => double.Lerp(value(a), value(b), share);
         var (outages, episodes) = (Mix(run => run.Outages), Mix(run => run.Episodes));
-        var meanReturn = a.MeanReturn is null || b.MeanReturn is null ? (double?)null : Mix(run => run.MeanReturn.GetValueOrDefault() * run.Episodes) / episodes;
-        return (Mix(run => run.ProbingRate), outages == 0 ? 0 : Mix(run => run.Missed) / outages, PerEpisode ? meanReturn : Mix(run => run.MeanReward));
+        var meanReturn =
+            a.MeanReturn is null || b.MeanReturn is null
+                ? (double?)null
+                : Mix(run => run.MeanReturn.GetValueOrDefault() * run.Episodes) / episodes;
+        return (
+            Mix(run => run.ProbingRate),
+            outages == 0 ? 0 : Mix(run => run.Missed) / outages,
+            PerEpisode ? meanReturn : Mix(run => run.MeanReward)
+        );
     }
 }

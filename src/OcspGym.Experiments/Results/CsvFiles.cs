@@ -8,7 +8,8 @@ namespace OcspGym.Experiments;
 /// <summary>results.csv and the trace: numbers at full precision, and text that a spreadsheet will not run as a formula.</summary>
 internal static class CsvFiles
 {
-    public static CsvWriter Open(Stream stream) => CsvWriter.Create(stream, new CsvWriterOptions { Injection = CsvInjection.Escape, NewLine = "\n" }, leaveOpen: true);
+    public static CsvWriter Open(Stream stream) =>
+        CsvWriter.Create(stream, new CsvWriterOptions { Injection = CsvInjection.Escape, NewLine = "\n" }, leaveOpen: true);
 
     public static void WriteResults(Stream stream, IEnumerable<ArmResult> arms)
     {
@@ -32,7 +33,20 @@ internal static class CsvFiles
     public static Action<TracedStep<TState>> StartTrace<TState>(CsvWriter csv, FiniteMdp? model)
     {
         var named = model?.StateNames is not null;
-        csv.WriteHeader(["step", "episode", "state", "candidate", "score", "threshold", "probability", "probed", "outage", "action", "reward", .. named ? ["stateName", "actionName"] : Array.Empty<string>()]);
+        csv.WriteHeader([
+            "step",
+            "episode",
+            "state",
+            "candidate",
+            "score",
+            "threshold",
+            "probability",
+            "probed",
+            "outage",
+            "action",
+            "reward",
+            .. named ? ["stateName", "actionName"] : Array.Empty<string>(),
+        ]);
         return step =>
         {
             var (probe, proposal) = step.Decision;

@@ -31,11 +31,14 @@ public readonly record struct Estimate(double Mean, double? HalfWidth)
 
     /// <summary>Null where a run has no value, since a mean over the others would be biased.</summary>
     internal static Estimate? OfAll(IEnumerable<double?> values) =>
-        values.ToList() is { Count: > 0 } sample && sample.TrueForAll(value => value.HasValue) ? Of(sample.Select(value => value.GetValueOrDefault())) : null;
+        values.ToList() is { Count: > 0 } sample && sample.TrueForAll(value => value.HasValue)
+            ? Of(sample.Select(value => value.GetValueOrDefault()))
+            : null;
 
     internal static int DecimalsFor(double size) => size == 0 ? 3 : Math.Clamp(3 - (int)Math.Floor(Math.Log10(Math.Abs(size))), 0, 12);
 
-    private static double HalfWidthOf(double[] sample) => Quantiles.For(sample.Length - 1) * ArrayStatistics.StandardDeviation(sample) / Math.Sqrt(sample.Length);
+    private static double HalfWidthOf(double[] sample) =>
+        Quantiles.For(sample.Length - 1) * ArrayStatistics.StandardDeviation(sample) / Math.Sqrt(sample.Length);
 
     // The quantile is found by root search, and a report asks for the same one thousands of times.
     private static class Quantiles

@@ -19,9 +19,7 @@ public sealed record Finding(string Claim, string Test, int Holds, int Instances
 /// <summary>All that an experiment found, and what is needed to repeat it.</summary>
 public sealed record ExperimentResults
 {
-    internal ExperimentResults()
-    {
-    }
+    internal ExperimentResults() { }
 
     /// <summary>The report's heading.</summary>
     public string Title { get; internal init; } = "";
@@ -47,12 +45,15 @@ public sealed record ExperimentResults
         get
         {
             var failed = Failures.Select(failure => failure.Arm).ToHashSet();
-            return Arms.Where(arm => !arm.IsSupporting && !failed.Contains(arm.Label)).ToList() is { Count: > 0 } whole ? new(whole, MainAlpha) : null;
+            return Arms.Where(arm => !arm.IsSupporting && !failed.Contains(arm.Label)).ToList() is { Count: > 0 } whole
+                ? new(whole, MainAlpha)
+                : null;
         }
     }
 
     /// <summary>What a reader must know before trusting the figures.</summary>
-    public IReadOnlyList<string> Warnings => Comparison?.Reference is { } reference ? [.. reference.Warnings.Select(warning => $"{reference.Label}: {warning}")] : [];
+    public IReadOnlyList<string> Warnings =>
+        Comparison?.Reference is { } reference ? [.. reference.Warnings.Select(warning => $"{reference.Label}: {warning}")] : [];
 
     internal double MainAlpha { get; init; }
 

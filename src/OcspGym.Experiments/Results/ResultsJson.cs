@@ -10,26 +10,29 @@ internal static class ResultsJson
     private const string Format = "ocspgym.results";
     private const int Version = 1;
 
-    public static JsonObject Write(ExperimentResults results) => new()
-    {
-        ["format"] = Format,
-        ["version"] = Version,
-        ["title"] = results.Title,
-        ["settings"] = JsonText.Write(results.Settings),
-        ["mainAlpha"] = results.MainAlpha,
-        ["notes"] = JsonText.Write(results.Notes),
-        ["comparison"] = results.Comparison is not { } comparison ? null : new JsonObject
+    public static JsonObject Write(ExperimentResults results) =>
+        new()
         {
-            ["reference"] = comparison.Reference.Label,
-            ["perEpisode"] = comparison.PerEpisode,
-            ["verdict"] = comparison.Verdict,
-            ["standings"] = JsonText.Write(comparison.Standings),
-        },
-        ["findings"] = JsonText.Write(results.Findings),
-        ["failures"] = JsonText.Write(results.Failures),
-        ["arms"] = new JsonArray([.. results.Arms.Select(WriteArm)]),
-        ["episode"] = JsonText.Write(results.Episode),
-    };
+            ["format"] = Format,
+            ["version"] = Version,
+            ["title"] = results.Title,
+            ["settings"] = JsonText.Write(results.Settings),
+            ["mainAlpha"] = results.MainAlpha,
+            ["notes"] = JsonText.Write(results.Notes),
+            ["comparison"] = results.Comparison is not { } comparison
+                ? null
+                : new JsonObject
+                {
+                    ["reference"] = comparison.Reference.Label,
+                    ["perEpisode"] = comparison.PerEpisode,
+                    ["verdict"] = comparison.Verdict,
+                    ["standings"] = JsonText.Write(comparison.Standings),
+                },
+            ["findings"] = JsonText.Write(results.Findings),
+            ["failures"] = JsonText.Write(results.Failures),
+            ["arms"] = new JsonArray([.. results.Arms.Select(WriteArm)]),
+            ["episode"] = JsonText.Write(results.Episode),
+        };
 
     public static ExperimentResults Load(string path) => OwnJson.Load(path, Format, Version, json => new ExperimentResults
     {
@@ -58,13 +61,19 @@ internal static class ResultsJson
         return json;
     }
 
-    private static ArmResult ReadArm(JsonNode? json) => Items(json?["runs"]) is { Count: > 0 } runs
-        ? new(JsonText.Read<string>(json!["policy"]), JsonText.Read<string>(json["setting"]), [.. runs.Select(RunJson.Read)], ReadList<CurvePoint>(json["curve"]))
-        {
-            IsSupporting = JsonText.Read<bool>(json["supporting"]),
-            Seconds = JsonText.Read<double>(json["seconds"]),
-        }
-        : throw new JsonException("An arm has no runs.");
+    private static ArmResult ReadArm(JsonNode? json) =>
+        Items(json?["runs"]) is { Count: > 0 } runs
+            ? new(
+                JsonText.Read<string>(json!["policy"]),
+                JsonText.Read<string>(json["setting"]),
+                [.. runs.Select(RunJson.Read)],
+                ReadList<CurvePoint>(json["curve"])
+            )
+            {
+                IsSupporting = JsonText.Read<bool>(json["supporting"]),
+                Seconds = JsonText.Read<double>(json["seconds"]),
+            }
+            : throw new JsonException("An arm has no runs.");
 
     private static JsonArray Items(JsonNode? node) => node as JsonArray ?? throw new JsonException("A list is missing.");
 

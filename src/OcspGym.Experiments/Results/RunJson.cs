@@ -47,7 +47,10 @@ internal static class RunJson
         foreach (var (key, value) in Figures)
         {
             // A setting is the same in every run, and a mean would round it.
-            json[key] = arm.Runs.All(run => value(run) == value(arm.Runs[0])) ? value(arm.Runs[0]) : arm.Runs.Any(run => value(run) is null) ? null : arm.Runs.Average(value);
+            json[key] =
+                arm.Runs.All(run => value(run) == value(arm.Runs[0])) ? value(arm.Runs[0])
+                : arm.Runs.Any(run => value(run) is null) ? null
+                : arm.Runs.Average(value);
         }
 
         json["seconds"] = arm.Seconds;
@@ -56,23 +59,56 @@ internal static class RunJson
         return json;
     }
 
-    public static RunResult Read(JsonNode? json) => new(ReadTotals(json))
-    {
-        Seed = Need<long>(json, "seed"),
-        Tolerance = Need<double>(json, "tolerance"),
-        Alpha = (double?)json!["alpha"],
-        BlankSteps = Need<long>(json, "blankSteps"),
-        Seconds = Need<double>(json, "seconds"),
-    };
+    public static RunResult Read(JsonNode? json) =>
+        new(ReadTotals(json))
+        {
+            Seed = Need<long>(json, "seed"),
+            Tolerance = Need<double>(json, "tolerance"),
+            Alpha = (double?)json!["alpha"],
+            BlankSteps = Need<long>(json, "blankSteps"),
+            Seconds = Need<double>(json, "seconds"),
+        };
 
     /// <summary>A curve as rows without keys, since it is most of a journal's size.</summary>
-    public static JsonArray WriteCurve(IEnumerable<RunTotals> curve) => new([.. curve.Select(at => new JsonArray(
-        at.Steps, at.Episodes, at.Probes, at.Outages, at.Missed, at.MeanReward, at.MeanReturn, at.Bound, at.Certificate?.MqeAtMost, at.Certificate?.MqeEstimate, at.Certificate?.Delta))]);
+    public static JsonArray WriteCurve(IEnumerable<RunTotals> curve) =>
+        new([
+            .. curve.Select(at => new JsonArray(
+                at.Steps,
+                at.Episodes,
+                at.Probes,
+                at.Outages,
+                at.Missed,
+                at.MeanReward,
+                at.MeanReturn,
+                at.Bound,
+                at.Certificate?.MqeAtMost,
+                at.Certificate?.MqeEstimate,
+                at.Certificate?.Delta
+            )),
+        ]);
 
     public static List<RunTotals> ReadCurve(JsonNode? curve)
     {
-        string[] keys = ["steps", "episodes", "probes", "outages", "missed", "meanReward", "meanReturn", "bound", "certified", "mqeEstimate", "delta"];
-        return [.. (curve?.AsArray() ?? []).Select(row => ReadTotals(new JsonObject(keys.Zip(row?.AsArray() ?? [], (key, value) => KeyValuePair.Create(key, value?.DeepClone())))))];
+        string[] keys =
+        [
+            "steps",
+            "episodes",
+            "probes",
+            "outages",
+            "missed",
+            "meanReward",
+            "meanReturn",
+            "bound",
+            "certified",
+            "mqeEstimate",
+            "delta",
+        ];
+        return
+        [
+            .. (curve?.AsArray() ?? []).Select(row =>
+                ReadTotals(new JsonObject(keys.Zip(row?.AsArray() ?? [], (key, value) => KeyValuePair.Create(key, value?.DeepClone()))))
+            ),
+        ];
     }
 
     private static RunTotals ReadTotals(JsonNode? json)
@@ -88,7 +124,9 @@ internal static class RunJson
             MeanReward = Need<double>(json, "meanReward"),
             MeanReturn = (double?)json!["meanReturn"],
             Bound = (double?)json["bound"],
-            Certificate = (double?)json["certified"] is { } limit ? new Certificate(limit, Need<double>(json, "mqeEstimate"), outages - missed, Need<double>(json, "delta")) : null,
+            Certificate = (double?)json["certified"] is { } limit
+                ? new Certificate(limit, Need<double>(json, "mqeEstimate"), outages - missed, Need<double>(json, "delta"))
+                : null,
         };
     }
 

@@ -11,4 +11,13 @@ namespace OcspGym.Experiments;
 /// <param name="Reward">The return per episode, or the reward per step where episodes do not end. Null if a run finished no episode.</param>
 /// <param name="RewardDifference">The reward less the reference's.</param>
 public sealed record Standing(
-    string Policy, string Setting, bool AtEqualRate, bool Guaranteed, Estimate ProbingRate, Estimate Mqe, Estimate MqeDifference, Estimate? Reward, Estimate? RewardDifference);
+    string Policy,
+    string Setting,
+    bool AtEqualRate,
+    bool Guaranteed,
+    Estimate ProbingRate,
+    Estimate Mqe,
+    Estimate MqeDifference,
+    Estimate? Reward,
+    Estimate? RewardDifference
+);

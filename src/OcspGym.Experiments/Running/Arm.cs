@@ -40,7 +40,12 @@ public abstract class Arm
     }
 
     /// <summary>Runs one seed and writes a CSV row for each step, whole or not at all.</summary>
-    public abstract ArmResult Trace(string path, RunOptions options, IProgress<double>? progress = null, CancellationToken cancellationToken = default);
+    public abstract ArmResult Trace(
+        string path,
+        RunOptions options,
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    );
 
     /// <summary>Does the policy's training or planning, once. Running does this if it has not been done.</summary>
     public abstract void Prepare(IProgress<double>? progress = null, CancellationToken cancellationToken = default);
@@ -50,7 +55,13 @@ public abstract class Arm
 
     internal static string LabelOf(string policy, string setting) => setting.Length == 0 ? policy : $"{policy} ({setting})";
 
-    internal abstract RunResult RunOne(long steps, long seed, int curvePoints, IProgress<long>? progress, CancellationToken cancellationToken);
+    internal abstract RunResult RunOne(
+        long steps,
+        long seed,
+        int curvePoints,
+        IProgress<long>? progress,
+        CancellationToken cancellationToken
+    );
 
     /// <summary>Pictures of a run's first steps, or none if the environment has no pictures.</summary>
     internal abstract IReadOnlyList<Frame> Film(int steps, long seed);
@@ -62,7 +73,12 @@ public abstract class Arm
     {
         var (runs, steps) = (new RunResult[options.Seeds], new StepCounter((double)options.Steps * options.Seeds, progress));
         var started = Stopwatch.GetTimestamp();
-        Workers.ForEach(runs.Length, options.Threads, i => runs[i] = RunOne(options.Steps, options.Seed + i, 0, steps, cancellationToken), cancellationToken);
+        Workers.ForEach(
+            runs.Length,
+            options.Threads,
+            i => runs[i] = RunOne(options.Steps, options.Seed + i, 0, steps, cancellationToken),
+            cancellationToken
+        );
         var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
         return new(Policy, Setting, runs) { Seconds = seconds };
     }

@@ -34,7 +34,8 @@ public sealed class Experiment
 
     internal int SupportingSeeds { get; init; }
 
-    private static string LibraryVersion => typeof(Experiment).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
+    private static string LibraryVersion =>
+        typeof(Experiment).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
 
     private Scenario Main => Arms[0].Scenario;
 
@@ -50,7 +51,12 @@ public sealed class Experiment
     }
 
     /// <summary>Makes one shard's missing runs, and gives those that failed. Any scheduler may run the shards, on a folder that they share.</summary>
-    public IReadOnlyList<RunFailure> RunShard(string folder, Shard shard, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
+    public IReadOnlyList<RunFailure> RunShard(
+        string folder,
+        Shard shard,
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         using var journal = OpenToAdd(folder);
         var sweeper = new Sweeper(this, journal);
@@ -73,14 +79,17 @@ public sealed class Experiment
         return [.. Enumerable.Range(0, count).Where(index => sweeper.Failures(new(index, count)).Count > 0)];
     }
 
-    internal IEnumerable<long> SeedsOf(Arm arm) => Enumerable.Range(0, arm.IsSupporting ? SupportingSeeds : Options.Seeds).Select(i => Options.Seed + i);
+    internal IEnumerable<long> SeedsOf(Arm arm) =>
+        Enumerable.Range(0, arm.IsSupporting ? SupportingSeeds : Options.Seeds).Select(i => Options.Seed + i);
 
     // Any release may report on a folder, but runs from two are never mixed: a correction could lie between them.
     private Journal OpenToAdd(string? folder)
     {
         var journal = Open(folder);
-        Require.That(journal.Library.Split('+')[0] == LibraryVersion.Split('+')[0] || new Sweeper(this, journal).Failures(new(0, 1)).Count == 0,
-            $"'{folder}' was started by OcspGym {journal.Library}, and this is {LibraryVersion}. Finish it with that version, merge the runs that it has, or choose another folder.");
+        Require.That(
+            journal.Library.Split('+')[0] == LibraryVersion.Split('+')[0] || new Sweeper(this, journal).Failures(new(0, 1)).Count == 0,
+            $"'{folder}' was started by OcspGym {journal.Library}, and this is {LibraryVersion}. Finish it with that version, merge the runs that it has, or choose another folder."
+        );
         return journal;
     }
 
@@ -95,15 +104,24 @@ public sealed class Experiment
         var identity = Describe(Main.Settings.Where(setting => !Main.Settings.ContainsKey(setting.Key + Digests.Suffix)));
         identity["policies"] = string.Join("; ", Arms.Select(arm => arm.Label));
         identity["policy file" + Digests.Suffix] = Digests.OfText(string.Concat(Arms.Select(arm => arm.Digest)));
-        identity["agent or environment" + Digests.Suffix] = Digests.OfText(string.Concat(Arms.Where(arm => !arm.IsSupporting).Select(arm => arm.Scenario).Distinct().Select(scenario => scenario.Fingerprint)));
-        return new(folder, Digests.OfText(string.Join('\n', identity.Select(entry => $"{entry.Key}={entry.Value}"))), Manifest.Claim(folder, identity, LibraryVersion));
+        identity["agent or environment" + Digests.Suffix] = Digests.OfText(
+            string.Concat(
+                Arms.Where(arm => !arm.IsSupporting).Select(arm => arm.Scenario).Distinct().Select(scenario => scenario.Fingerprint)
+            )
+        );
+        return new(
+            folder,
+            Digests.OfText(string.Join('\n', identity.Select(entry => $"{entry.Key}={entry.Value}"))),
+            Manifest.Claim(folder, identity, LibraryVersion)
+        );
     }
 
-    private OrderedDictionary<string, string> Describe(IEnumerable<KeyValuePair<string, string>> scenario) => new(scenario)
-    {
-        ["steps"] = Options.Steps.ToString(CultureInfo.InvariantCulture),
-        ["seeds"] = FormattableString.Invariant($"{Options.Seed} to {Options.Seed + Options.Seeds - 1}"),
-    };
+    private OrderedDictionary<string, string> Describe(IEnumerable<KeyValuePair<string, string>> scenario) =>
+        new(scenario)
+        {
+            ["steps"] = Options.Steps.ToString(CultureInfo.InvariantCulture),
+            ["seeds"] = FormattableString.Invariant($"{Options.Seed} to {Options.Seed + Options.Seeds - 1}"),
+        };
 
     private ExperimentResults Report(Journal journal, string? folder)
     {
@@ -139,7 +157,11 @@ public sealed class Experiment
         try
         {
             var label = results.Comparison?.Reference.Label;
-            return results with { Episode = Arms.FirstOrDefault(arm => arm.Label == label)?.Film((int)Math.Min(EpisodeFrames, Options.Steps), Options.Seed) ?? [] };
+            return results with
+            {
+                Episode = Arms.FirstOrDefault(arm => arm.Label == label)?.Film((int)Math.Min(EpisodeFrames, Options.Steps), Options.Seed)
+                    ?? [],
+            };
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {

@@ -30,7 +30,13 @@ internal sealed class Journal : IDisposable
         Library = library;
         (_folder, _experiment) = (folder is null ? null : Path.Combine(folder, "runs"), experiment);
         var files = Directory.Exists(_folder) ? Directory.GetFiles(_folder, "*.log").OrderBy(File.GetLastWriteTimeUtc).ToArray() : [];
-        foreach (var line in files.SelectMany(Lines).Where(line => line.Length > ChecksumLength && line.StartsWith(Checksum(line[(ChecksumLength + 1)..]), StringComparison.Ordinal)))
+        foreach (
+            var line in files
+                .SelectMany(Lines)
+                .Where(line =>
+                    line.Length > ChecksumLength && line.StartsWith(Checksum(line[(ChecksumLength + 1)..]), StringComparison.Ordinal)
+                )
+        )
         {
             var json = JsonNode.Parse(line[(ChecksumLength + 1)..])!;
             var key = ((int)json["arm"]!, (long)json["seed"]!);
@@ -55,7 +61,13 @@ internal sealed class Journal : IDisposable
             Outcomes[(arm, seed)] = outcome;
             if (line is not null)
             {
-                _file ??= new(Path.Combine(Directory.CreateDirectory(_folder!).FullName, $"{Guid.NewGuid():N}.log"), FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+                _file ??= new(
+                    Path.Combine(Directory.CreateDirectory(_folder!).FullName, $"{Guid.NewGuid():N}.log"),
+                    FileMode.CreateNew,
+                    FileAccess.Write,
+                    FileShare.ReadWrite,
+                    bufferSize: 0
+                );
                 _file.Write(line);
             }
         }
@@ -89,5 +101,6 @@ internal sealed class Journal : IDisposable
     }
 
     // The experiment is part of it, so that a line copied from another folder is never mixed in.
-    private string Checksum(string text) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(_experiment + text)))[..ChecksumLength];
+    private string Checksum(string text) =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(_experiment + text)))[..ChecksumLength];
 }

@@ -20,7 +20,10 @@ public sealed record RunOptions
         Require.Positive(Steps, "The number of steps");
         Require.That(Seeds is > 0 and <= 1_000_000, $"The number of seeds must be between 1 and 1000000, but is {Seeds}.");
         Require.Positive(Threads, "The number of threads");
-        Require.That(Seed >= 0 && Seed <= long.MaxValue - Seeds, $"The first seed must be between 0 and {long.MaxValue - Seeds}, but is {Seed}.");
+        Require.That(
+            Seed >= 0 && Seed <= long.MaxValue - Seeds,
+            $"The first seed must be between 0 and {long.MaxValue - Seeds}, but is {Seed}."
+        );
         return this;
     }
 }

@@ -8,7 +8,10 @@ public sealed record Shard
     /// <summary>Names a part.</summary>
     public Shard(int index, int count)
     {
-        Require.That(count > 0 && index >= 0 && index <= count, $"Shard {index}/{count} does not exist. Number N shards from 0 to N - 1, or from 1 to N.");
+        Require.That(
+            count > 0 && index >= 0 && index <= count,
+            $"Shard {index}/{count} does not exist. Number N shards from 0 to N - 1, or from 1 to N."
+        );
         (Index, Count) = (index % count, count);
     }
 
@@ -20,7 +23,9 @@ public sealed record Shard
 
     /// <summary>Reads <c>i/N</c>.</summary>
     public static Shard Parse(string text) =>
-        text.Split('/') is [var index, var count] && int.TryParse(index, CultureInfo.InvariantCulture, out var i) && int.TryParse(count, CultureInfo.InvariantCulture, out var n)
+        text.Split('/') is [var index, var count]
+        && int.TryParse(index, CultureInfo.InvariantCulture, out var i)
+        && int.TryParse(count, CultureInfo.InvariantCulture, out var n)
             ? new(i, n)
             : throw Require.Error($"A shard is written i/N, as in 2/8, but got '{text}'.");
 

@@ -9,7 +9,8 @@ namespace OcspGym.Experiments;
 internal delegate Func<ProbingPolicy<TState>> Preparation<TState>(IProgress<double>? progress, CancellationToken cancellationToken);
 
 /// <summary>An arm whose state type is known. Each run gets a new environment, so that nothing carries over and threads cannot matter.</summary>
-internal sealed class TypedArm<TState>(Scenario<TState> scenario, string policy, string setting, Preparation<TState> prepare) : Arm(scenario, policy, setting)
+internal sealed class TypedArm<TState>(Scenario<TState> scenario, string policy, string setting, Preparation<TState> prepare)
+    : Arm(scenario, policy, setting)
 {
     private const int WarmUpSteps = 500;
 
@@ -38,7 +39,12 @@ internal sealed class TypedArm<TState>(Scenario<TState> scenario, string policy,
         }
     }
 
-    public override ArmResult Trace(string path, RunOptions options, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
+    public override ArmResult Trace(
+        string path,
+        RunOptions options,
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         Require.That(options.Validate().Seeds == 1, $"A trace is of one run, but {options.Seeds} seeds were asked for. Use one seed.");
         Prepare(null, cancellationToken);
@@ -47,13 +53,23 @@ internal sealed class TypedArm<TState>(Scenario<TState> scenario, string policy,
         {
             using var csv = CsvFiles.Open(stream);
             using var env = scenario.CreateEnv();
-            var watch = new EvaluationOptions<TState> { Trace = CsvFiles.StartTrace<TState>(csv, env.Model), Progress = new StepCounter(options.Steps, progress) };
+            var watch = new EvaluationOptions<TState>
+            {
+                Trace = CsvFiles.StartTrace<TState>(csv, env.Model),
+                Progress = new StepCounter(options.Steps, progress),
+            };
             run = env.WithProbing().Evaluate(_create!(), options.Steps, options.Seed, watch, cancellationToken);
         });
         return new(Policy, Setting, [run!]) { Seconds = run!.Seconds };
     }
 
-    internal override RunResult RunOne(long steps, long seed, int curvePoints, IProgress<long>? progress, CancellationToken cancellationToken)
+    internal override RunResult RunOne(
+        long steps,
+        long seed,
+        int curvePoints,
+        IProgress<long>? progress,
+        CancellationToken cancellationToken
+    )
     {
         using var env = scenario.CreateEnv().WithProbing();
         var instance = _idle.TryPop(out var idle) ? idle : _create!();
@@ -72,8 +88,15 @@ internal sealed class TypedArm<TState>(Scenario<TState> scenario, string policy,
         using var camera = new Camera(scenario.CreateEnv());
         var trace = new List<TracedStep<TState>>();
         camera.WithProbing().Evaluate(_create!(), steps, seed, new() { Trace = trace.Add });
-        return camera.Pictures.Contains(null) ? []
-            : [.. trace.Select((step, i) => new Frame(camera.Pictures[i]!, step.Decision.Probe, step.Outage, i == 0 || trace[i - 1].Episode != step.Episode))];
+        return camera.Pictures.Contains(null)
+            ? []
+            :
+            [
+                .. trace.Select(
+                    (step, i) =>
+                        new Frame(camera.Pictures[i]!, step.Decision.Probe, step.Outage, i == 0 || trace[i - 1].Episode != step.Episode)
+                ),
+            ];
     }
 
     internal override void Release() => _idle.Clear();

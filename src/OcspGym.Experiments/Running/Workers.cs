@@ -9,10 +9,13 @@ internal static class Workers
     public static void ForEach(int count, int threads, Action<int> job, CancellationToken cancellationToken)
     {
         var (next, errors) = (-1, new SortedList<int, ExceptionDispatchInfo>());
-        var helpers = Enumerable.Range(0, Math.Max(0, Math.Min(threads, count) - 1)).Select(_ => new Thread(Work) { IsBackground = true }).ToList();
-        helpers.ForEach(helper => helper.Start());
+        var others = Enumerable
+            .Range(0, Math.Max(0, Math.Min(threads, count) - 1))
+            .Select(_ => new Thread(Work) { IsBackground = true })
+            .ToList();
+        others.ForEach(thread => thread.Start());
         Work();
-        helpers.ForEach(helper => helper.Join());
+        others.ForEach(thread => thread.Join());
         errors.Values.FirstOrDefault()?.Throw();
 
         void Work()

@@ -8,7 +8,14 @@ namespace OcspGym.Experiments;
 /// <summary>Opens or trains the agent that <c>--agent</c> names.</summary>
 internal static class AgentSource
 {
-    public static IValueAgent<TState> Load<TState>(Spec spec, Env<TState, int> env, IFileLoader? loader, List<string> notes, IProgress<double>? progress, CancellationToken cancellationToken)
+    public static IValueAgent<TState> Load<TState>(
+        Spec spec,
+        Env<TState, int> env,
+        IFileLoader? loader,
+        List<string> notes,
+        IProgress<double>? progress,
+        CancellationToken cancellationToken
+    )
     {
         var agent = Catalog.Names(Catalog.TrainedAgents, spec, "agent")
             ? (IValueAgent<TState>)(object)Train(spec, env, notes, progress, cancellationToken)
@@ -19,25 +26,40 @@ internal static class AgentSource
 
     public static string Why(Env env) => env.NoModelReason is { } reason ? $": {reason.TrimEnd('.')}" : "";
 
-    public static string WhatItIs(FileIdentity file) => file.Kind switch
-    {
-        FileKind.Table => "It holds a table of values, which would be an agent.",
-        FileKind.Network => "It holds a network, which would be an agent.",
-        FileKind.Model => "It holds a model, which would be an environment or a belief.",
-        FileKind.TransitionLog => "It is a log of transitions, from which 'ocsp train predictor --log' learns a belief.",
-        FileKind.Onnx => "It is an ONNX model, which OnnxNetwork opens as an agent.",
-        FileKind.MLNetModel => "It is an ML.NET model. Loading one can run code that it names, so load it in your own program and wrap it with RegressionAgent.",
-        _ => $"It is an '{file.Format}' file.",
-    };
+    public static string WhatItIs(FileIdentity file) =>
+        file.Kind switch
+        {
+            FileKind.Table => "It holds a table of values, which would be an agent.",
+            FileKind.Network => "It holds a network, which would be an agent.",
+            FileKind.Model => "It holds a model, which would be an environment or a belief.",
+            FileKind.TransitionLog => "It is a log of transitions, from which 'ocsp train predictor --log' learns a belief.",
+            FileKind.Onnx => "It is an ONNX model, which OnnxNetwork opens as an agent.",
+            FileKind.MLNetModel =>
+                "It is an ML.NET model. Loading one can run code that it names, so load it in your own program and wrap it with RegressionAgent.",
+            _ => $"It is an '{file.Format}' file.",
+        };
 
-    private static QTable Train<TState>(Spec spec, Env<TState, int> env, List<string> notes, IProgress<double>? progress, CancellationToken cancellationToken)
+    private static QTable Train<TState>(
+        Spec spec,
+        Env<TState, int> env,
+        List<string> notes,
+        IProgress<double>? progress,
+        CancellationToken cancellationToken
+    )
     {
-        var finite = env as Env<int, int> ?? throw Require.Error($"The agent '{spec.Name}' needs numbered states, but the environment has {env.ObservationSpace}. Give a trained agent's file; 'ocsp train dqn' makes one.");
+        var finite =
+            env as Env<int, int>
+            ?? throw Require.Error(
+                $"The agent '{spec.Name}' needs numbered states, but the environment has {env.ObservationSpace}. Give a trained agent's file; 'ocsp train dqn' makes one."
+            );
         var options = new QLearningOptions { Gamma = spec.GetDouble("gamma") };
         var gamma = QLearning.GammaOf(env, options);
         if (spec.Name == "optimal")
         {
-            Require.That(env.Model is not null, $"The agent 'optimal' needs a model, and the environment has none{Why(env)}. Use the agent q-learning, or a trained agent's file.");
+            Require.That(
+                env.Model is not null,
+                $"The agent 'optimal' needs a model, and the environment has none{Why(env)}. Use the agent q-learning, or a trained agent's file."
+            );
             notes.Add(Invariant($"The agent is optimal at gamma {gamma}."));
             return ValueIteration.Solve(env.Model, gamma, cancellationToken);
         }
@@ -54,7 +76,8 @@ internal static class AgentSource
         {
             FileKind.Table => OpenTable(spec, env, notes),
             FileKind.Network => OpenNetwork(spec, env, notes),
-            _ => loader?.LoadAgent(spec, file, env, notes) ?? throw Require.Error($"'{spec.Name}' is not an agent that can be opened here. {WhatItIs(file)}"),
+            _ => loader?.LoadAgent(spec, file, env, notes)
+                ?? throw Require.Error($"'{spec.Name}' is not an agent that can be opened here. {WhatItIs(file)}"),
         };
     }
 
@@ -68,7 +91,10 @@ internal static class AgentSource
     private static IValueAgent<TState> OpenNetwork<TState>(Spec spec, Env<TState, int> env, List<string> notes)
     {
         var network = DenseNetwork.Load(spec);
-        Require.That(!network.Metadata.ContainsKey(PolicySource.MaxAgeKey), $"'{spec.Name}' was trained both to act and to probe. Give it as the policy, with an ordinary agent to define outages.");
+        Require.That(
+            !network.Metadata.ContainsKey(PolicySource.MaxAgeKey),
+            $"'{spec.Name}' was trained both to act and to probe. Give it as the policy, with an ordinary agent to define outages."
+        );
         notes.AddRange(network.Notes);
         return network.AsAgent(env);
     }

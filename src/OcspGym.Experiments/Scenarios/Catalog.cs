@@ -28,65 +28,102 @@ public static class Catalog
 
     /// <summary>What <c>--env</c> takes.</summary>
     public static IReadOnlyList<CatalogEntry> Environments =>
-    [
-        .. Gym.Registered.Select(known => new CatalogEntry(known.Id, known.Description, known.Options)),
-        new("MODEL-FILE", "A finite model in npz, JSON, a pickle or a text table.", [.. ModelFile.Options, StepLimit.Option(null)]),
-        new("python:ID", "A Python Gymnasium environment with discrete actions. Other options become its arguments.",
-            [new("python", "OCSP_PYTHON, else python3", "The interpreter."), new("timeout", "30", "The seconds allowed for each call.")]),
-        new("dotnet:FILE.dll", "An environment in your own assembly. Other options go to its constructor.", [new("type", "the only one", "The class."), StepLimit.Option(null)]),
-    ];
+        [
+            .. Gym.Registered.Select(known => new CatalogEntry(known.Id, known.Description, known.Options)),
+            new("MODEL-FILE", "A finite model in npz, JSON, a pickle or a text table.", [.. ModelFile.Options, StepLimit.Option(null)]),
+            new(
+                "python:ID",
+                "A Python Gymnasium environment with discrete actions. Other options become its arguments.",
+                [new("python", "OCSP_PYTHON, else python3", "The interpreter."), new("timeout", "30", "The seconds allowed for each call.")]
+            ),
+            new(
+                "dotnet:FILE.dll",
+                "An environment in your own assembly. Other options go to its constructor.",
+                [new("type", "the only one", "The class."), StepLimit.Option(null)]
+            ),
+        ];
 
     /// <summary>What <c>--agent</c> takes.</summary>
     public static IReadOnlyList<CatalogEntry> Agents =>
-    [
-        .. TrainedAgents,
-        new("TABLE-FILE", "A Q table in npy, npz, a pickle, JSON or text.", TabularAgent.Options),
-        new("NETWORK-FILE", "A Q network from Stable-Baselines3, PyTorch or safetensors.", DenseNetwork.Options),
-    ];
+        [
+            .. TrainedAgents,
+            new("TABLE-FILE", "A Q table in npy, npz, a pickle, JSON or text.", TabularAgent.Options),
+            new("NETWORK-FILE", "A Q network from Stable-Baselines3, PyTorch or safetensors.", DenseNetwork.Options),
+        ];
 
     /// <summary>What <c>--policy</c> takes.</summary>
-    public static IReadOnlyList<CatalogEntry> Policies => field ??=
-    [
-        new("ocsp", "The paper's rule. Guaranteed.", [new("score", "outage", "What the threshold is compared with: outage, regret or age."), .. Conformal]),
-        new("planned", "OCSP with plans that look ahead, on a finite model. Guaranteed.", [.. Conformal, PlanGamma, new("max_age", "16", "The longest plan."), Beam]),
-        new("augment", "Augment-and-train: trained from scratch both to act and to probe.",
-        [
-            new("rate", "0.5", "The share of steps to probe."),
-            new("price", "from the rate", "What a probe costs, in units of reward."),
-            PlanGamma,
-            new("max_age", "8, or as the rate needs", "The longest plan."),
-            Beam,
-            new("model_free", "false", "Use Q-learning even where there is a model."),
-            new("steps", "3000000", "The steps of that Q-learning, for each price."),
-        ]),
-        new("atm", "Act-Then-Measure: probes when the expected regret reaches a cost.", [new("cost", "the tolerance", "In the units of the agent's values.")]),
-        new("periodic", "Probes at a fixed period.", [new("every", "4", "The steps from one probe to the next.")]),
-        new("random", "Probes with a fixed chance.", [new("rate", "0.5", "That chance.")]),
-        new("always", "Probes every step.", []),
-        new("never", "Sees only each episode's first state.", []),
-        new("POLICY-FILE", "What 'ocsp train augment' saved.", []),
-    ];
+    public static IReadOnlyList<CatalogEntry> Policies =>
+        field ??= [
+            new(
+                "ocsp",
+                "The paper's rule. Guaranteed.",
+                [new("score", "outage", "What the threshold is compared with: outage, regret or age."), .. Conformal]
+            ),
+            new(
+                "planned",
+                "OCSP with plans that look ahead, on a finite model. Guaranteed.",
+                [.. Conformal, PlanGamma, new("max_age", "16", "The longest plan."), Beam]
+            ),
+            new(
+                "augment",
+                "Augment-and-train: trained from scratch both to act and to probe.",
+                [
+                    new("rate", "0.5", "The share of steps to probe."),
+                    new("price", "from the rate", "What a probe costs, in units of reward."),
+                    PlanGamma,
+                    new("max_age", "8, or as the rate needs", "The longest plan."),
+                    Beam,
+                    new("model_free", "false", "Use Q-learning even where there is a model."),
+                    new("steps", "3000000", "The steps of that Q-learning, for each price."),
+                ]
+            ),
+            new(
+                "atm",
+                "Act-Then-Measure: probes when the expected regret reaches a cost.",
+                [new("cost", "the tolerance", "In the units of the agent's values.")]
+            ),
+            new("periodic", "Probes at a fixed period.", [new("every", "4", "The steps from one probe to the next.")]),
+            new("random", "Probes with a fixed chance.", [new("rate", "0.5", "That chance.")]),
+            new("always", "Probes every step.", []),
+            new("never", "Sees only each episode's first state.", []),
+            new("POLICY-FILE", "What 'ocsp train augment' saved.", []),
+        ];
 
     /// <summary>What <c>--belief</c> takes.</summary>
-    public static IReadOnlyList<CatalogEntry> Predictors => field ??=
-    [
-        new("model", "The environment's model; the default where there is one. Any option of the environment makes it another's, as in model:sigma2=2.", []),
-        new("particles", "Particles on the environment's simulator; the default on continuous states. It takes the environment's options too.", [Particles]),
-        new("learned", "Counts its own probes; the default on numbered states with no model.",
-        [
-            new("prior", "none", "Where to start: model, or a model file."),
-            new("weight", "1", "How many samples the prior is worth, for each state and action."),
-            new("forgetting", "0", "The share of a pair's counts that each new sample erases."),
-        ]),
-        new("last", "The last probed state.", []),
-        new("PREDICTOR-FILE", "A model file, a log of numbered or named states, or what 'ocsp train predictor' saved.", [Particles]),
-    ];
+    public static IReadOnlyList<CatalogEntry> Predictors =>
+        field ??= [
+            new(
+                "model",
+                "The environment's model; the default where there is one. Any option of the environment makes it another's, as in model:sigma2=2.",
+                []
+            ),
+            new(
+                "particles",
+                "Particles on the environment's simulator; the default on continuous states. It takes the environment's options too.",
+                [Particles]
+            ),
+            new(
+                "learned",
+                "Counts its own probes; the default on numbered states with no model.",
+                [
+                    new("prior", "none", "Where to start: model, or a model file."),
+                    new("weight", "1", "How many samples the prior is worth, for each state and action."),
+                    new("forgetting", "0", "The share of a pair's counts that each new sample erases."),
+                ]
+            ),
+            new("last", "The last probed state.", []),
+            new("PREDICTOR-FILE", "A model file, a log of numbered or named states, or what 'ocsp train predictor' saved.", [Particles]),
+        ];
 
-    internal static IReadOnlyList<CatalogEntry> TrainedAgents => field ??=
-    [
-        new("optimal", "Value iteration on the environment's model.", [Gamma]),
-        new("q-learning", "Tabular Q-learning, trained on the spot.", [Gamma, new("steps", "2000000", "The steps to learn from."), new("seed", "0", "The training's seed.")]),
-    ];
+    internal static IReadOnlyList<CatalogEntry> TrainedAgents =>
+        field ??= [
+            new("optimal", "Value iteration on the environment's model.", [Gamma]),
+            new(
+                "q-learning",
+                "Tabular Q-learning, trained on the spot.",
+                [Gamma, new("steps", "2000000", "The steps to learn from."), new("seed", "0", "The training's seed.")]
+            ),
+        ];
 
     internal static bool LooksLikeFile(string name) =>
         Path.Exists(name) || name.AsSpan().ContainsAny('.', '\\') || (name.Contains('/') && !name.Contains("-v", StringComparison.Ordinal));
@@ -103,7 +140,10 @@ public static class Catalog
 
         var stem = spec.Name.Split(':')[0];
         Require.That(!names.Exists(entry => entry.Name == stem), $"Options are written {stem}:key=value,key=value, but got '{spec}'.");
-        Require.That(LooksLikeFile(spec.Name), $"There is no {noun} or file '{spec.Name}'. {Spelling.Hint(spec.Name, names.Select(entry => entry.Name))}");
+        Require.That(
+            LooksLikeFile(spec.Name),
+            $"There is no {noun} or file '{spec.Name}'. {Spelling.Hint(spec.Name, names.Select(entry => entry.Name))}"
+        );
         return false;
     }
 }

@@ -14,9 +14,7 @@ public sealed class EnvSource
     /// <param name="spec">The environment and its options.</param>
     /// <param name="log">Receives what a Python environment prints.</param>
     public EnvSource(string spec, TextWriter? log = null)
-        : this(Spec.Parse(spec), log)
-    {
-    }
+        : this(Spec.Parse(spec), log) { }
 
     private EnvSource(Spec spec, TextWriter? log)
     {
@@ -54,5 +52,6 @@ public sealed class EnvSource
     public Env Create() => _create();
 
     /// <summary>The same environment with some options changed.</summary>
-    internal EnvSource With(IEnumerable<KeyValuePair<string, string>> options) => new(options.Aggregate(Spec, (spec, option) => spec.With(option.Key, option.Value)), _log);
+    internal EnvSource With(IEnumerable<KeyValuePair<string, string>> options) =>
+        new(options.Aggregate(Spec, (spec, option) => spec.With(option.Key, option.Value)), _log);
 }

@@ -6,9 +6,7 @@ namespace OcspGym.Experiments;
 /// <summary>An environment, an agent, a predictor and a tolerance: all that the policies in a comparison share.</summary>
 public abstract class Scenario : IDisposable
 {
-    private protected Scenario()
-    {
-    }
+    private protected Scenario() { }
 
     /// <summary>OCSP's settings. Their tolerance judges every policy.</summary>
     public abstract OcspOptions Options { get; }
@@ -34,8 +32,19 @@ public abstract class Scenario : IDisposable
     /// <param name="agent">The agent, which runs on several threads share.</param>
     /// <param name="options">OCSP's settings. Without them, the defaults and the automatic tolerance.</param>
     /// <param name="createPredictor">Makes a new predictor for each run. By default the best that the environment offers.</param>
-    public static Scenario<TState> Create<TState>(Func<Env<TState, int>> createEnv, IValueAgent<TState> agent, OcspOptions? options = null, Func<Predictor<TState>>? createPredictor = null) =>
-        new(createEnv, createEnv(), new() { Ocsp = options }, (_, _, _) => agent, env => createPredictor is null ? PredictorSource.Default(env) : PredictorSource.Own(createPredictor));
+    public static Scenario<TState> Create<TState>(
+        Func<Env<TState, int>> createEnv,
+        IValueAgent<TState> agent,
+        OcspOptions? options = null,
+        Func<Predictor<TState>>? createPredictor = null
+    ) =>
+        new(
+            createEnv,
+            createEnv(),
+            new() { Ocsp = options },
+            (_, _, _) => agent,
+            env => createPredictor is null ? PredictorSource.Default(env) : PredictorSource.Own(createPredictor)
+        );
 
     /// <summary>A scenario from names and files, written as for the <c>ocsp</c> command. Its states are <see cref="int"/> or <see cref="FloatVector"/>.</summary>
     public static Scenario Open(string env, string agent = "optimal", ScenarioOptions? options = null)
@@ -47,15 +56,18 @@ public abstract class Scenario : IDisposable
         var sample = source.Create().ToStandardForm();
         return sample is Env<int, int> finite ? Typed(finite) : Typed((Env<FloatVector, int>)sample);
 
-        Scenario Typed<TState>(Env<TState, int> typed) => new Scenario<TState>(
-            () => (Env<TState, int>)source.Create().ToStandardForm(),
-            typed,
-            options,
-            (notes, progress, cancellationToken) => AgentSource.Load(agentSpec, typed, options.Loader, notes, progress, cancellationToken),
-            _ => beliefSpec is null ? PredictorSource.Default(typed) : PredictorSource.Open(beliefSpec, source, typed, options.Loader))
-        {
-            Origin = new(source, agentSpec, beliefSpec),
-        };
+        Scenario Typed<TState>(Env<TState, int> typed) =>
+            new Scenario<TState>(
+                () => (Env<TState, int>)source.Create().ToStandardForm(),
+                typed,
+                options,
+                (notes, progress, cancellationToken) =>
+                    AgentSource.Load(agentSpec, typed, options.Loader, notes, progress, cancellationToken),
+                _ => beliefSpec is null ? PredictorSource.Default(typed) : PredictorSource.Open(beliefSpec, source, typed, options.Loader)
+            )
+            {
+                Origin = new(source, agentSpec, beliefSpec),
+            };
     }
 
     /// <summary>Opens or trains the agent, once. Whatever needs the agent does this if it has not been done.</summary>
@@ -73,7 +85,9 @@ public abstract class Scenario : IDisposable
     public IReadOnlyList<Arm> Sweep(IEnumerable<string>? policies = null, IReadOnlyList<double>? alphas = null)
     {
         var arms = new List<Arm>();
-        foreach (var (spec, optional) in (policies ?? DefaultPolicies).SelectMany(policy => Sweeps.Expand(Spec.Parse(policy), Options, alphas)))
+        foreach (
+            var (spec, optional) in (policies ?? DefaultPolicies).SelectMany(policy => Sweeps.Expand(Spec.Parse(policy), Options, alphas))
+        )
         {
             var arm = Arm(spec.ToString());
             arm.IsOptional = optional;

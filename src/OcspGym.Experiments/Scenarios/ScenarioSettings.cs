@@ -37,7 +37,8 @@ internal static class ScenarioSettings
         }
     }
 
-    public static string NameOf<TState>(Env<TState, int> env) => env is Wrapper<TState, int> wrapper ? NameOf(wrapper.Inner) : NameOf(env.GetType());
+    public static string NameOf<TState>(Env<TState, int> env) =>
+        env is Wrapper<TState, int> wrapper ? NameOf(wrapper.Inner) : NameOf(env.GetType());
 
     public static string NameOf(Type type) => type.Name.Split('`')[0];
 }

@@ -6,12 +6,15 @@ namespace OcspGym.Experiments;
 /// <summary>Reads a state as a user types it.</summary>
 internal static class StateText
 {
-    public static TState Parse<TState>(string text, Env<TState, int> env) => (TState)(env.ObservationSpace switch
-    {
-        Discrete states => (object)Numbered(text.Trim(), states, env.Model?.StateNames),
-        Space<FloatVector> box => Vector(text, box.FlatSize),
-        var other => throw Require.Error($"A state of {other} cannot be written as text."),
-    });
+    public static TState Parse<TState>(string text, Env<TState, int> env) =>
+        (TState)(
+            env.ObservationSpace switch
+            {
+                Discrete states => (object)Numbered(text.Trim(), states, env.Model?.StateNames),
+                Space<FloatVector> box => Vector(text, box.FlatSize),
+                var other => throw Require.Error($"A state of {other} cannot be written as text."),
+            }
+        );
 
     private static int Numbered(string text, Discrete states, IReadOnlyList<string>? names)
     {
@@ -20,15 +23,23 @@ internal static class StateText
             return named;
         }
 
-        return int.TryParse(text, CultureInfo.InvariantCulture, out var state) && states.Contains(state) ? state
-            : throw Require.Error($"'{text}' is not a state here. Give a number from {states.Start} to {states.Start + states.Count - 1}{(names is null ? "." : $", or a name. {Spelling.Hint(text, names.Take(50))}")}");
+        return int.TryParse(text, CultureInfo.InvariantCulture, out var state) && states.Contains(state)
+            ? state
+            : throw Require.Error(
+                $"'{text}' is not a state here. Give a number from {states.Start} to {states.Start + states.Count - 1}{(names is null ? "." : $", or a name. {Spelling.Hint(text, names.Take(50))}")}"
+            );
     }
 
     private static FloatVector Vector(string text, int size)
     {
         var parts = text.Trim().Trim('[', ']', '(', ')').Split([',', ' '], StringSplitOptions.RemoveEmptyEntries);
-        var values = Array.ConvertAll(parts, part => float.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : float.NaN);
-        Require.That(values.Length == size && values.All(float.IsFinite), $"A state here is {size} numbers with commas between, but got '{text}'.");
+        var values = Array.ConvertAll(parts, part =>
+            float.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : float.NaN
+        );
+        Require.That(
+            values.Length == size && values.All(float.IsFinite),
+            $"A state here is {size} numbers with commas between, but got '{text}'."
+        );
         return values;
     }
 }

@@ -21,13 +21,18 @@ internal static class Sweeps
         return (given ?? Range(spec, options)).Select(value => (spec.With(key, PolicySource.Text(value)), given is null));
     }
 
-    private static IEnumerable<double> Range(Spec spec, OcspOptions options) => spec.Name switch
-    {
-        "ocsp" or "planned" => Alphas.Where(alpha => alpha + (spec.GetDouble("rho") ?? options.Rho) <= 1).Append(options.Alpha).Order(),
-        "augment" => [0.125, 0.2, 0.35, 0.5, 0.65, 0.8, 1],
-        "random" => [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1],
-        "periodic" => [1, 2, 3, 4, 6, 8, 16],
-        _ => CostsInTolerances.Select(
-            factor => double.Parse((factor * (options.Tolerance > 0 ? options.Tolerance : 1)).ToString("G2", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture)),
-    };
+    private static IEnumerable<double> Range(Spec spec, OcspOptions options) =>
+        spec.Name switch
+        {
+            "ocsp" or "planned" => Alphas.Where(alpha => alpha + (spec.GetDouble("rho") ?? options.Rho) <= 1).Append(options.Alpha).Order(),
+            "augment" => [0.125, 0.2, 0.35, 0.5, 0.65, 0.8, 1],
+            "random" => [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1],
+            "periodic" => [1, 2, 3, 4, 6, 8, 16],
+            _ => CostsInTolerances.Select(factor =>
+                double.Parse(
+                    (factor * (options.Tolerance > 0 ? options.Tolerance : 1)).ToString("G2", CultureInfo.InvariantCulture),
+                    CultureInfo.InvariantCulture
+                )
+            ),
+        };
 }

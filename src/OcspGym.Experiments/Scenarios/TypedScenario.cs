@@ -20,7 +20,13 @@ public sealed class Scenario<TState> : Scenario
     private readonly Lock _gate = new();
     private IValueAgent<TState>? _agent;
 
-    internal Scenario(Func<Env<TState, int>> createEnv, Env<TState, int> sample, ScenarioOptions options, AgentLoader loadAgent, Func<Env<TState, int>, PredictorSource<TState>> openBelief)
+    internal Scenario(
+        Func<Env<TState, int>> createEnv,
+        Env<TState, int> sample,
+        ScenarioOptions options,
+        AgentLoader loadAgent,
+        Func<Env<TState, int>, PredictorSource<TState>> openBelief
+    )
     {
         (_createEnv, Sample, _options, _loadAgent) = (createEnv, sample, options, loadAgent);
         (_belief, _ocsp, Policies) = (new(() => openBelief(sample)), new(SettleOptions), new(this));
@@ -47,7 +53,8 @@ public sealed class Scenario<TState> : Scenario
     /// <inheritdoc/>
     public override string BeliefName => Belief.Name;
 
-    internal override IReadOnlyDictionary<string, string> Settings => field ??= ScenarioSettings.Of(Name, Origin, Agent.GetType(), Belief.Name, Options);
+    internal override IReadOnlyDictionary<string, string> Settings =>
+        field ??= ScenarioSettings.Of(Name, Origin, Agent.GetType(), Belief.Name, Options);
 
     internal Origin? Origin { get; init; }
 
@@ -67,12 +74,18 @@ public sealed class Scenario<TState> : Scenario
     internal override string Fingerprint => field ??= TakeFingerprint();
 
     private protected override IEnumerable<string> DefaultPolicies =>
-    [
-        "ocsp", "ocsp:score=regret", "ocsp:score=age",
-        .. Belief.Model is not null && Agent.IsFixed ? ["planned"] : Array.Empty<string>(),
-        .. Sample.Model is not null ? ["augment"] : Array.Empty<string>(),
-        "atm", "periodic", "random", "always", "never",
-    ];
+        [
+            "ocsp",
+            "ocsp:score=regret",
+            "ocsp:score=age",
+            .. Belief.Model is not null && Agent.IsFixed ? ["planned"] : Array.Empty<string>(),
+            .. Sample.Model is not null ? ["augment"] : Array.Empty<string>(),
+            "atm",
+            "periodic",
+            "random",
+            "always",
+            "never",
+        ];
 
     /// <summary>A new instance of the environment, for the caller to dispose.</summary>
     public Env<TState, int> CreateEnv() => _createEnv();
@@ -81,7 +94,8 @@ public sealed class Scenario<TState> : Scenario
     public Beliefs.Predictor<TState> CreatePredictor() => Belief.Create();
 
     /// <inheritdoc/>
-    public override void Prepare(IProgress<double>? progress = null, CancellationToken cancellationToken = default) => Load(progress, cancellationToken);
+    public override void Prepare(IProgress<double>? progress = null, CancellationToken cancellationToken = default) =>
+        Load(progress, cancellationToken);
 
     /// <inheritdoc/>
     public override double[] Values(string state) => Agent.Values(StateText.Parse(state, Sample));
@@ -98,16 +112,23 @@ public sealed class Scenario<TState> : Scenario
     /// <param name="policy">Its name. Arms that share it form one curve.</param>
     /// <param name="setting">Its setting, such as <c>k=3</c>.</param>
     /// <param name="create">Makes a new instance, with the scenario's tolerance.</param>
-    public Arm CustomArm(string policy, string setting, Func<ProbingPolicy<TState>> create) => new TypedArm<TState>(this, policy, setting, (_, _) => () =>
-    {
-        var instance = create();
-        Require.That(instance.Tolerance == Options.Tolerance, $"'{policy}' has the tolerance {instance.Tolerance}, but the scenario has {Options.Tolerance}. Its MQE could not be compared with the others'.");
-        return instance;
-    });
+    public Arm CustomArm(string policy, string setting, Func<ProbingPolicy<TState>> create) =>
+        new TypedArm<TState>(this, policy, setting, (_, _) => () =>
+            {
+                var instance = create();
+                Require.That(
+                    instance.Tolerance == Options.Tolerance,
+                    $"'{policy}' has the tolerance {instance.Tolerance}, but the scenario has {Options.Tolerance}. Its MQE could not be compared with the others'."
+                );
+                return instance;
+            });
 
     /// <summary>The same agent in the same environment, with another model as its belief.</summary>
     internal Scenario<TState> WithModel(FiniteMdp model) =>
-        new(_createEnv, CreateEnv(), _options, (_, _, _) => Agent, _ => PredictorSource.OfModel<TState>("a given model", model)) { Origin = Origin };
+        new(_createEnv, CreateEnv(), _options, (_, _, _) => Agent, _ => PredictorSource.OfModel<TState>("a given model", model))
+        {
+            Origin = Origin,
+        };
 
     private protected override void Close()
     {
@@ -133,7 +154,9 @@ public sealed class Scenario<TState> : Scenario
         lock (_gate)
         {
             var tolerance = Agent.AutoTolerance(Sample);
-            _notes.Add(Invariant($"The automatic tolerance is {tolerance:G4}: a tenth of the mean gap between the agent's best and worst action."));
+            _notes.Add(
+                Invariant($"The automatic tolerance is {tolerance:G4}: a tenth of the mean gap between the agent's best and worst action.")
+            );
             return (_options.Ocsp ?? new() { Tolerance = 0 }).Validate() with { Tolerance = tolerance };
         }
     }
@@ -143,11 +166,18 @@ public sealed class Scenario<TState> : Scenario
         // A file's agent is known by the file's digest, and a network's last bits vary between processors.
         var fromFile = File.Exists(Origin?.Agent.Name);
         using var env = CreateEnv();
-        var (text, actions, rng, state) = (new StringBuilder(), (Discrete)env.ActionSpace, new Rng(0, Streams.Exploration), env.Reset(seed: 0).Observation);
+        var (text, actions, rng, state) = (
+            new StringBuilder(),
+            (Discrete)env.ActionSpace,
+            new Rng(0, Streams.Exploration),
+            env.Reset(seed: 0).Observation
+        );
         for (var i = 0; i < 200; i++)
         {
             var step = env.Step(actions.Start + rng.NextInt(actions.Count));
-            text.AppendJoin(' ', (fromFile ? [] : Agent.Values(state)).Append(step.Reward).Select(value => Invariant($"{value:G5}"))).Append(step.Observation as int?).Append(step.Done);
+            text.AppendJoin(' ', (fromFile ? [] : Agent.Values(state)).Append(step.Reward).Select(value => Invariant($"{value:G5}")))
+                .Append(step.Observation as int?)
+                .Append(step.Done);
             state = step.Done ? env.Reset().Observation : step.Observation;
         }
 

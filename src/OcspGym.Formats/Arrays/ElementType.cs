@@ -14,7 +14,10 @@ internal readonly record struct ElementType(char Kind, int Size, bool BigEndian 
     public static ElementType? FromNumPy(string text)
     {
         var code = text.AsSpan().TrimStart("<>|=");
-        return code.Length > 1 && int.TryParse(code[1..], out var size) && (code[0], size) is ('b', 1) or ('i' or 'u', 1 or 2 or 4 or 8) or ('f', 2 or 4 or 8 or 16)
+        return
+            code.Length > 1
+            && int.TryParse(code[1..], out var size)
+            && (code[0], size) is ('b', 1) or ('i' or 'u', 1 or 2 or 4 or 8) or ('f', 2 or 4 or 8 or 16)
             ? new(code[0], size, text[0] == '>')
             : null;
     }

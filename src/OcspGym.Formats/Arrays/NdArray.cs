@@ -18,7 +18,8 @@ internal sealed class NdArray(int[] shape, ElementType type, bool fortranOrder, 
     /// <summary>Opens the stored bytes.</summary>
     public Func<Stream> Open => open;
 
-    public static NdArray Of(int[] shape, double[] values) => new(shape, ElementType.Double, false, () => new MemoryStream(MemoryMarshal.AsBytes(values.AsSpan()).ToArray()));
+    public static NdArray Of(int[] shape, double[] values) =>
+        new(shape, ElementType.Double, false, () => new MemoryStream(MemoryMarshal.AsBytes(values.AsSpan()).ToArray()));
 
     public static long CountOf(int[] shape)
     {
@@ -29,7 +30,10 @@ internal sealed class NdArray(int[] shape, ElementType type, bool fortranOrder, 
             count *= size >= 0 ? Math.Max(1, size) : double.NaN;
         }
 
-        Require.That(count <= 1L << 40, $"It promises an array of {Messages.Shape(shape)}, more than any file within the limit can hold. {Messages.FetchAgain}");
+        Require.That(
+            count <= 1L << 40,
+            $"It promises an array of {Messages.Shape(shape)}, more than any file within the limit can hold. {Messages.FetchAgain}"
+        );
         return Array.IndexOf(shape, 0) >= 0 ? 0 : (long)count;
     }
 
@@ -51,13 +55,15 @@ internal sealed class NdArray(int[] shape, ElementType type, bool fortranOrder, 
     {
         Limits.CheckValues(Count, $"An array of {Messages.Shape(Shape)}");
         var stored = new double[Count];
-        ReadChunks((first, chunk) =>
-        {
-            for (var i = 0; i < chunk.Length / type.Size; i++)
+        ReadChunks(
+            (first, chunk) =>
             {
-                stored[first + i] = type.Read(chunk[(i * type.Size)..]);
+                for (var i = 0; i < chunk.Length / type.Size; i++)
+                {
+                    stored[first + i] = type.Read(chunk[(i * type.Size)..]);
+                }
             }
-        });
+        );
         if (!fortranOrder)
         {
             return stored;
@@ -71,29 +77,34 @@ internal sealed class NdArray(int[] shape, ElementType type, bool fortranOrder, 
     public float[] ToFloats() => Array.ConvertAll(ToDoubles(), value => (float)value);
 
     /// <summary>Streams the numbers that are not 0, each with its stored position.</summary>
-    public void ForEachNonZero(Action<long, double> visit) => ReadChunks((first, chunk) =>
-    {
-        for (var at = 0; chunk[at..].IndexOfAnyExcept((byte)0) is >= 0 and var skipped; at += type.Size)
-        {
-            at = (at + skipped) & -type.Size;
-            if (type.Read(chunk[at..]) is not 0 and var value)
+    public void ForEachNonZero(Action<long, double> visit) =>
+        ReadChunks(
+            (first, chunk) =>
             {
-                visit(first + (at / type.Size), value);
+                for (var at = 0; chunk[at..].IndexOfAnyExcept((byte)0) is >= 0 and var skipped; at += type.Size)
+                {
+                    at = (at + skipped) & -type.Size;
+                    if (type.Read(chunk[at..]) is not 0 and var value)
+                    {
+                        visit(first + (at / type.Size), value);
+                    }
+                }
             }
-        }
-    });
+        );
 
     /// <summary>Streams the array and keeps the numbers at the given stored positions, which must ascend.</summary>
     public double[] Gather(long[] positions)
     {
         var (values, next) = (new double[positions.Length], 0);
-        ReadChunks((first, chunk) =>
-        {
-            for (var end = first + (chunk.Length / type.Size); next < positions.Length && positions[next] < end; next++)
+        ReadChunks(
+            (first, chunk) =>
             {
-                values[next] = type.Read(chunk[((int)(positions[next] - first) * type.Size)..]);
+                for (var end = first + (chunk.Length / type.Size); next < positions.Length && positions[next] < end; next++)
+                {
+                    values[next] = type.Read(chunk[((int)(positions[next] - first) * type.Size)..]);
+                }
             }
-        });
+        );
         return values;
     }
 

@@ -39,24 +39,32 @@ internal static class Npy
 
         if (count * size > length - start)
         {
-            throw Messages.CutOff($"its header promises {Messages.Shape(shape)} values in {count * size} bytes, but only {length - start} follow");
+            throw Messages.CutOff(
+                $"its header promises {Messages.Shape(shape)} values in {count * size} bytes, but only {length - start} follow"
+            );
         }
 
         var order = After(header, "fortran_order");
-        var fortran = order.StartsWith("True", StringComparison.Ordinal) || (order.StartsWith("False", StringComparison.Ordinal) ? false : throw BadHeader());
-        return type is null ? NumPyText.Read(code, shape, InputFile.ReadToEnd(stream, "Its text array")) : new NdArray(shape, type.Value, fortran, () =>
-        {
-            var data = open();
-            data.ReadExactly(new byte[start]);
-            return data;
-        });
+        var fortran =
+            order.StartsWith("True", StringComparison.Ordinal)
+            || (order.StartsWith("False", StringComparison.Ordinal) ? false : throw BadHeader());
+        return type is null
+            ? NumPyText.Read(code, shape, InputFile.ReadToEnd(stream, "Its text array"))
+            : new NdArray(shape, type.Value, fortran, () =>
+            {
+                var data = open();
+                data.ReadExactly(new byte[start]);
+                return data;
+            });
     }
 
-    public static void Write(Stream stream, int[] shape, ReadOnlySpan<double> values) => Write(stream, "<f8", shape, MemoryMarshal.AsBytes(values));
+    public static void Write(Stream stream, int[] shape, ReadOnlySpan<double> values) =>
+        Write(stream, "<f8", shape, MemoryMarshal.AsBytes(values));
 
     public static void Write(Stream stream, string code, int[] shape, ReadOnlySpan<byte> data)
     {
-        var header = $"{{'descr': '{code}', 'fortran_order': False, 'shape': ({string.Join(", ", shape)}{(shape.Length == 1 ? "," : "")}), }}";
+        var header =
+            $"{{'descr': '{code}', 'fortran_order': False, 'shape': ({string.Join(", ", shape)}{(shape.Length == 1 ? "," : "")}), }}";
 
         // The data starts on a multiple of 64 bytes.
         header = header.PadRight(((header.Length + 11 + 63) / 64 * 64) - 11) + "\n";
@@ -74,7 +82,10 @@ internal static class Npy
             throw BadHeader();
         }
 
-        Require.That(start[6] is >= 1 and <= 3, $"It is version {start[6]} of the npy format, and versions 1 to 3 are read. Save it again with numpy.save.");
+        Require.That(
+            start[6] is >= 1 and <= 3,
+            $"It is version {start[6]} of the npy format, and versions 1 to 3 are read. Save it again with numpy.save."
+        );
         var length = start[6] == 1 ? reader.ReadUInt16() : reader.ReadUInt32();
         var header = length <= MaxHeaderBytes ? new byte[length] : throw BadHeader();
         stream.ReadExactly(header);
@@ -88,14 +99,17 @@ internal static class Npy
     }
 
     private static string Field(string header, string key, char opening, char closing) =>
-        After(header, key) is [var first, .. var rest] && first == opening && rest.IndexOf(closing) is >= 0 and var end ? rest[..end].ToString() : throw BadHeader();
+        After(header, key) is [var first, .. var rest] && first == opening && rest.IndexOf(closing) is >= 0 and var end
+            ? rest[..end].ToString()
+            : throw BadHeader();
 
     // Python 2 wrote sizes as "64L".
-    private static int[] ParseShape(string text) => Array.ConvertAll(
-        text.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries),
-        size => int.TryParse(size.TrimEnd('L'), NumberStyles.None, CultureInfo.InvariantCulture, out var value)
-            ? value
-            : throw Messages.Damaged($"its header promises the shape {Messages.Quote(text)}, which no file within the limit can hold"));
+    private static int[] ParseShape(string text) =>
+        Array.ConvertAll(text.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries), size =>
+            int.TryParse(size.TrimEnd('L'), NumberStyles.None, CultureInfo.InvariantCulture, out var value)
+                ? value
+                : throw Messages.Damaged($"its header promises the shape {Messages.Quote(text)}, which no file within the limit can hold")
+        );
 
     private static InvalidInputException BadHeader() => Messages.Damaged($"its npy header cannot be read");
 }

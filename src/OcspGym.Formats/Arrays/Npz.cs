@@ -8,10 +8,22 @@ internal static class Npz
 {
     public static DataMap Read(Archive archive)
     {
-        Require.That(!archive.Contains("xl/workbook.xml") && !archive.Contains("content.xml"), $"It is a spreadsheet workbook. Save the sheet as CSV.");
-        Require.That(!archive.Contains("model.weights.h5"), $"It is a Keras model, which is not read. Export it with model.export(path, format='onnx').");
-        Require.That(archive.Find("policy.pth") is null, $"It is a Stable-Baselines3 agent, not a table or a model. Load it with DenseNetwork.");
-        Require.That(!archive.Contains("parameter_list"), $"It is an agent of the TensorFlow-based Stable Baselines 2, which is not read. Export its Q network to ONNX with tf2onnx.");
+        Require.That(
+            !archive.Contains("xl/workbook.xml") && !archive.Contains("content.xml"),
+            $"It is a spreadsheet workbook. Save the sheet as CSV."
+        );
+        Require.That(
+            !archive.Contains("model.weights.h5"),
+            $"It is a Keras model, which is not read. Export it with model.export(path, format='onnx')."
+        );
+        Require.That(
+            archive.Find("policy.pth") is null,
+            $"It is a Stable-Baselines3 agent, not a table or a model. Load it with DenseNetwork."
+        );
+        Require.That(
+            !archive.Contains("parameter_list"),
+            $"It is an agent of the TensorFlow-based Stable Baselines 2, which is not read. Export its Q network to ONNX with tf2onnx."
+        );
         var map = new DataMap();
         foreach (var name in archive.Names)
         {
@@ -21,7 +33,10 @@ internal static class Npz
             }
         }
 
-        Require.That(map.Entries.Count > 0, $"It is a zip archive of {Messages.List(archive.Names)}, with no arrays or network of its own. Unpack it and give the file inside.");
+        Require.That(
+            map.Entries.Count > 0,
+            $"It is a zip archive of {Messages.List(archive.Names)}, with no arrays or network of its own. Unpack it and give the file inside."
+        );
         return map;
     }
 

@@ -7,7 +7,9 @@ internal static class NumPyText
 {
     /// <summary>The bytes of one string of a type such as "&lt;U12", or null if it is no string type.</summary>
     public static int? ItemSize(string code) =>
-        code.AsSpan().TrimStart("<>|=") is [('U' or 'S') and var kind, .. var digits] && int.TryParse(digits, out var length) && length is > 0 and <= 1 << 16
+        code.AsSpan().TrimStart("<>|=") is [('U' or 'S') and var kind, .. var digits]
+        && int.TryParse(digits, out var length)
+        && length is > 0 and <= 1 << 16
             ? length * (kind == 'U' ? 4 : 1)
             : null;
 

@@ -15,8 +15,14 @@ internal sealed class SafeTensors
         var named = new OrderedDictionary<string, FloatTensor>();
         foreach (var (name, tensor) in tensors)
         {
-            Require.That(name != MetadataKey && named.TryAdd(name, tensor), $"The tensor name {Messages.Quote(name)} is reserved or used twice.");
-            Require.That(NdArray.CountOf([.. tensor.Shape]) == tensor.Values.Length, $"The tensor {Messages.Quote(name)} is {Messages.Shape(tensor.Shape)}, but has {tensor.Values.Length} values.");
+            Require.That(
+                name != MetadataKey && named.TryAdd(name, tensor),
+                $"The tensor name {Messages.Quote(name)} is reserved or used twice."
+            );
+            Require.That(
+                NdArray.CountOf([.. tensor.Shape]) == tensor.Values.Length,
+                $"The tensor {Messages.Quote(name)} is {Messages.Shape(tensor.Shape)}, but has {tensor.Values.Length} values."
+            );
         }
 
         (Tensors, Metadata) = (named, metadata ?? new Dictionary<string, string>());
@@ -31,25 +37,30 @@ internal sealed class SafeTensors
     /// <summary>Reads a file, converting every tensor to floats.</summary>
     /// <exception cref="InvalidInputException">It is missing, damaged or of another format.</exception>
     public static SafeTensors Load(string path) => InputFile.Read(path, file =>
-    {
-        Require.That(file.Container == Container.SafeTensors, $"It is not a safetensors file.");
-        var (arrays, metadata) = ReadArrays(file);
-        var named = arrays.Entries.ConvertAll(entry => (Name: (string)entry.Key!, Array: Data.ToArray(entry.Value, Messages.Quote((string)entry.Key!))));
-        Limits.CheckValues(named.Sum(entry => (double)entry.Array.Count), "Its tensors");
-        return new SafeTensors(named.Select(entry => KeyValuePair.Create(entry.Name, new FloatTensor(entry.Array.Shape, entry.Array.ToFloats()))), ToStrings(metadata));
-    });
+        {
+            Require.That(file.Container == Container.SafeTensors, $"It is not a safetensors file.");
+            var (arrays, metadata) = ReadArrays(file);
+            var named = arrays.Entries.ConvertAll(entry =>
+                (Name: (string)entry.Key!, Array: Data.ToArray(entry.Value, Messages.Quote((string)entry.Key!)))
+            );
+            Limits.CheckValues(named.Sum(entry => (double)entry.Array.Count), "Its tensors");
+            return new SafeTensors(
+                named.Select(entry => KeyValuePair.Create(entry.Name, new FloatTensor(entry.Array.Shape, entry.Array.ToFloats()))),
+                ToStrings(metadata)
+            );
+        });
 
     /// <summary>Writes the file, whole or not at all.</summary>
     public void Save(string path) => AtomicFile.Write(path, stream =>
-    {
-        var header = Header();
-        stream.Write(BitConverter.GetBytes((long)header.Length));
-        stream.Write(header);
-        foreach (var tensor in Tensors.Values)
         {
-            stream.Write(MemoryMarshal.AsBytes(tensor.Values.Span));
-        }
-    });
+            var header = Header();
+            stream.Write(BitConverter.GetBytes((long)header.Length));
+            stream.Write(header);
+            foreach (var tensor in Tensors.Values)
+            {
+                stream.Write(MemoryMarshal.AsBytes(tensor.Values.Span));
+            }
+        });
 
     internal static Dictionary<string, string> ToStrings(DataMap metadata)
     {
@@ -79,7 +90,11 @@ internal sealed class SafeTensors
 
     private static object ReadArray(InputFile file, long start, string name, DataMap? entry)
     {
-        if (entry?["dtype"] is not string code || entry["data_offsets"] is not double[] { Length: 2 } range || Data.Items(entry["shape"]) is not { } sizes)
+        if (
+            entry?["dtype"] is not string code
+            || entry["data_offsets"] is not double[] { Length: 2 } range
+            || Data.Items(entry["shape"]) is not { } sizes
+        )
         {
             throw Messages.Damaged($"its header does not describe the tensor {Messages.Quote(name)}");
         }
@@ -93,7 +108,8 @@ internal sealed class SafeTensors
         {
             "BF16" => new ElementType('B', 2),
             "BOOL" => new ElementType('b', 1),
-            ['F' or 'I' or 'U', .. var digits] when digits is "8" or "16" or "32" or "64" && int.TryParse(digits, out var bits) => ElementType.FromNumPy(Messages.Invariant($"{char.ToLowerInvariant(code[0])}{bits / 8}")),
+            ['F' or 'I' or 'U', .. var digits] when digits is "8" or "16" or "32" or "64" && int.TryParse(digits, out var bits) =>
+                ElementType.FromNumPy(Messages.Invariant($"{char.ToLowerInvariant(code[0])}{bits / 8}")),
             _ => null,
         };
         if (type is null)
@@ -101,10 +117,14 @@ internal sealed class SafeTensors
             return new Opaque($"a tensor of type {Messages.Quote(code)} (save it as float32)");
         }
 
-        var array = new NdArray([.. sizes.Select(size => Data.Integer(size) ?? -1)], type.Value, false, () => file.OpenAt(start + (long)range[0]));
+        var array = new NdArray([.. sizes.Select(size => Data.Integer(size) ?? -1)], type.Value, false, () =>
+            file.OpenAt(start + (long)range[0])
+        );
         return range[0] >= 0 && range[1] - range[0] == array.Count * type.Value.Size
             ? array
-            : throw Messages.Damaged($"the tensor {Messages.Quote(name)} promises {Messages.Shape(array.Shape)} values, but has {range[1] - range[0]} bytes");
+            : throw Messages.Damaged(
+                $"the tensor {Messages.Quote(name)} promises {Messages.Shape(array.Shape)} values, but has {range[1] - range[0]} bytes"
+            );
     }
 
     private byte[] Header()

@@ -25,7 +25,9 @@ internal sealed class Archive : IDisposable
                 Require.That(!entry.IsEncrypted, $"It is protected by a password. Unpack it first.");
                 if ((ulong)entry.CompressedLength > (ulong)stream.Length || entry.Length > (entry.CompressedLength + 1) * BestRatio)
                 {
-                    throw Messages.Damaged($"its member {Messages.Quote(entry.FullName)} promises {entry.Length} bytes, more than the file can hold");
+                    throw Messages.Damaged(
+                        $"its member {Messages.Quote(entry.FullName)} promises {entry.Length} bytes, more than the file can hold"
+                    );
                 }
 
                 var name = entry.FullName.Replace('\\', '/');
@@ -47,7 +49,8 @@ internal sealed class Archive : IDisposable
     public bool Contains(string name) => _members.ContainsKey(name);
 
     /// <summary>The full name of a member that lies at the top or in a folder, as it does after a folder is zipped again.</summary>
-    public string? Find(string name) => Contains(name) ? name : Names.FirstOrDefault(other => other.EndsWith("/" + name, StringComparison.Ordinal));
+    public string? Find(string name) =>
+        Contains(name) ? name : Names.FirstOrDefault(other => other.EndsWith("/" + name, StringComparison.Ordinal));
 
     public long LengthOf(string name) => Entry(name).Length;
 
@@ -78,7 +81,8 @@ internal sealed class Archive : IDisposable
         }
     }
 
-    private ZipArchiveEntry Entry(string name) => _members.GetValueOrDefault(name) ?? throw Messages.Damaged($"its member {Messages.Quote(name)} is missing");
+    private ZipArchiveEntry Entry(string name) =>
+        _members.GetValueOrDefault(name) ?? throw Messages.Damaged($"its member {Messages.Quote(name)} is missing");
 
     // ZipArchive does not compare checksums, so a flipped bit would become a wrong number.
     private sealed class CheckedStream(ZipArchiveEntry entry) : Stream
@@ -95,7 +99,11 @@ internal sealed class Archive : IDisposable
 
         public override long Length => entry.Length;
 
-        public override long Position { get => _position; set => throw new NotSupportedException(); }
+        public override long Position
+        {
+            get => _position;
+            set => throw new NotSupportedException();
+        }
 
         public override int Read(Span<byte> buffer)
         {
@@ -111,9 +119,7 @@ internal sealed class Archive : IDisposable
 
         public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
 
-        public override void Flush()
-        {
-        }
+        public override void Flush() { }
 
         public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
 

@@ -8,27 +8,32 @@ namespace OcspGym.Formats;
 /// </summary>
 internal static class Data
 {
-    public static double? Number(object? value) => value switch
-    {
-        double number => number,
-        long number => number,
-        bool flag => flag ? 1 : 0,
-        NdArray { Count: 1, Shape.Length: 0 } array => array.ToDoubles()[0],
+    public static double? Number(object? value) =>
+        value switch
+        {
+            double number => number,
+            long number => number,
+            bool flag => flag ? 1 : 0,
+            NdArray { Count: 1, Shape.Length: 0 } array => array.ToDoubles()[0],
 
-        // json.dump(..., default=str) writes NumPy's numbers as text.
-        string text => text.Length < 64 && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : NumberText.Special(text),
-        _ => null,
-    };
+            // json.dump(..., default=str) writes NumPy's numbers as text.
+            string text => text.Length < 64 && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                ? number
+                : NumberText.Special(text),
+            _ => null,
+        };
 
-    public static int? Integer(object? value) => Number(value) is { } number && double.IsInteger(number) && Math.Abs(number) <= int.MaxValue ? (int)number : null;
+    public static int? Integer(object? value) =>
+        Number(value) is { } number && double.IsInteger(number) && Math.Abs(number) <= int.MaxValue ? (int)number : null;
 
-    public static IReadOnlyList<object?>? Items(object? value) => value switch
-    {
-        IReadOnlyList<object?> list => list,
-        double[] row => Array.ConvertAll(row, number => (object?)number),
-        NdArray { Shape.Length: 1 } array => Items(array.ToDoubles()),
-        _ => null,
-    };
+    public static IReadOnlyList<object?>? Items(object? value) =>
+        value switch
+        {
+            IReadOnlyList<object?> list => list,
+            double[] row => Array.ConvertAll(row, number => (object?)number),
+            NdArray { Shape.Length: 1 } array => Items(array.ToDoubles()),
+            _ => null,
+        };
 
     /// <summary>A name or a number as text, and null for anything else.</summary>
     public static string? Text(object? value) => value as string ?? Number(value)?.ToString(CultureInfo.InvariantCulture);
@@ -51,17 +56,20 @@ internal static class Data
         return NdArray.Of(shape, values);
     }
 
-    public static string Describe(object? value) => value switch
-    {
-        null => "an empty value",
-        string text => $"the text {Messages.Quote(text)}",
-        NdArray array => $"an array of {Messages.Shape(array.Shape)}",
-        DataMap map => $"a dictionary of {Messages.List(map.Entries.Select(entry => Text(entry.Key) ?? "..."))}",
-        Opaque opaque => opaque.Description,
-        double[] row => Messages.Invariant($"a list of {row.Length}"),
-        IReadOnlyList<object?> list => Messages.Invariant($"a list of {list.Count}{(list is [var first and (string or Opaque or null), ..] ? $" that begins with {Describe(first)}" : "")}"),
-        _ => Text(value) ?? "raw bytes",
-    };
+    public static string Describe(object? value) =>
+        value switch
+        {
+            null => "an empty value",
+            string text => $"the text {Messages.Quote(text)}",
+            NdArray array => $"an array of {Messages.Shape(array.Shape)}",
+            DataMap map => $"a dictionary of {Messages.List(map.Entries.Select(entry => Text(entry.Key) ?? "..."))}",
+            Opaque opaque => opaque.Description,
+            double[] row => Messages.Invariant($"a list of {row.Length}"),
+            IReadOnlyList<object?> list => Messages.Invariant(
+                $"a list of {list.Count}{(list is [var first and (string or Opaque or null), ..] ? $" that begins with {Describe(first)}" : "")}"
+            ),
+            _ => Text(value) ?? "raw bytes",
+        };
 
     /// <summary>The shape that the first entries promise, or null if they are not numbers.</summary>
     public static int[]? ShapeOf(object? value)
@@ -103,7 +111,9 @@ internal static class Data
                 break;
             default:
                 var number = (shape.IsEmpty ? Number(value) : null)
-                    ?? throw Require.Error($"The rows of {what} are not alike: expected {Messages.Shape(shape.ToArray())}, but found {Describe(value)}. Give every row the same length, and numbers only.");
+                    ?? throw Require.Error(
+                        $"The rows of {what} are not alike: expected {Messages.Shape(shape.ToArray())}, but found {Describe(value)}. Give every row the same length, and numbers only."
+                    );
                 values[0] = number;
                 break;
         }

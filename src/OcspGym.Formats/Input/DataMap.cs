@@ -47,9 +47,13 @@ internal sealed class DataMap
         foreach (var name in path.Split('/'))
         {
             var map = Of(root);
-            root = root is IReadOnlyList<object?> list && int.TryParse(name, out var index) && (uint)index < (uint)list.Count ? list[index]
-                : map?.Entries.FindLast(entry => Data.Text(entry.Key) == name).Value
-                ?? throw Require.Error($"It has nothing under key={path}. {(map is null ? $"It holds {Data.Describe(root)}." : Spelling.Hint(name, map.Names.Take(40)))}");
+            root =
+                root is IReadOnlyList<object?> list && int.TryParse(name, out var index) && (uint)index < (uint)list.Count
+                    ? list[index]
+                    : map?.Entries.FindLast(entry => Data.Text(entry.Key) == name).Value
+                        ?? throw Require.Error(
+                            $"It has nothing under key={path}. {(map is null ? $"It holds {Data.Describe(root)}." : Spelling.Hint(name, map.Names.Take(40)))}"
+                        );
         }
 
         return root;

@@ -42,17 +42,24 @@ internal static class DataSearch
     /// <summary>Whether data is a PyTorch state_dict, or has one inside.</summary>
     public static bool HoldsNetwork(object? root) => Find(root, (_, value) => IsStateDict(value) || IsModule(value)).Count > 0;
 
-    public static bool IsStateDict(object? value) => value is DataMap map && map.Entries.Take(1000).Any(entry =>
-        entry is (string name, NdArray { Shape.Length: >= 2 }) && name[(name.LastIndexOf('.') + 1)..] is "weight" or "weight_mu" or "mu_weight" or "weight_orig" or "weight_v");
+    public static bool IsStateDict(object? value) =>
+        value is DataMap map
+        && map.Entries.Take(1000)
+            .Any(entry =>
+                entry is (string name, NdArray { Shape.Length: >= 2 })
+                && name[(name.LastIndexOf('.') + 1)..] is "weight" or "weight_mu" or "mu_weight" or "weight_orig" or "weight_v"
+            );
 
     /// <summary>Whether a value is a whole torch.nn.Module.</summary>
     public static bool IsModule(object? value) => value is Opaque { State: DataMap state } && state.Names.Take(100).Contains("_modules");
 
     // pandas keeps a frame's numbers transposed and in blocks, so its insides must not be taken for a table.
-    private static IEnumerable<(string Name, object? Value)> Children(object value) => value switch
-    {
-        Opaque opaque when opaque.TypeName?.StartsWith("pandas.", StringComparison.Ordinal) == true => [],
-        IReadOnlyList<object?> list => list.Count > MaxListLength ? [] : list.Select((item, i) => (Messages.Invariant($"{i}"), item)),
-        _ => DataMap.Of(value)?.Entries.Select(entry => (Data.Text(entry.Key) is { Length: < 256 } name ? name : "?", entry.Value)) ?? [],
-    };
+    private static IEnumerable<(string Name, object? Value)> Children(object value) =>
+        value switch
+        {
+            Opaque opaque when opaque.TypeName?.StartsWith("pandas.", StringComparison.Ordinal) == true => [],
+            IReadOnlyList<object?> list => list.Count > MaxListLength ? [] : list.Select((item, i) => (Messages.Invariant($"{i}"), item)),
+            _ => DataMap.Of(value)?.Entries.Select(entry => (Data.Text(entry.Key) is { Length: < 256 } name ? name : "?", entry.Value))
+                ?? [],
+        };
 }

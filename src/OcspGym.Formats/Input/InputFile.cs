@@ -51,7 +51,10 @@ internal sealed class InputFile : IDisposable
         var buffer = new byte[1 << 16];
         while (stream.Read(buffer) is > 0 and var count)
         {
-            Require.That(all.Length + count <= Limits.ParsedBytes, $"{what} is more than the limit of {Limits.ParsedBytes >> 20} MiB. Give an unpacked file.");
+            Require.That(
+                all.Length + count <= Limits.ParsedBytes,
+                $"{what} is more than the limit of {Limits.ParsedBytes >> 20} MiB. Give an unpacked file."
+            );
             all.Write(buffer, 0, count);
         }
 
@@ -78,16 +81,17 @@ internal sealed class InputFile : IDisposable
     }
 
     /// <summary>The content as the values that <see cref="Data"/> describes. Arrays are read when asked for, while the file is open.</summary>
-    public object? ReadData() => Container switch
-    {
-        Container.Npy => Npy.Read(_open, Length),
-        Container.Json => Json.Read(TextEncoding.ToUtf8(ReadBytes(), null)),
-        Container.Pickle => TorchFile.ReadPickle(ReadBytes()),
-        Container.SafeTensors => SafeTensors.ReadArrays(this).Arrays,
-        Container.Zip => TorchFile.IsArchive(Archive) ? TorchFile.ReadArchive(Archive) : Npz.Read(Archive),
-        Container.Onnx => throw Require.Error($"It is an ONNX model. Load it with OnnxNetwork."),
-        _ => throw Require.Error($"It is a text table, not a file of arrays."),
-    };
+    public object? ReadData() =>
+        Container switch
+        {
+            Container.Npy => Npy.Read(_open, Length),
+            Container.Json => Json.Read(TextEncoding.ToUtf8(ReadBytes(), null)),
+            Container.Pickle => TorchFile.ReadPickle(ReadBytes()),
+            Container.SafeTensors => SafeTensors.ReadArrays(this).Arrays,
+            Container.Zip => TorchFile.IsArchive(Archive) ? TorchFile.ReadArchive(Archive) : Npz.Read(Archive),
+            Container.Onnx => throw Require.Error($"It is an ONNX model. Load it with OnnxNetwork."),
+            _ => throw Require.Error($"It is a text table, not a file of arrays."),
+        };
 
     public void Dispose() => _owned.ForEach(owned => owned.Dispose());
 
@@ -105,10 +109,16 @@ internal sealed class InputFile : IDisposable
         // The last four bytes give the unpacked size. GZipStream ends quietly where a file is cut off, so we compare.
         using var trailer = new BinaryReader(file.OpenAt(Math.Max(0, file.Length - 4)));
         var promised = trailer.ReadUInt32();
-        Require.That(promised <= Limits.ParsedBytes, $"It is cut off, or unpacks to more than the limit of {Limits.ParsedBytes >> 20} MiB. Download it again, or unpack it first.");
+        Require.That(
+            promised <= Limits.ParsedBytes,
+            $"It is cut off, or unpacks to more than the limit of {Limits.ParsedBytes >> 20} MiB. Download it again, or unpack it first."
+        );
         using var stream = new GZipStream(file.OpenAt(0), CompressionMode.Decompress);
         var bytes = ReadToEnd(stream, "What it unpacks to");
-        Require.That(bytes.Length == promised && promised > 0, $"It is cut off, or is several gzip files joined. Download it again, or unpack it first.");
+        Require.That(
+            bytes.Length == promised && promised > 0,
+            $"It is cut off, or is several gzip files joined. Download it again, or unpack it first."
+        );
         var inner = FromBytes(bytes);
         Require.That(inner.Container != Container.Gzip, $"It is packed twice. Unpack it first.");
         return inner;
@@ -126,9 +136,17 @@ internal sealed class InputFile : IDisposable
             : "Check the path.";
     }
 
-    private static List<string> Neighbours(string folder) => Directory.Exists(folder)
-        ? [.. new DirectoryInfo(folder).EnumerateFiles("*", new EnumerationOptions()).Take(1000).Select(file => file.Name).Order(StringComparer.Ordinal)]
-        : [];
+    private static List<string> Neighbours(string folder) =>
+        Directory.Exists(folder)
+            ?
+            [
+                .. new DirectoryInfo(folder)
+                    .EnumerateFiles("*", new EnumerationOptions())
+                    .Take(1000)
+                    .Select(file => file.Name)
+                    .Order(StringComparer.Ordinal),
+            ]
+            : [];
 
     private T Own<T>(T item)
         where T : IDisposable

@@ -22,7 +22,10 @@ internal static class Limits
     public const int Members = 1 << 16;
 
     public static void CheckBytes(long bytes, long limit, string what) =>
-        Require.That(bytes >= 0 && bytes <= limit, $"{what} is {(ulong)bytes >> 20} MiB, and the limit is {limit >> 20} MiB. Save only the arrays that are needed, as .npz or safetensors.");
+        Require.That(
+            bytes >= 0 && bytes <= limit,
+            $"{what} is {(ulong)bytes >> 20} MiB, and the limit is {limit >> 20} MiB. Save only the arrays that are needed, as .npz or safetensors."
+        );
 
     public static void CheckValues(double count, string what) =>
         Require.That(count <= Values, $"{what} would have {count:0} values, and the limit is {Values}.");

@@ -19,11 +19,24 @@ internal sealed class LogColumns
         Source = records.Find(Columns.Source);
         MarksResets = Episode >= 0 || Done >= 0 || Terminated >= 0 || Truncated >= 0 || spec.GetString("episode") == "none";
         var pairs = Pairs();
-        State = Named("state") ?? Vector(Columns.State) ?? (pairs.Count > 0 ? pairs.Select(pair => pair.State).ToArray() : null)
-            ?? throw Require.Error($"It has no column 'state', or obs_0, obs_1 and so on. Its columns are {Messages.List(records.Header)}; name the state's with state=NAME+NAME.");
-        Next = Named("next_state") ?? (State.All(column => pairs.Exists(pair => pair.State == column)) ? Array.ConvertAll(State, column => pairs.Find(pair => pair.State == column).Next) : Vector(Columns.NextState)) ?? [];
+        State = Named("state")
+            ?? Vector(Columns.State)
+            ?? (pairs.Count > 0 ? pairs.Select(pair => pair.State).ToArray() : null)
+            ?? throw Require.Error(
+                $"It has no column 'state', or obs_0, obs_1 and so on. Its columns are {Messages.List(records.Header)}; name the state's with state=NAME+NAME."
+            );
+        Next = Named("next_state")
+            ?? (
+                State.All(column => pairs.Exists(pair => pair.State == column))
+                    ? Array.ConvertAll(State, column => pairs.Find(pair => pair.State == column).Next)
+                    : Vector(Columns.NextState)
+            )
+            ?? [];
         Require.That(Action >= 0, $"It has no column 'action'. Its columns are {Messages.List(records.Header)}; name it with action=NAME.");
-        Require.That(Next.Length == 0 || Next.Length == State.Length, $"It has {State.Length} columns for the state but {Next.Length} for the next state. Name them with state= and next_state=.");
+        Require.That(
+            Next.Length == 0 || Next.Length == State.Length,
+            $"It has {State.Length} columns for the state but {Next.Length} for the next state. Name them with state= and next_state=."
+        );
     }
 
     public int[] State { get; }
@@ -51,19 +64,29 @@ internal sealed class LogColumns
 
     private int One(string option, string[] names) => _spec.GetString(option) == "none" ? -1 : Named(option)?[0] ?? _records.Find(names);
 
-    private int[]? Named(string option) => _spec.GetString(option)?.Split('+').Select(name => _records.Find(Columns.Plain(name)) is >= 0 and var column
-        ? column
-        : throw Require.Error($"It has no column {Messages.Quote(name)}. {Spelling.Hint(name, _records.Header.Take(40))}")).ToArray();
+    private int[]? Named(string option) =>
+        _spec
+            .GetString(option)
+            ?.Split('+')
+            .Select(name =>
+                _records.Find(Columns.Plain(name)) is >= 0 and var column
+                    ? column
+                    : throw Require.Error($"It has no column {Messages.Quote(name)}. {Spelling.Hint(name, _records.Header.Take(40))}")
+            )
+            .ToArray();
 
     // One column, or a numbered family such as obs_0, obs_1, in the order of the numbers.
     private int[]? Vector(string[] stems)
     {
         foreach (var stem in stems)
         {
-            var family = _records.Header.Select((name, column) => (Name: Columns.Plain(name), Column: column))
+            var family = _records
+                .Header.Select((name, column) => (Name: Columns.Plain(name), Column: column))
                 .Where(entry => entry.Name.StartsWith(stem, StringComparison.Ordinal))
                 .Select(entry => (Number: int.TryParse(entry.Name.AsSpan(stem.Length), out var number) ? number : -1, entry.Column))
-                .Where(entry => entry.Number >= 0).OrderBy(entry => entry.Number).ToList();
+                .Where(entry => entry.Number >= 0)
+                .OrderBy(entry => entry.Number)
+                .ToList();
             if (_records.Find(stem) is >= 0 and var single)
             {
                 return [single];
@@ -73,7 +96,8 @@ internal sealed class LogColumns
             {
                 Require.That(
                     family[0].Number <= 1 && family.Select((entry, i) => entry.Number - i).Distinct().Count() == 1,
-                    $"The numbers of the columns {Messages.List(family.Select(entry => _records.Header[entry.Column]))} have a gap or a repeat. Name the columns with state= and next_state=.");
+                    $"The numbers of the columns {Messages.List(family.Select(entry => _records.Header[entry.Column]))} have a gap or a repeat. Name the columns with state= and next_state=."
+                );
                 return [.. family.Select(entry => entry.Column)];
             }
         }
@@ -91,7 +115,21 @@ internal sealed class LogColumns
             columns.TryAdd(plain[i], i);
         }
 
-        return [.. plain.Select((name, column) => (State: column, Next: new[] { "next" + name, name + "next", "new" + name, name + "prime" }.Max(next => columns.GetValueOrDefault(next, -1))))
-            .Where(pair => pair.Next >= 0 && plain[pair.State].Length > 0 && pair.State != Action && pair.State != Reward && pair.State != Done)];
+        return
+        [
+            .. plain
+                .Select(
+                    (name, column) =>
+                        (
+                            State: column,
+                            Next: new[] { "next" + name, name + "next", "new" + name, name + "prime" }.Max(next =>
+                                columns.GetValueOrDefault(next, -1)
+                            )
+                        )
+                )
+                .Where(pair =>
+                    pair.Next >= 0 && plain[pair.State].Length > 0 && pair.State != Action && pair.State != Reward && pair.State != Done
+                ),
+        ];
     }
 }

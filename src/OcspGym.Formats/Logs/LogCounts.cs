@@ -7,7 +7,12 @@ internal static class LogCounts
 {
     public static FiniteMdp ToModel(TransitionLog log, int stateCount)
     {
-        var builder = new FiniteMdpBuilder(stateCount, log.ActionCount) { StateNames = log.StateNames, ActionNames = log.ActionNames, Initial = Starts(log, stateCount) };
+        var builder = new FiniteMdpBuilder(stateCount, log.ActionCount)
+        {
+            StateNames = log.StateNames,
+            ActionNames = log.ActionNames,
+            Initial = Starts(log, stateCount),
+        };
         var byState = Enumerable.Range(0, log.Count).ToLookup(i => (int)log.States[i]);
         var added = 0L;
         for (var state = 0; state < stateCount; state++)
@@ -30,8 +35,18 @@ internal static class LogCounts
     private static List<Transition> Outcomes(TransitionLog log, IEnumerable<int> steps)
     {
         double total = steps.Count();
-        return [.. steps.GroupBy(i => (Next: (int)log.NextStates[i], Ends: log.Terminated[i])).OrderBy(group => group.Key)
-            .Select(group => new Transition(group.Key.Next, group.Count() / total, log.Rewards.IsEmpty ? 0 : group.Average(i => log.Rewards[i]), group.Key.Ends))];
+        return
+        [
+            .. steps
+                .GroupBy(i => (Next: (int)log.NextStates[i], Ends: log.Terminated[i]))
+                .OrderBy(group => group.Key)
+                .Select(group => new Transition(
+                    group.Key.Next,
+                    group.Count() / total,
+                    log.Rewards.IsEmpty ? 0 : group.Average(i => log.Rewards[i]),
+                    group.Key.Ends
+                )),
+        ];
     }
 
     private static double[] Starts(TransitionLog log, int stateCount)

@@ -41,7 +41,8 @@ internal sealed class LogReader
         // A step column that never starts again may count on through resets.
         Require.That(
             HasNext || _columns.MarksResets || _sawRestart,
-            $"It has no next state, and no episode or done column, so a reset cannot be told from a step. Add one of them, or give episode=none if it is one unbroken run.");
+            $"It has no next state, and no episode or done column, so a reset cannot be told from a step. Add one of them, or give episode=none if it is one unbroken run."
+        );
         Require.That(Actions.Count > 0, $"It has no transitions: no row is followed by the next step of its episode.");
     }
 
@@ -70,8 +71,11 @@ internal sealed class LogReader
     public IEnumerable<string> Notes()
     {
         yield return $"The state is {Messages.List(_columns.State.Select(column => _records.Header[column]))}, and the next state is "
-            + (HasNext ? $"{Messages.List(_columns.Next.Select(column => _records.Header[column]))}."
-            : $"that of the following row of the same episode. A row's state is taken to be the one {(_afterAction ? "after" : "before")} its action (option row=).");
+            + (
+                HasNext
+                    ? $"{Messages.List(_columns.Next.Select(column => _records.Header[column]))}."
+                    : $"that of the following row of the same episode. A row's state is taken to be the one {(_afterAction ? "after" : "before")} its action (option row=)."
+            );
         if (_gaps > 0)
         {
             yield return Messages.Invariant($"The step jumps {_gaps} times, and the rows around a jump are not paired.");
@@ -96,7 +100,8 @@ internal sealed class LogReader
         var run = _runs.GetValueOrDefault((source, name));
         Require.That(
             run is null || name == _latest[source] || step is not null || HasNext,
-            $"Episode {Messages.Quote(name)} comes back on line {row.Line}, so it may go on or be another of that number. Add a column 'step', or give each episode its own number and keep its rows together.");
+            $"Episode {Messages.Quote(name)} comes back on line {row.Line}, so it may go on or be another of that number. Add a column 'step', or give each episode its own number and keep its rows together."
+        );
         _latest[source] = name;
         var acts = HasNext || !IsMissing(row.Cells[_columns.Action]);
         if (run is not null && (step <= run.Step || (_afterAction && !acts)))
@@ -141,7 +146,8 @@ internal sealed class LogReader
         Actions.Add(ActionLabels.Add(action));
         Require.That(
             _records.TryNumber(action) is not { } number || double.IsInteger(number),
-            $"Line {row.Line} has the action {Messages.Quote(action)}, so the actions seem to be continuous. Number them from 0, or name them.");
+            $"Line {row.Line} has the action {Messages.Quote(action)}, so the actions seem to be continuous. Number them from 0, or name them."
+        );
         Terminated.Add(terminated);
         Episodes.Add(episode);
         if (_columns.Reward >= 0)
@@ -165,11 +171,14 @@ internal sealed class LogReader
 
         return columns.Length == StateColumns.Length ? Array.ConvertAll(columns, column => Finite(row, column)) : throw NotAState();
 
-        InvalidInputException NotAState() => _records.Wrong(row, columns[0], Messages.Invariant($"a list of {StateColumns.Length} finite numbers"));
+        InvalidInputException NotAState() =>
+            _records.Wrong(row, columns[0], Messages.Invariant($"a list of {StateColumns.Length} finite numbers"));
     }
 
     private double Finite(TextRow row, int column) =>
-        (_records.TryNumber(row.Cells[column]) ?? Data.Number(NumberText.Flag(row.Cells[column]))) is { } value && double.IsFinite(value) ? value : throw _records.Wrong(row, column, "a finite number");
+        (_records.TryNumber(row.Cells[column]) ?? Data.Number(NumberText.Flag(row.Cells[column]))) is { } value && double.IsFinite(value)
+            ? value
+            : throw _records.Wrong(row, column, "a finite number");
 
     /// <summary>The latest row of an episode that is still under way.</summary>
     private sealed record Run(int Episode, double? Step, TextRow Row, double[] State);

@@ -16,18 +16,42 @@ public sealed class TransitionLog
 
     private TransitionLog(LogReader log, Env? env)
     {
-        (_states, _nextStates, _rewards, _terminated, _episodes) = ([.. log.States], [.. log.NextStates], [.. log.Rewards], [.. log.Terminated], [.. log.Episodes]);
+        (_states, _nextStates, _rewards, _terminated, _episodes) = (
+            [.. log.States],
+            [.. log.NextStates],
+            [.. log.Rewards],
+            [.. log.Terminated],
+            [.. log.Episodes]
+        );
         (StateColumns, Notes) = (log.StateColumns, [.. log.Notes()]);
         Number(log.ActionLabels, env is null ? null : Discrete.Of(env.ActionSpace, "A transition log"), env?.Model?.ActionNames, []);
-        (_actions, ActionCount, ActionNames) = ([.. log.Actions.Select(token => log.ActionLabels[token])], log.ActionLabels.Count, log.ActionLabels.Names);
+        (_actions, ActionCount, ActionNames) = (
+            [.. log.Actions.Select(token => log.ActionLabels[token])],
+            log.ActionLabels.Count,
+            log.ActionLabels.Names
+        );
 
-        var size = env?.ObservationSpace switch { Discrete => 1, Box box => box.FlatSize, _ => StateSize };
-        Require.That(size == StateSize, $"Its states have {StateSize} numbers ({Messages.List(StateColumns)}), but the environment's have {size}. Name the columns with state=, or use this environment's log.");
-        Require.That(log.StateLabels is null || env?.ObservationSpace is null or Discrete, $"Its states are names, but the environment has {env!.ObservationSpace}.");
+        var size = env?.ObservationSpace switch
+        {
+            Discrete => 1,
+            Box box => box.FlatSize,
+            _ => StateSize,
+        };
+        Require.That(
+            size == StateSize,
+            $"Its states have {StateSize} numbers ({Messages.List(StateColumns)}), but the environment's have {size}. Name the columns with state=, or use this environment's log."
+        );
+        Require.That(
+            log.StateLabels is null || env?.ObservationSpace is null or Discrete,
+            $"Its states are names, but the environment has {env!.ObservationSpace}."
+        );
         if ((log.StateLabels ?? (env?.ObservationSpace is Discrete ? LabelNumbers() : null)) is { } labels)
         {
             Number(labels, env?.ObservationSpace as Discrete, env?.Model?.StateNames, _states.Select(token => (int)token));
-            (_states, _nextStates) = (Array.ConvertAll(_states, token => (double)labels[(int)token]), Array.ConvertAll(_nextStates, token => (double)labels[(int)token]));
+            (_states, _nextStates) = (
+                Array.ConvertAll(_states, token => (double)labels[(int)token]),
+                Array.ConvertAll(_nextStates, token => (double)labels[(int)token])
+            );
             (_stateCount, StateNames) = (labels.Count, labels.Names);
         }
     }
@@ -98,11 +122,21 @@ public sealed class TransitionLog
         spec.Allow(Options.Select(option => option.Name));
         return InputFile.Read(spec.Name, file =>
         {
-            var records = file.Container == Container.Text
-                ? Records.FromText(new DelimitedText(file, spec), spec.GetString("action") is { } name ? [Columns.Plain(name)] : Columns.Action)
-                : Records.FromData(file.ReadData());
-            Require.That(records is not null, $"It is not a table with a column 'action'. Save a log as CSV with the header state,action,next_state (or obs_0, obs_1, ...), or name the column with action=NAME.");
-            Require.That(records.Find("probability") < 0 || spec.Options.Count > 0, $"It has a column 'probability', so it is a model and not a log. Use it as a model file.");
+            var records =
+                file.Container == Container.Text
+                    ? Records.FromText(
+                        new DelimitedText(file, spec),
+                        spec.GetString("action") is { } name ? [Columns.Plain(name)] : Columns.Action
+                    )
+                    : Records.FromData(file.ReadData());
+            Require.That(
+                records is not null,
+                $"It is not a table with a column 'action'. Save a log as CSV with the header state,action,next_state (or obs_0, obs_1, ...), or name the column with action=NAME."
+            );
+            Require.That(
+                records.Find("probability") < 0 || spec.Options.Count > 0,
+                $"It has a column 'probability', so it is a model and not a log. Use it as a model file."
+            );
             return new TransitionLog(new LogReader(records, spec), env);
         });
     }
@@ -116,7 +150,8 @@ public sealed class TransitionLog
     {
         Require.That(
             StateSize == 1 && _states.Concat(_nextStates).All(state => double.IsInteger(state) && state >= 0),
-            $"Only a log whose states are names or whole numbers from 0 can be counted into a model. Train a predictor on this one.");
+            $"Only a log whose states are names or whole numbers from 0 can be counted into a model. Train a predictor on this one."
+        );
         var count = _stateCount ?? (Math.Max(_states.Max(), _nextStates.Max()) + 1);
         Limits.CheckValues(count * ActionCount, "The model");
         return LogCounts.ToModel(this, (int)count);

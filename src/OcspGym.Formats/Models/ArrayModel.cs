@@ -5,7 +5,17 @@ namespace OcspGym.Formats;
 /// <summary>Streams dense arrays into a sparse model. Only the transitions that can happen, and their rewards, are ever held.</summary>
 internal static class ArrayModel
 {
-    public static readonly string[] TransitionNames = ["transitions", "transition", "txmat", "transitionmatrix", "transitionprobabilities", "transitionprobs", "p", "t"];
+    public static readonly string[] TransitionNames =
+    [
+        "transitions",
+        "transition",
+        "txmat",
+        "transitionmatrix",
+        "transitionprobabilities",
+        "transitionprobs",
+        "p",
+        "t",
+    ];
 
     private static readonly string[] RewardNames = ["rewards", "reward", "rmat", "rewardmatrix", "r"];
 
@@ -14,33 +24,42 @@ internal static class ArrayModel
         var axes = AxesOf(transitions.Shape, request.Spec.GetString("layout") ?? fields["layout"] as string);
         var (states, actions) = (transitions.Shape[axes.State], transitions.Shape[axes.Action]);
         var rewards = fields.Find(RewardNames) is { } found ? Data.ToArray(found.Value, "the rewards") : null;
-        Require.That(rewards is not null || !request.NeedsRewards, $"It has no 'rewards' (or 'R', 'r_mat'); it holds {Messages.List(fields.Names)}. Add them, or use the file only as a predictor.");
+        Require.That(
+            rewards is not null || !request.NeedsRewards,
+            $"It has no 'rewards' (or 'R', 'r_mat'); it holds {Messages.List(fields.Names)}. Add them, or use the file only as a predictor."
+        );
         var rewardStrides = rewards is null ? default : RewardStrides(rewards, transitions.Shape, axes);
         var (stateNames, actionNames) = (ModelFields.Names(fields, "state"), ModelFields.Names(fields, "action"));
         Require.That(
             Agree(stateNames, request.Like?.StateNames) && Agree(actionNames, request.Like?.ActionNames),
-            $"Its states or actions are named or ordered differently from the environment's. Save it in the environment's order.");
+            $"Its states or actions are named or ordered differently from the environment's. Save it in the environment's order."
+        );
         var builder = new FiniteMdpBuilder(states, actions) { StateNames = stateNames, ActionNames = actionNames };
         var terminal = ModelFields.Apply(builder, states, fields, request.Spec);
 
         var strides = transitions.Strides();
         var outcomes = new List<(int State, int Action, int Next, double Probability)>();
-        transitions.ForEachNonZero((at, probability) =>
-        {
-            Limits.CheckValues(outcomes.Count + 1, "The model");
-            var state = (int)(at / strides[axes.State] % states);
-
-            // A terminal state's row is often 0 / 0.
-            if (!terminal.Contains(state))
+        transitions.ForEachNonZero(
+            (at, probability) =>
             {
-                outcomes.Add((state, (int)(at / strides[axes.Action] % actions), (int)(at / strides[axes.Next] % states), probability));
+                Limits.CheckValues(outcomes.Count + 1, "The model");
+                var state = (int)(at / strides[axes.State] % states);
+
+                // A terminal state's row is often 0 / 0.
+                if (!terminal.Contains(state))
+                {
+                    outcomes.Add((state, (int)(at / strides[axes.Action] % actions), (int)(at / strides[axes.Next] % states), probability));
+                }
             }
-        });
+        );
 
         var positions = new long[outcomes.Count];
         for (var i = 0; i < positions.Length; i++)
         {
-            positions[i] = (outcomes[i].State * rewardStrides.State) + (outcomes[i].Action * rewardStrides.Action) + (outcomes[i].Next * rewardStrides.Next);
+            positions[i] =
+                (outcomes[i].State * rewardStrides.State)
+                + (outcomes[i].Action * rewardStrides.Action)
+                + (outcomes[i].Next * rewardStrides.Next);
         }
 
         var values = rewards is null ? null : ReadRewards(rewards, positions);
@@ -52,22 +71,37 @@ internal static class ArrayModel
         return builder.Build();
     }
 
-    private static bool Agree(string[]? names, IReadOnlyList<string>? expected) => names is null || expected is null || names.SequenceEqual(expected);
+    private static bool Agree(string[]? names, IReadOnlyList<string>? expected) =>
+        names is null || expected is null || names.SequenceEqual(expected);
 
     private static (int State, int Action, int Next) AxesOf(int[] shape, string? layout)
     {
-        Require.That(shape.Length == 3, $"Its transitions are {Messages.Shape(shape)}, but a model needs three axes: states × actions × states. A table of states × actions is an agent.");
+        Require.That(
+            shape.Length == 3,
+            $"Its transitions are {Messages.Shape(shape)}, but a model needs three axes: states × actions × states. A table of states × actions is an agent."
+        );
         Require.That(
             layout is not null || shape[0] != shape[1] || shape[1] != shape[2] || shape[0] == 1,
-            $"Its transitions are {Messages.Shape(shape)}, so the shape does not tell the order of the axes. Give layout=sas for [state][action][next state], or layout=ass for MDPtoolbox's [action][state][next state].");
-        var axes = (layout ?? (shape[0] == shape[2] ? "sas" : shape[1] == shape[2] ? "ass" : "ssa")).ToUpperInvariant() switch
+            $"Its transitions are {Messages.Shape(shape)}, so the shape does not tell the order of the axes. Give layout=sas for [state][action][next state], or layout=ass for MDPtoolbox's [action][state][next state]."
+        );
+        var axes = (
+            layout
+            ?? (
+                shape[0] == shape[2] ? "sas"
+                : shape[1] == shape[2] ? "ass"
+                : "ssa"
+            )
+        ).ToUpperInvariant() switch
         {
             "SAS" => (State: 0, Action: 1, Next: 2),
             "ASS" => (State: 1, Action: 0, Next: 2),
             "SSA" => (State: 0, Action: 2, Next: 1),
             _ => throw Require.Error($"The layout must be sas, ass or ssa, but is {Messages.Quote(layout!)}."),
         };
-        Require.That(shape[axes.State] == shape[axes.Next], $"Its transitions are {Messages.Shape(shape)}, which does not fit {(layout is null ? "states × actions × states" : $"layout={layout}")}: both axes of states must have one size.");
+        Require.That(
+            shape[axes.State] == shape[axes.Next],
+            $"Its transitions are {Messages.Shape(shape)}, which does not fit {(layout is null ? "states × actions × states" : $"layout={layout}")}: both axes of states must have one size."
+        );
         return axes;
     }
 
@@ -80,7 +114,9 @@ internal static class ArrayModel
             [var rows, var columns] when (rows, columns) == (states, actions) => (strides[0], strides[1], 0),
             [var rows, var columns] when (rows, columns) == (actions, states) => (strides[1], strides[0], 0),
             [var length] when length == states => (0, 0, 1),
-            _ => throw Require.Error($"Its rewards are {Messages.Shape(rewards.Shape)}. They must be {Messages.Shape(shape)} like the transitions, {states} × {actions}, or {states} for the state entered."),
+            _ => throw Require.Error(
+                $"Its rewards are {Messages.Shape(rewards.Shape)}. They must be {Messages.Shape(shape)} like the transitions, {states} × {actions}, or {states} for the state entered."
+            ),
         };
     }
 

@@ -6,5 +6,10 @@ namespace OcspGym.Formats;
 internal sealed record FiniteSpaces(int StateCount, int ActionCount, IReadOnlyList<string>? StateNames, IReadOnlyList<string>? ActionNames)
 {
     public static FiniteSpaces Of(Env env, string user) =>
-        new(Discrete.Of(env.ObservationSpace, user, "states").Count, Discrete.Of(env.ActionSpace, user).Count, env.Model?.StateNames, env.Model?.ActionNames);
+        new(
+            Discrete.Of(env.ObservationSpace, user, "states").Count,
+            Discrete.Of(env.ActionSpace, user).Count,
+            env.Model?.StateNames,
+            env.Model?.ActionNames
+        );
 }

@@ -5,15 +5,38 @@ namespace OcspGym.Formats;
 /// <summary>What a model file and its options say beside the transitions: terminal states, the start and the discount.</summary>
 internal static class ModelFields
 {
-    private static readonly string[] TerminalNames = ["terminal", "terminals", "terminalstates", "isterminal", "absorbing", "absorbingstates"];
-    private static readonly string[] InitialNames = ["initial", "d0", "initialdistribution", "initialstatedistribution", "initialstatedistrib", "isd", "mu0", "p0", "start", "initialstate", "startstate"];
+    private static readonly string[] TerminalNames =
+    [
+        "terminal",
+        "terminals",
+        "terminalstates",
+        "isterminal",
+        "absorbing",
+        "absorbingstates",
+    ];
+    private static readonly string[] InitialNames =
+    [
+        "initial",
+        "d0",
+        "initialdistribution",
+        "initialstatedistribution",
+        "initialstatedistrib",
+        "isd",
+        "mu0",
+        "p0",
+        "start",
+        "initialstate",
+        "startstate",
+    ];
 
     /// <summary>Refuses a near miss of an optional field, which would otherwise be ignored and change the model.</summary>
     public static void CheckSpelling(DataMap fields)
     {
         foreach (var (usual, names) in new[] { ("terminal", TerminalNames), ("initial", InitialNames) })
         {
-            var near = fields.Find(names) is null ? fields.Names.Take(1000).FirstOrDefault(name => fields[name] is not null && Spelling.Nearest(name, [usual]) is not null) : null;
+            var near = fields.Find(names) is null
+                ? fields.Names.Take(1000).FirstOrDefault(name => fields[name] is not null && Spelling.Nearest(name, [usual]) is not null)
+                : null;
             Require.That(near is null, $"It has a field {Messages.Quote(near!)}, which is not read. Did you mean '{usual}'?");
         }
     }
@@ -23,7 +46,13 @@ internal static class ModelFields
     {
         var resolve = Labels.Resolver(builder.StateNames, states);
         int State(string label) => resolve(label.Trim());
-        HashSet<int> terminal = [.. TerminalLabels(fields.Find(TerminalNames)?.Value, states, builder.StateNames).Concat(spec.GetString("terminal")?.Split('+') ?? []).Distinct().Select(State)];
+        HashSet<int> terminal =
+        [
+            .. TerminalLabels(fields.Find(TerminalNames)?.Value, states, builder.StateNames)
+                .Concat(spec.GetString("terminal")?.Split('+') ?? [])
+                .Distinct()
+                .Select(State),
+        ];
         foreach (var state in terminal)
         {
             builder.AddTerminal(state);
@@ -52,16 +81,24 @@ internal static class ModelFields
     }
 
     public static string[]? Names(DataMap fields, string noun) =>
-        Data.Items(fields.Find(noun + "names", noun + "s")?.Value) is { Count: > 0 } items && items.All(item => item is string) ? [.. items.Cast<string>()] : null;
+        Data.Items(fields.Find(noun + "names", noun + "s")?.Value) is { Count: > 0 } items && items.All(item => item is string)
+            ? [.. items.Cast<string>()]
+            : null;
 
     // A flag per state is told from a list of state numbers by its type, or by repeating 0 or 1.
     private static IEnumerable<string> TerminalLabels(object? value, int states, IReadOnlyList<string>? names)
     {
         var items = value is null ? [] : Data.Items(value) ?? [value];
-        var flags = value is NdArray { Type.Kind: 'b' } || items is [bool, ..] || (items.Count == states && states > 1 && items.All(item => Data.Number(item) is 0 or 1));
+        var flags =
+            value is NdArray { Type.Kind: 'b' }
+            || items is [bool, ..]
+            || (items.Count == states && states > 1 && items.All(item => Data.Number(item) is 0 or 1));
         Require.That(!flags || items.Count == states, $"'terminal' has {items.Count} flags, but the model has {states} states.");
         return flags
-            ? Enumerable.Range(0, states).Where(state => Data.Number(items[state]) == 1).Select(state => names?.ElementAtOrDefault(state) ?? Messages.Invariant($"{state}"))
+            ? Enumerable
+                .Range(0, states)
+                .Where(state => Data.Number(items[state]) == 1)
+                .Select(state => names?.ElementAtOrDefault(state) ?? Messages.Invariant($"{state}"))
             : items.Select(item => Data.Text(item) ?? throw Require.Error($"'terminal' must list states, but has {Data.Describe(item)}."));
     }
 }

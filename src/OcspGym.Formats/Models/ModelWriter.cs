@@ -28,12 +28,26 @@ internal static class ModelWriter
 
         // By name where there are names, since an environment may number them otherwise.
         object initial = model.StateNames is { } names ? names.Zip(model.Initial.ToArray()).ToDictionary() : model.Initial.ToArray();
-        AtomicFile.Write(path, stream => JsonSerializer.Serialize(stream, new { Format, Version, Gamma = model.DefaultGamma, model.StateNames, model.ActionNames, Initial = initial, Transitions = outcomes }, Json));
+        AtomicFile.Write(path, stream => JsonSerializer.Serialize(
+                stream,
+                new
+                {
+                    Format,
+                    Version,
+                    Gamma = model.DefaultGamma,
+                    model.StateNames,
+                    model.ActionNames,
+                    Initial = initial,
+                    Transitions = outcomes,
+                },
+                Json
+            ));
     }
 
-    private static JsonSerializerOptions Json { get; } = new()
-    {
-        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
-        DefaultIgnoreCondition = System.Text.Json.Serialization.JsonIgnoreCondition.WhenWritingNull,
-    };
+    private static JsonSerializerOptions Json { get; } =
+        new()
+        {
+            PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+            DefaultIgnoreCondition = System.Text.Json.Serialization.JsonIgnoreCondition.WhenWritingNull,
+        };
 }

@@ -8,20 +8,27 @@ internal static class OutcomeTable
     /// <summary>Whether data is Gymnasium's P[state][action], a list of (probability, next state, reward, terminated).</summary>
     /// <remarks>Any array whose last axis has four entries nests alike, so it takes a flag or numbered dictionaries to tell.</remarks>
     public static bool IsGymnasiumTable(object? data) =>
-        Children(data).FirstOrDefault() is var (state, actions) && Children(actions).FirstOrDefault().Value is IReadOnlyList<object?> and [var outcome, ..]
-        && Data.Items(outcome) is [_, _, _, var terminated] && (terminated is bool || (actions is DataMap && int.TryParse(state, out _)));
+        Children(data).FirstOrDefault() is var (state, actions)
+        && Children(actions).FirstOrDefault().Value is IReadOnlyList<object?> and [var outcome, ..]
+        && Data.Items(outcome) is [_, _, _, var terminated]
+        && (terminated is bool || (actions is DataMap && int.TryParse(state, out _)));
 
     public static Records? FromGymnasium(object? data)
     {
         var count = 0;
-        return !IsGymnasiumTable(data) ? null : Records.FromRows(
-            ["state", "action", "probability", "next_state", "reward", "terminated"],
-            from state in Children(data)
-            from action in Children(state.Value)
-            from outcome in Children(action.Value).DefaultIfEmpty()
-            select Data.Items(outcome.Value) is { Count: 4 } parts && ++count <= Limits.Objects
-                ? (string[])[state.Key, action.Key, .. parts.Select(part => Data.Text(part) ?? "")]
-                : throw Require.Error($"State {Messages.Quote(state.Key)}, action {Messages.Quote(action.Key)} needs a list of (probability, next state, reward, terminated), with at most {Limits.Objects} in all."));
+        return !IsGymnasiumTable(data)
+            ? null
+            : Records.FromRows(
+                ["state", "action", "probability", "next_state", "reward", "terminated"],
+                from state in Children(data)
+                from action in Children(state.Value)
+                from outcome in Children(action.Value).DefaultIfEmpty()
+                select Data.Items(outcome.Value) is { Count: 4 } parts && ++count <= Limits.Objects
+                    ? (string[])[state.Key, action.Key, .. parts.Select(part => Data.Text(part) ?? "")]
+                    : throw Require.Error(
+                        $"State {Messages.Quote(state.Key)}, action {Messages.Quote(action.Key)} needs a list of (probability, next state, reward, terminated), with at most {Limits.Objects} in all."
+                    )
+            );
     }
 
     public static FiniteMdp Read(Records records, DataMap fields, ModelRequest request)
@@ -64,7 +71,9 @@ internal static class OutcomeTable
             else if (!hasRows[state] && !terminal.Contains(state))
             {
                 var name = states.Names?[state] ?? Messages.Invariant($"{state}");
-                throw Require.Error($"The state {Messages.Quote(name)} is entered but has no rows of its own. Check its spelling, add its rows, or give terminal={name}.");
+                throw Require.Error(
+                    $"The state {Messages.Quote(name)} is entered but has no rows of its own. Check its spelling, add its rows, or give terminal={name}."
+                );
             }
         }
 
@@ -73,23 +82,35 @@ internal static class OutcomeTable
 
     private static List<Outcome> ReadRows(Records records, Labels states, Labels actions, bool needsRewards)
     {
-        var (state, action, next) = (records.Need(Columns.State, "state"), records.Need(Columns.Action, "action"), records.Need(Columns.NextState, "next_state"));
+        var (state, action, next) = (
+            records.Need(Columns.State, "state"),
+            records.Need(Columns.Action, "action"),
+            records.Need(Columns.NextState, "next_state")
+        );
         var probability = records.Need(Columns.Probability, "probability");
         var reward = needsRewards ? records.Need(Columns.Reward, "reward") : records.Find(Columns.Reward);
         var terminated = records.Find([.. Columns.Terminated, .. Columns.Done]);
-        var near = terminated < 0 ? Array.Find(records.Header, name => Spelling.Nearest(name, ["terminated"]) is not null && Columns.Plain(name) != "truncated") : null;
+        var near =
+            terminated < 0
+                ? Array.Find(records.Header, name =>
+                    Spelling.Nearest(name, ["terminated"]) is not null && Columns.Plain(name) != "truncated"
+                )
+                : null;
         Require.That(near is null, $"It has a column {Messages.Quote(near!)}, which is not read. Did you mean 'terminated'?");
         var rows = new List<Outcome>();
         foreach (var row in records.Rows)
         {
             var chance = Probability(records, row, probability);
-            rows.Add(new(
-                states.Add(records.Name(row, state)),
-                actions.Add(records.Name(row, action)),
-                states.Add(records.Name(row, next)),
-                chance,
-                reward < 0 ? 0 : records.Number(row, reward),
-                records.Flag(row, terminated)));
+            rows.Add(
+                new(
+                    states.Add(records.Name(row, state)),
+                    actions.Add(records.Name(row, action)),
+                    states.Add(records.Name(row, next)),
+                    chance,
+                    reward < 0 ? 0 : records.Number(row, reward),
+                    records.Flag(row, terminated)
+                )
+            );
         }
 
         Require.That(rows.Count > 0, $"It has a header but no rows.");
@@ -98,15 +119,23 @@ internal static class OutcomeTable
 
     // People type a third as 1/3.
     private static double Probability(Records records, TextRow row, int column) =>
-        (records.TryNumber(row.Cells[column]) ?? (row.Cells[column].Split('/') is [var top, var bottom] ? records.TryNumber(top) / records.TryNumber(bottom) : null))
-            is >= 0 and <= 1.0001 and double chance ? chance : throw records.Wrong(row, column, "a probability between 0 and 1");
+        (
+            records.TryNumber(row.Cells[column])
+            ?? (row.Cells[column].Split('/') is [var top, var bottom] ? records.TryNumber(top) / records.TryNumber(bottom) : null)
+        )
+            is >= 0
+                and <= 1.0001
+                and double chance
+            ? chance
+            : throw records.Wrong(row, column, "a probability between 0 and 1");
 
-    private static IEnumerable<(string Key, object? Value)> Children(object? data) => data switch
-    {
-        DataMap map => map.Entries.Select(entry => (Data.Text(entry.Key) ?? "", entry.Value)),
-        IReadOnlyList<object?> list => list.Select((item, i) => (Messages.Invariant($"{i}"), item)),
-        _ => [],
-    };
+    private static IEnumerable<(string Key, object? Value)> Children(object? data) =>
+        data switch
+        {
+            DataMap map => map.Entries.Select(entry => (Data.Text(entry.Key) ?? "", entry.Value)),
+            IReadOnlyList<object?> list => list.Select((item, i) => (Messages.Invariant($"{i}"), item)),
+            _ => [],
+        };
 
     private readonly record struct Outcome(int State, int Action, int Next, double Probability, double Reward, bool Terminated);
 }

@@ -11,7 +11,9 @@ internal static class LayerNames
         var spaced = new StringBuilder();
         for (var i = 0; i < Math.Min(name.Length, 256); i++)
         {
-            spaced.Append(i > 0 && char.IsUpper(name[i]) && char.IsLower(name[i - 1]) ? " " : "").Append(char.IsLetter(name[i]) ? char.ToLowerInvariant(name[i]) : ' ');
+            spaced
+                .Append(i > 0 && char.IsUpper(name[i]) && char.IsLower(name[i - 1]) ? " " : "")
+                .Append(char.IsLetter(name[i]) ? char.ToLowerInvariant(name[i]) : ' ');
         }
 
         return spaced.ToString().Split(' ', StringSplitOptions.RemoveEmptyEntries);
@@ -23,7 +25,10 @@ internal static class LayerNames
     public static bool IsTarget(string name) => Has(name, "target", "tgt", "targ", "old", "targetnet", "targetnetwork", "targetmodel");
 
     /// <summary>Not "policy": PyTorch's DQN tutorial calls its Q network policy_net.</summary>
-    public static bool IsActor(string name) => Has(name, "actor", "pi", "logstd") || name.Contains("log_std", StringComparison.Ordinal) || name.Contains("mlp_extractor", StringComparison.Ordinal);
+    public static bool IsActor(string name) =>
+        Has(name, "actor", "pi", "logstd")
+        || name.Contains("log_std", StringComparison.Ordinal)
+        || name.Contains("mlp_extractor", StringComparison.Ordinal);
 
     /// <summary>The container and index of a module in a Sequential or a ModuleList, as in "net.2".</summary>
     public static (string Parent, int Index)? Position(string name)
@@ -35,7 +40,11 @@ internal static class LayerNames
     /// <summary>A key that sorts "input" first, "output" last, and "fc2" before "fc10".</summary>
     public static string SortKey(string name)
     {
-        var key = new StringBuilder(Has(name, "input", "in", "first", "embed", "embedding") ? "0" : Has(name, "output", "out", "head", "final", "last") ? "2" : "1");
+        var key = new StringBuilder(
+            Has(name, "input", "in", "first", "embed", "embedding") ? "0"
+            : Has(name, "output", "out", "head", "final", "last") ? "2"
+            : "1"
+        );
         for (var i = 0; i < name.Length;)
         {
             var digits = name.AsSpan(i).IndexOfAnyExceptInRange('0', '9') is >= 0 and var length ? length : name.Length - i;

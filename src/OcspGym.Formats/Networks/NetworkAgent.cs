@@ -4,7 +4,8 @@ namespace OcspGym.Formats;
 internal delegate void BatchFunction(ReadOnlySpan<float> inputs, Span<float> outputs);
 
 /// <summary>Feeds states to a network, a bounded batch at a time.</summary>
-internal sealed class NetworkAgent<TState>(BatchFunction evaluate, int inputSize, int outputSize, StateWriter<TState> write) : IValueAgent<TState>
+internal sealed class NetworkAgent<TState>(BatchFunction evaluate, int inputSize, int outputSize, StateWriter<TState> write)
+    : IValueAgent<TState>
 {
     private const int MaxBatch = 128;
 

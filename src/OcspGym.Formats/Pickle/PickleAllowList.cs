@@ -23,35 +23,72 @@ internal sealed class PickleAllowList
 
         // These would be as inert as any other name, but whoever holds such a file should hear of it.
         Require.That(
-            module.Split('.')[0] is not ("os" or "posix" or "nt" or "subprocess" or "sys" or "socket" or "shutil" or "runpy" or "pty" or "webbrowser" or "importlib" or "ctypes")
+            module.Split('.')[0]
+                is not (
+                    "os"
+                    or "posix"
+                    or "nt"
+                    or "subprocess"
+                    or "sys"
+                    or "socket"
+                    or "shutil"
+                    or "runpy"
+                    or "pty"
+                    or "webbrowser"
+                    or "importlib"
+                    or "ctypes"
+                )
                 && !(module == "builtins" && name is "eval" or "exec" or "execfile" or "compile" or "open" or "__import__"),
-            $"Its pickle would run {Messages.Quote(full)}, which is not on the allow-list. Nothing was run. Do not open this file in Python; ask for the arrays as .npy or safetensors.");
-        Require.That(name != "NumpyArrayWrapper", $"It was saved with joblib, whose arrays are not read. Save it with numpy.save or pickle.dump.");
+            $"Its pickle would run {Messages.Quote(full)}, which is not on the allow-list. Nothing was run. Do not open this file in Python; ask for the arrays as .npy or safetensors."
+        );
+        Require.That(
+            name != "NumpyArrayWrapper",
+            $"It was saved with joblib, whose arrays are not read. Save it with numpy.save or pickle.dump."
+        );
         return new Opaque($"the Python name {Messages.Quote(full)}", full);
     }
 
     /// <summary>Counts work against the limit. Copies count too, because a pickle can name one large value many times.</summary>
     public void Charge(long steps) =>
-        Require.That((_work += steps) <= Limits.Objects, $"Its pickle has more than {Limits.Objects} parts, which is the limit. Save one array with numpy.save.");
+        Require.That(
+            (_work += steps) <= Limits.Objects,
+            $"Its pickle has more than {Limits.Objects} parts, which is the limit. Save one array with numpy.save."
+        );
 
-    public object? Call(object? function, object?[] arguments) => ((function as Opaque)?.TypeName, arguments) switch
-    {
-        ("collections.OrderedDict" or "builtins.dict", [IReadOnlyList<object?> pairs]) => FromPairs(pairs),
-        ("collections.OrderedDict" or "builtins.dict" or "collections.defaultdict", _) => new DataMap(),
-        ("collections.deque", []) or ("collections.deque", [object?[] { Length: 0 }, _]) => new List<object?>(),
-        ("_codecs.encode", [string text, "latin1"]) => Bytes(text),
-        ("builtins.bytes" or "builtins.bytearray", []) => Array.Empty<byte>(),
-        ("builtins.bytearray", [byte[] bytes]) => bytes,
-        ("numpy.dtype", [string code, ..]) => code.Length < 32 ? new DataType { Code = code } : throw PickleCursor.Malformed(),
-        ("numpy.core.multiarray._reconstruct", _) => new PendingArray(),
-        ("numpy.core.multiarray.scalar", [DataType type, var data]) => NumPyArray(Array.Empty<object?>(), type, false, data) is var value && value is NdArray ? Data.Number(value) : value,
-        ("numpy.core.numeric._frombuffer", [var data, DataType type, var shape, ("C" or "F") and var order]) => NumPyArray(shape, type, order is "F", data),
-        ("torch._utils._rebuild_tensor" or "torch._utils._rebuild_tensor_v2", [TorchStorage storage, long offset, var shape, var strides, ..]) => storage.View(offset, Sizes(shape), Sizes(strides)),
-        ("torch._utils._rebuild_parameter" or "torch._utils._rebuild_parameter_with_state", [var tensor, ..]) => tensor,
-        ("torch.storage._load_from_bytes", _) => throw Require.Error($"Its tensors were saved with pickle.dump. Save them with torch.save(model.state_dict(), path)."),
-        ("copyreg._reconstructor", [Opaque type, ..]) => Instance(type.TypeName),
-        (var name, _) => Instance(name),
-    };
+    public object? Call(object? function, object?[] arguments) =>
+        ((function as Opaque)?.TypeName, arguments) switch
+        {
+            ("collections.OrderedDict" or "builtins.dict", [IReadOnlyList<object?> pairs]) => FromPairs(pairs),
+            ("collections.OrderedDict" or "builtins.dict" or "collections.defaultdict", _) => new DataMap(),
+            ("collections.deque", []) or ("collections.deque", [object?[] { Length: 0 }, _]) => new List<object?>(),
+            ("_codecs.encode", [string text, "latin1"]) => Bytes(text),
+            ("builtins.bytes" or "builtins.bytearray", []) => Array.Empty<byte>(),
+            ("builtins.bytearray", [byte[] bytes]) => bytes,
+            ("numpy.dtype", [string code, ..]) => code.Length < 32 ? new DataType { Code = code } : throw PickleCursor.Malformed(),
+            ("numpy.core.multiarray._reconstruct", _) => new PendingArray(),
+            ("numpy.core.multiarray.scalar", [DataType type, var data]) => NumPyArray(Array.Empty<object?>(), type, false, data)
+                is var value
+            && value is NdArray
+                ? Data.Number(value)
+                : value,
+            ("numpy.core.numeric._frombuffer", [var data, DataType type, var shape, ("C" or "F") and var order]) => NumPyArray(
+                shape,
+                type,
+                order is "F",
+                data
+            ),
+            (
+                "torch._utils._rebuild_tensor"
+                    or "torch._utils._rebuild_tensor_v2",
+                [TorchStorage storage, long offset, var shape, var strides, ..]
+            ) => storage.View(offset, Sizes(shape), Sizes(strides)),
+            ("torch._utils._rebuild_parameter" or "torch._utils._rebuild_parameter_with_state", [var tensor, ..]) => tensor,
+            ("torch.storage._load_from_bytes", _) => throw Require.Error(
+                $"Its tensors were saved with pickle.dump. Save them with torch.save(model.state_dict(), path)."
+            ),
+            ("copyreg._reconstructor", [Opaque type, ..]) => Instance(type.TypeName),
+            (var name, _) => Instance(name),
+        };
 
     public object? Build(object? target, object? state)
     {
@@ -63,7 +100,8 @@ internal sealed class PickleAllowList
                 return pending.Result = new Opaque("a masked or otherwise special NumPy array (save a plain one)");
             case (DataType type, object?[] and [_, string { Length: 1 } order, ..] parts):
                 // A string type gives its length here, in bytes.
-                var length = type.Code is ['U' or 'S', ..] && parts is [_, _, _, _, _, long size, ..] ? size / (type.Code[0] == 'U' ? 4 : 1) : -1;
+                var length =
+                    type.Code is ['U' or 'S', ..] && parts is [_, _, _, _, _, long size, ..] ? size / (type.Code[0] == 'U' ? 4 : 1) : -1;
                 type.Code = order + (length >= 0 ? Messages.Invariant($"{type.Code[0]}{length}") : type.Code.TrimStart('<', '>', '|', '='));
                 break;
             case (DataMap map, DataMap attributes):
@@ -77,15 +115,22 @@ internal sealed class PickleAllowList
         return target;
     }
 
-    private static Opaque Instance(string? name) => new(
-        name?.StartsWith("pandas.", StringComparison.Ordinal) == true
-            ? "a pandas object, which is not on the allow-list (save it with to_csv)"
-            : $"a Python object made by {Messages.Quote(name ?? "?")}, which is not on the allow-list",
-        name);
+    private static Opaque Instance(string? name) =>
+        new(
+            name?.StartsWith("pandas.", StringComparison.Ordinal) == true
+                ? "a pandas object, which is not on the allow-list (save it with to_csv)"
+                : $"a Python object made by {Messages.Quote(name ?? "?")}, which is not on the allow-list",
+            name
+        );
 
-    private static int[] Sizes(object? tuple) => tuple is object?[] { Length: <= Limits.Depth } sizes
-        ? Array.ConvertAll(sizes, size => Data.Integer(size) is >= 0 and int value ? value : throw Messages.Damaged($"it promises an array larger than any file within the limit can hold"))
-        : throw PickleCursor.Malformed();
+    private static int[] Sizes(object? tuple) =>
+        tuple is object?[] { Length: <= Limits.Depth } sizes
+            ? Array.ConvertAll(sizes, size =>
+                Data.Integer(size) is >= 0 and int value
+                    ? value
+                    : throw Messages.Damaged($"it promises an array larger than any file within the limit can hold")
+            )
+            : throw PickleCursor.Malformed();
 
     private byte[] Bytes(string text)
     {
@@ -97,7 +142,9 @@ internal sealed class PickleAllowList
     {
         Charge(pairs.Count);
         var map = new DataMap();
-        map.Entries.AddRange(pairs.Select(pair => pair is IReadOnlyList<object?> and [var key, var value] ? (key, value) : throw PickleCursor.Malformed()));
+        map.Entries.AddRange(
+            pairs.Select(pair => pair is IReadOnlyList<object?> and [var key, var value] ? (key, value) : throw PickleCursor.Malformed())
+        );
         return map;
     }
 
@@ -109,14 +156,18 @@ internal sealed class PickleAllowList
         {
             // numpy.save wraps a dictionary in an array of no axes.
             Charge(count * shape.Length);
-            return count == 0 ? objects : Enumerable.Reverse(shape).Aggregate((IEnumerable<object?>)objects, (items, size) => items.Chunk(size)).Single();
+            return count == 0
+                ? objects
+                : Enumerable.Reverse(shape).Aggregate((IEnumerable<object?>)objects, (items, size) => items.Chunk(size)).Single();
         }
 
         var bytes = data as byte[] ?? (data is string text ? Bytes(text) : throw PickleCursor.Malformed());
         if (ElementType.FromNumPy(type.Code) is not { } element)
         {
             Charge(bytes.Length / 4);
-            return NumPyText.ItemSize(type.Code) is null ? new Opaque($"a NumPy array of type {Messages.Quote(type.Code)} (convert it with astype(float))") : NumPyText.Read(type.Code, shape, bytes);
+            return NumPyText.ItemSize(type.Code) is null
+                ? new Opaque($"a NumPy array of type {Messages.Quote(type.Code)} (convert it with astype(float))")
+                : NumPyText.Read(type.Code, shape, bytes);
         }
 
         return count * element.Size == bytes.Length

@@ -38,7 +38,9 @@ internal sealed class PickleCursor(byte[] bytes)
     {
         var digits = Take(size);
         var value = size <= 64 ? new BigInteger(digits) : BigInteger.Zero;
-        return size <= 8 ? (long)value : new Opaque("a very large integer", size <= 64 ? value.ToString(CultureInfo.InvariantCulture) : null);
+        return size <= 8
+            ? (long)value
+            : new Opaque("a very large integer", size <= 64 ? value.ToString(CultureInfo.InvariantCulture) : null);
     }
 
     public string Line()
@@ -47,33 +49,58 @@ internal sealed class PickleCursor(byte[] bytes)
         return Encoding.Latin1.GetString(Take(length < 0 ? Remaining + 1L : length + 1).AsSpan(0, length).TrimEnd((byte)'\r'));
     }
 
-    public object IntegerLine() => Line().TrimEnd('L') switch
-    {
-        "00" => false,
-        "01" => true,
-        var text => long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var value) ? value : new Opaque("a very large integer", text),
-    };
+    public object IntegerLine() =>
+        Line().TrimEnd('L') switch
+        {
+            "00" => false,
+            "01" => true,
+            var text => long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var value)
+                ? value
+                : new Opaque("a very large integer", text),
+        };
 
     /// <summary>A line of protocol 0 text: Python 2's quoted string, or Unicode with only \u and \U escaped.</summary>
     public string EscapedLine(bool quoted)
     {
         var line = Line();
-        line = !quoted ? line : line.Length >= 2 ? line[1..^1] : throw Malformed();
+        line =
+            !quoted ? line
+            : line.Length >= 2 ? line[1..^1]
+            : throw Malformed();
         var text = new StringBuilder();
         for (var i = 0; i < line.Length; i++)
         {
             var next = line[i] == '\\' && i + 1 < line.Length ? line[i + 1] : '\0';
-            var digits = (next, quoted) switch { ('x', true) => 2, ('u', false) => 4, ('U', false) => 8, _ => 0 };
+            var digits = (next, quoted) switch
+            {
+                ('x', true) => 2,
+                ('u', false) => 4,
+                ('U', false) => 8,
+                _ => 0,
+            };
             if (digits > 0)
             {
-                text.Append(i + 2 + digits <= line.Length && uint.TryParse(line.AsSpan(i + 2, digits), NumberStyles.AllowHexSpecifier, null, out var code)
-                    ? (Rune.TryCreate(code, out var rune) ? rune : Rune.ReplacementChar).ToString()
-                    : throw Malformed());
+                text.Append(
+                    i + 2 + digits <= line.Length
+                    && uint.TryParse(line.AsSpan(i + 2, digits), NumberStyles.AllowHexSpecifier, null, out var code)
+                        ? (Rune.TryCreate(code, out var rune) ? rune : Rune.ReplacementChar).ToString()
+                        : throw Malformed()
+                );
                 i += 1 + digits;
             }
             else
             {
-                text.Append(quoted && next != '\0' ? line[++i] switch { 'n' => '\n', 'r' => '\r', 't' => '\t', var other => other } : line[i]);
+                text.Append(
+                    quoted && next != '\0'
+                        ? line[++i] switch
+                        {
+                            'n' => '\n',
+                            'r' => '\r',
+                            't' => '\t',
+                            var other => other,
+                        }
+                        : line[i]
+                );
             }
         }
 

@@ -14,7 +14,8 @@ internal static class TorchFile
         var folder = pickle[..^"data.pkl".Length];
         Require.That(
             !archive.Contains(folder + "constants.pkl"),
-            $"It is a TorchScript program, which is code. Save the weights with torch.save(model.state_dict(), path), or export it with torch.onnx.export.");
+            $"It is a TorchScript program, which is code. Save the weights with torch.save(model.state_dict(), path), or export it with torch.onnx.export."
+        );
         var bigEndian = archive.Contains(folder + "byteorder") && archive.ReadBytes(folder + "byteorder").AsSpan().StartsWith("big"u8);
         var storages = new Dictionary<string, TorchStorage>();
         return new Unpickler(new PickleCursor(archive.ReadBytes(pickle)), id =>
@@ -41,7 +42,9 @@ internal static class TorchFile
         new Unpickler(input).Read();
         new Unpickler(input).Read();
         var storages = new Dictionary<string, TorchStorage>();
-        var data = new Unpickler(input, id => id is object?[] and ["module", var type, ..] ? type : Storage(id, storages, bigEndian: false).Storage).Read();
+        var data = new Unpickler(input, id =>
+            id is object?[] and ["module", var type, ..] ? type : Storage(id, storages, bigEndian: false).Storage
+        ).Read();
         foreach (var key in new Unpickler(input).Read() as List<object?> ?? throw PickleCursor.Malformed())
         {
             var storage = storages.GetValueOrDefault(key as string ?? "") ?? throw PickleCursor.Malformed();
@@ -55,7 +58,13 @@ internal static class TorchFile
     // The device, such as "cuda:0", makes no difference to the bytes.
     private static (string Key, TorchStorage Storage) Storage(object? id, Dictionary<string, TorchStorage> storages, bool bigEndian)
     {
-        if (id is not (object?[] and ["storage", Opaque type, string { Length: < 256 } key, _, long count and >= 0 and < 1L << 40, .. var view]))
+        if (
+            id
+            is not (
+                object?[]
+                and ["storage", Opaque type, string { Length: < 256 } key, _, long count and >= 0 and < 1L << 40, .. var view]
+            )
+        )
         {
             throw PickleCursor.Malformed();
         }

@@ -24,7 +24,10 @@ internal sealed class DelimitedText
     {
         _utf8 = TextEncoding.ToUtf8(file.ReadBytes(), spec?.GetString("encoding"));
         var sample = Encoding.UTF8.GetString(_utf8.Span[..Math.Min(_utf8.Length, 1 << 18)]);
-        if (sample.TrimStart('"') is ['s', 'e', 'p', '=', (',' or ';' or '\t' or '|') and var hint, ..] && _utf8.Span.IndexOf((byte)'\n') is > 0 and var end)
+        if (
+            sample.TrimStart('"') is ['s', 'e', 'p', '=', (',' or ';' or '\t' or '|') and var hint, ..]
+            && _utf8.Span.IndexOf((byte)'\n') is > 0 and var end
+        )
         {
             (_separator, _utf8, _skippedLines) = (hint, _utf8[(end + 1)..], 1);
         }
@@ -52,9 +55,17 @@ internal sealed class DelimitedText
             if (Array.Exists(cells, cell => cell.Length > 0))
             {
                 // "#" alone heads a column of row numbers, and "#N/A" is a spreadsheet's failed cell.
-                var comment = cells[0].StartsWith('#') && (cells[0].Length > 1 || _separator == Blanks) && cells[0] != "#N/A" && !cells[0].EndsWith('!');
+                var comment =
+                    cells[0].StartsWith('#')
+                    && (cells[0].Length > 1 || _separator == Blanks)
+                    && cells[0] != "#N/A"
+                    && !cells[0].EndsWith('!');
                 cells[0] = comment ? cells[0].TrimStart('#', ' ') : cells[0];
-                yield return new(line + _skippedLines, comment && _separator == Blanks && cells[0].Length == 0 ? cells[1..] : cells, comment);
+                yield return new(
+                    line + _skippedLines,
+                    comment && _separator == Blanks && cells[0].Length == 0 ? cells[1..] : cells,
+                    comment
+                );
             }
         }
     }
@@ -62,19 +73,33 @@ internal sealed class DelimitedText
     // A comma comes last among the marks, because it may be the decimal mark in a file that uses another.
     private static char FindSeparator(string sample)
     {
-        var lines = sample.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Where(line => !line.StartsWith('#') && line.AsSpan().ContainsAnyInRange('0', '9')).Take(200).TakeLast(50)
-            .Select(line => string.Concat(line.Split('"').Where((_, i) => i % 2 == 0))).ToList();
+        var lines = sample
+            .Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries)
+            .Where(line => !line.StartsWith('#') && line.AsSpan().ContainsAnyInRange('0', '9'))
+            .Take(200)
+            .TakeLast(50)
+            .Select(line => string.Concat(line.Split('"').Where((_, i) => i % 2 == 0)))
+            .ToList();
         bool Most(Func<string, bool> test) => lines.Count(test) * 2 > lines.Count;
-        bool IsSpacedWithDecimalCommas(string line) => line.Split(' ', StringSplitOptions.RemoveEmptyEntries) is { Length: > 1 } parts
+        bool IsSpacedWithDecimalCommas(string line) =>
+            line.Split(' ', StringSplitOptions.RemoveEmptyEntries) is { Length: > 1 } parts
             && Array.TrueForAll(parts, part => part[0] != ',' && part[^1] != ',' && NumberText.Parse(part, decimalComma: true) is not null);
-        bool IsSeveralNumbers(string cell) => !IsNumber(cell.Trim()) && cell.Split(' ', StringSplitOptions.RemoveEmptyEntries) is { Length: > 1 } parts && Array.TrueForAll(parts, IsNumber);
-        bool IsNumber(string cell) => (NumberText.Parse(cell, decimalComma: false) ?? NumberText.Parse(cell, decimalComma: true)) is not null;
+        bool IsSeveralNumbers(string cell) =>
+            !IsNumber(cell.Trim())
+            && cell.Split(' ', StringSplitOptions.RemoveEmptyEntries) is { Length: > 1 } parts
+            && Array.TrueForAll(parts, IsNumber);
+        bool IsNumber(string cell) =>
+            (NumberText.Parse(cell, decimalComma: false) ?? NumberText.Parse(cell, decimalComma: true)) is not null;
         foreach (var mark in ";\t|,")
         {
             // A tab after each comma is padding.
             if (Most(line => line.Contains(mark)) && !(mark == '\t' && Most(line => line.Contains(",\t", StringComparison.Ordinal))))
             {
-                return (mark == ',' && Most(IsSpacedWithDecimalCommas)) || (mark == '\t' && Most(line => line.Split('\t').Any(IsSeveralNumbers))) ? Blanks : mark;
+                return
+                    (mark == ',' && Most(IsSpacedWithDecimalCommas))
+                    || (mark == '\t' && Most(line => line.Split('\t').Any(IsSeveralNumbers)))
+                    ? Blanks
+                    : mark;
             }
         }
 
@@ -84,18 +109,22 @@ internal sealed class DelimitedText
     // macOS may write é as e and an accent. Normalize throws on U+FFFE.
     private static string Composed(string cell) => Ascii.IsValid(cell) || cell.Contains('\uFFFE') ? cell : cell.Normalize();
 
-    private static void CheckWidth(int cells, long line) => Require.That(cells <= Limits.Members, $"Line {line} has more than {Limits.Members} columns, which is the limit.");
+    private static void CheckWidth(int cells, long line) =>
+        Require.That(cells <= Limits.Members, $"Line {line} has more than {Limits.Members} columns, which is the limit.");
 
     private IEnumerable<(long, string[])> SplitAtSeparator()
     {
-        using var reader = CsvReader.Create(_utf8, new CsvReaderOptions
-        {
-            Separator = _separator,
-            HasHeader = false,
-            TrimWhitespace = true,
-            WhitespaceCharacters = _separator == '\t' ? " " : " \t",
-            TrackLineNumbers = true,
-        });
+        using var reader = CsvReader.Create(
+            _utf8,
+            new CsvReaderOptions
+            {
+                Separator = _separator,
+                HasHeader = false,
+                TrimWhitespace = true,
+                WhitespaceCharacters = _separator == '\t' ? " " : " \t",
+                TrackLineNumbers = true,
+            }
+        );
         while (Advance(reader))
         {
             CheckWidth(reader.FieldCount, reader.LineNumber);
@@ -130,7 +159,10 @@ internal sealed class DelimitedText
             for (var rest = line.AsSpan().Trim(); !rest.IsEmpty; rest = rest.TrimStart())
             {
                 var closing = rest[0] == '"' ? rest[1..].IndexOf('"') : -1;
-                var length = closing >= 0 ? closing + 2 : rest.IndexOfAny(' ', '\t') is >= 0 and var blank ? blank : rest.Length;
+                var length =
+                    closing >= 0 ? closing + 2
+                    : rest.IndexOfAny(' ', '\t') is >= 0 and var blank ? blank
+                    : rest.Length;
                 cells.Add(Composed(rest[..length].Trim('"').ToString()));
                 CheckWidth(cells.Count, number);
                 rest = rest[length..];
@@ -148,7 +180,10 @@ internal sealed class DelimitedText
         {
             foreach (var cell in row.Cells.Where(cell => cell.AsSpan().ContainsAny(',', '.')))
             {
-                var (withComma, withPoint) = (NumberText.Parse(cell, decimalComma: true) is not null, NumberText.Parse(cell, decimalComma: false) is not null);
+                var (withComma, withPoint) = (
+                    NumberText.Parse(cell, decimalComma: true) is not null,
+                    NumberText.Parse(cell, decimalComma: false) is not null
+                );
                 commas += withComma && !withPoint ? 1 : 0;
                 points += withPoint && !withComma ? 1 : 0;
 
@@ -164,7 +199,8 @@ internal sealed class DelimitedText
 
         Require.That(
             commas + points > 0 || doubtful is null,
-            $"The number {Messages.Quote(doubtful!.Value.Cell)} on line {doubtful.Value.Line} may have decimals or thousands. Give decimal=point or decimal=comma.");
+            $"The number {Messages.Quote(doubtful!.Value.Cell)} on line {doubtful.Value.Line} may have decimals or thousands. Give decimal=point or decimal=comma."
+        );
         return commas + points > 0 ? commas > points : _separator == ';';
     }
 }

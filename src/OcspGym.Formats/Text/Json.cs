@@ -32,7 +32,9 @@ internal sealed class Json
         {
             throw IsValidSoFar(utf8)
                 ? Messages.CutOff($"its JSON stops before the closing bracket")
-                : Require.Error($"Its JSON is not valid at line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}. Correct it, or save it with json.dump; what Python prints is not JSON.");
+                : Require.Error(
+                    $"Its JSON is not valid at line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}. Correct it, or save it with json.dump; what Python prints is not JSON."
+                );
         }
         catch (InvalidOperationException)
         {
@@ -40,20 +42,25 @@ internal sealed class Json
         }
     }
 
-    private static Utf8JsonReader Reader(byte[] utf8, bool whole) => new(utf8, whole, new JsonReaderState(new()
-    {
-        AllowTrailingCommas = true,
-        AllowMultipleValues = true,
-        CommentHandling = JsonCommentHandling.Skip,
-    }));
+    private static Utf8JsonReader Reader(byte[] utf8, bool whole) =>
+        new(
+            utf8,
+            whole,
+            new JsonReaderState(
+                new()
+                {
+                    AllowTrailingCommas = true,
+                    AllowMultipleValues = true,
+                    CommentHandling = JsonCommentHandling.Skip,
+                }
+            )
+        );
 
     private static bool IsValidSoFar(byte[] utf8)
     {
         try
         {
-            for (var reader = Reader(utf8, whole: false); reader.Read();)
-            {
-            }
+            for (var reader = Reader(utf8, whole: false); reader.Read();) { }
 
             return true;
         }
@@ -75,8 +82,16 @@ internal sealed class Json
         for (var i = 0; i < utf8.Length;)
         {
             var rest = utf8.AsSpan(i);
-            var word = inString ? 0 : rest.StartsWith("-Infinity"u8) ? 9 : rest.StartsWith("Infinity"u8) ? 8 : rest.StartsWith("NaN"u8) ? 3 : 0;
-            var length = word > 0 ? word : inString && rest is [(byte)'\\', _, ..] ? 2 : 1;
+            var word =
+                inString ? 0
+                : rest.StartsWith("-Infinity"u8) ? 9
+                : rest.StartsWith("Infinity"u8) ? 8
+                : rest.StartsWith("NaN"u8) ? 3
+                : 0;
+            var length =
+                word > 0 ? word
+                : inString && rest is [(byte)'\\', _, ..] ? 2
+                : 1;
             var quote = word > 0 ? "\""u8 : [];
             quoted.Write(quote);
             quoted.Write(rest[..length]);
@@ -89,12 +104,17 @@ internal sealed class Json
     }
 
     private static double ReadNumber(ref Utf8JsonReader reader) =>
-        reader.TryGetDouble(out var number) ? number : throw Require.Error($"The number {Messages.Quote(Encoding.UTF8.GetString(reader.ValueSpan))} is out of range.");
+        reader.TryGetDouble(out var number)
+            ? number
+            : throw Require.Error($"The number {Messages.Quote(Encoding.UTF8.GetString(reader.ValueSpan))} is out of range.");
 
     private object? ReadValue(ref Utf8JsonReader reader)
     {
         Limits.CheckDepth(reader.CurrentDepth);
-        Require.That(++_objects <= Limits.Objects, $"It has more than {Limits.Objects} objects, which is the limit. Save it as .npz or CSV.");
+        Require.That(
+            ++_objects <= Limits.Objects,
+            $"It has more than {Limits.Objects} objects, which is the limit. Save it as .npz or CSV."
+        );
         switch (reader.TokenType)
         {
             case JsonTokenType.StartObject:

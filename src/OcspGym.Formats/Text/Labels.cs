@@ -20,9 +20,10 @@ internal sealed class Labels(string noun, Func<string, double?> parse)
     {
         var places = PlacesOf(names);
         var takesNumbers = names?.All(name => int.TryParse(name, out _)) != true;
-        return label => (places.TryGetValue(label, out var index) || (takesNumbers && int.TryParse(label, out index))) && (uint)index < (uint)count
-            ? index
-            : throw Unknown(label, names, count, "state", "the model");
+        return label =>
+            (places.TryGetValue(label, out var index) || (takesNumbers && int.TryParse(label, out index))) && (uint)index < (uint)count
+                ? index
+                : throw Unknown(label, names, count, "state", "the model");
     }
 
     public int Add(string label)
@@ -53,7 +54,11 @@ internal sealed class Labels(string noun, Func<string, double?> parse)
         else
         {
             int[] sorted = [.. whole.Distinct().Order()];
-            (_numbers, Count, Names) = (Array.ConvertAll(whole, value => Array.BinarySearch(sorted, value)), sorted.Length, Array.ConvertAll(sorted, value => Messages.Invariant($"{value}")));
+            (_numbers, Count, Names) = (
+                Array.ConvertAll(whole, value => Array.BinarySearch(sorted, value)),
+                sorted.Length,
+                Array.ConvertAll(sorted, value => Messages.Invariant($"{value}"))
+            );
         }
     }
 
@@ -66,7 +71,9 @@ internal sealed class Labels(string noun, Func<string, double?> parse)
         (_numbers, Count, Names) = (new int[_seen.Count], count, names);
         foreach (var (label, token) in _seen)
         {
-            var number = byName ? index.GetValueOrDefault(whole is null ? label : Messages.Invariant($"{whole[token]}"), -1) : Whole(label) - (long)start ?? -1;
+            var number = byName
+                ? index.GetValueOrDefault(whole is null ? label : Messages.Invariant($"{whole[token]}"), -1)
+                : Whole(label) - (long)start ?? -1;
             _numbers[token] = number >= 0 && number < count ? (int)number : throw Unknown(label, names, count, noun, "the environment");
         }
     }
@@ -83,10 +90,13 @@ internal sealed class Labels(string noun, Func<string, double?> parse)
     }
 
     private static InvalidInputException Unknown(string label, IReadOnlyList<string>? names, int count, string noun, string owner) =>
-        Require.Error($"The {noun} {Messages.Quote(label)} is not one of {owner}'s. {(names is null ? Messages.Invariant($"Its {count} {noun}s are numbered from 0.")
-            : Spelling.Nearest(label, names.Take(1000)) is { } near ? $"Did you mean {Messages.Quote(near)}?" : $"It has {Messages.List(names)}.")}");
+        Require.Error(
+            $"The {noun} {Messages.Quote(label)} is not one of {owner}'s. {(names is null ? Messages.Invariant($"Its {count} {noun}s are numbered from 0.")
+            : Spelling.Nearest(label, names.Take(1000)) is { } near ? $"Did you mean {Messages.Quote(near)}?" : $"It has {Messages.List(names)}.")}"
+        );
 
     private int? Whole(string label) => Data.Integer(parse(label));
 
-    private int[]? WholeNumbers() => _seen.Keys.All(label => Whole(label) is not null) ? [.. _seen.Keys.Select(label => Whole(label)!.Value)] : null;
+    private int[]? WholeNumbers() =>
+        _seen.Keys.All(label => Whole(label) is not null) ? [.. _seen.Keys.Select(label => Whole(label)!.Value)] : null;
 }

@@ -15,14 +15,18 @@ internal sealed class Records
     public string[] Header { get; }
 
     /// <summary>The rows under the header, each with at least its number of cells.</summary>
-    public IEnumerable<TextRow> Rows => _rows.Where(row => !row.IsComment && !row.Cells.SequenceEqual(Header)).Select(row =>
-    {
-        // A spreadsheet pads rows with empty cells, so only cells that hold something count.
-        Require.That(
-            row.Cells.Length >= Header.Length && Array.FindLastIndex(row.Cells, cell => cell.Length > 0) < Header.Length,
-            $"Line {row.Line} has {row.Cells.Length} columns, but the header has {Header.Length}. The file may be cut off, or a cell may need quotation marks.");
-        return row;
-    });
+    public IEnumerable<TextRow> Rows =>
+        _rows
+            .Where(row => !row.IsComment && !row.Cells.SequenceEqual(Header))
+            .Select(row =>
+            {
+                // A spreadsheet pads rows with empty cells, so only cells that hold something count.
+                Require.That(
+                    row.Cells.Length >= Header.Length && Array.FindLastIndex(row.Cells, cell => cell.Length > 0) < Header.Length,
+                    $"Line {row.Line} has {row.Cells.Length} columns, but the header has {Header.Length}. The file may be cut off, or a cell may need quotation marks."
+                );
+                return row;
+            });
 
     /// <summary>Every row as it stands, the header first.</summary>
     public IEnumerable<TextRow> AllRows => _rows.Prepend(new TextRow(0, Header));
@@ -30,9 +34,17 @@ internal sealed class Records
     /// <summary>The table under the first line that has a column with one of the names, or null if no line has.</summary>
     public static Records? FromText(DelimitedText text, string[] names)
     {
-        var header = text.Rows().Take(MaxTitleLines).FirstOrDefault(row => row.Cells.Count(cell => cell.Length > 0) > 1 && row.Cells.Any(cell => names.Contains(Columns.Plain(cell))));
+        var header = text.Rows()
+            .Take(MaxTitleLines)
+            .FirstOrDefault(row =>
+                row.Cells.Count(cell => cell.Length > 0) > 1 && row.Cells.Any(cell => names.Contains(Columns.Plain(cell)))
+            );
         return header.Cells is { } cells
-            ? new(cells[..(Array.FindLastIndex(cells, cell => cell.Length > 0) + 1)], text.Rows().Where(row => row.Line > header.Line), text.DecimalComma)
+            ? new(
+                cells[..(Array.FindLastIndex(cells, cell => cell.Length > 0) + 1)],
+                text.Rows().Where(row => row.Line > header.Line),
+                text.DecimalComma
+            )
             : null;
     }
 
@@ -44,24 +56,38 @@ internal sealed class Records
             return null;
         }
 
-        Require.That(list.Sum(item => (long)((DataMap)item!).Entries.Count) <= Limits.Objects, $"It has more than {Limits.Objects} objects, which is the limit.");
+        Require.That(
+            list.Sum(item => (long)((DataMap)item!).Entries.Count) <= Limits.Objects,
+            $"It has more than {Limits.Objects} objects, which is the limit."
+        );
         string[] header = [.. list.SelectMany(item => ((DataMap)item!).Names).Distinct()];
         Limits.CheckValues((double)header.Length * list.Count, "Its records");
         var columns = header.Index().ToDictionary(column => column.Item, column => column.Index);
-        static string Cell(object? value) => Data.Text(value) ?? (Data.Items(value) is { Count: <= Limits.Members } items ? $"[{string.Join(", ", items.Select(item => Data.Text(item) ?? "?"))}]" : "");
-        return FromRows(header, list.Cast<DataMap>().Select(record =>
-        {
-            var cells = Array.ConvertAll(header, _ => "");
-            foreach (var (key, value) in record.Entries.Where(entry => entry.Key is string))
-            {
-                cells[columns[(string)key!]] = Cell(value);
-            }
+        static string Cell(object? value) =>
+            Data.Text(value)
+            ?? (
+                Data.Items(value) is { Count: <= Limits.Members } items
+                    ? $"[{string.Join(", ", items.Select(item => Data.Text(item) ?? "?"))}]"
+                    : ""
+            );
+        return FromRows(
+            header,
+            list.Cast<DataMap>()
+                .Select(record =>
+                {
+                    var cells = Array.ConvertAll(header, _ => "");
+                    foreach (var (key, value) in record.Entries.Where(entry => entry.Key is string))
+                    {
+                        cells[columns[(string)key!]] = Cell(value);
+                    }
 
-            return cells;
-        }));
+                    return cells;
+                })
+        );
     }
 
-    public static Records FromRows(string[] header, IEnumerable<string[]> rows) => new(header, rows.Select((cells, i) => new TextRow(i + 1, cells)), decimalComma: false);
+    public static Records FromRows(string[] header, IEnumerable<string[]> rows) =>
+        new(header, rows.Select((cells, i) => new TextRow(i + 1, cells)), decimalComma: false);
 
     /// <summary>The column whose name comes first among the plain names, or -1.</summary>
     public int Find(params ReadOnlySpan<string> names)
@@ -70,7 +96,10 @@ internal sealed class Records
         {
             if (Array.IndexOf(_plain, name) is >= 0 and var column)
             {
-                Require.That(Array.LastIndexOf(_plain, name) == column, $"Two columns are named {Messages.Quote(Header[column])}. Rename or remove one.");
+                Require.That(
+                    Array.LastIndexOf(_plain, name) == column,
+                    $"Two columns are named {Messages.Quote(Header[column])}. Rename or remove one."
+                );
                 return column;
             }
         }
@@ -78,9 +107,10 @@ internal sealed class Records
         return -1;
     }
 
-    public int Need(string[] names, string usual) => Find(names) is >= 0 and var column
-        ? column
-        : throw Require.Error($"It has no column '{usual}'. Its columns are {Messages.List(Header)}; rename one.");
+    public int Need(string[] names, string usual) =>
+        Find(names) is >= 0 and var column
+            ? column
+            : throw Require.Error($"It has no column '{usual}'. Its columns are {Messages.List(Header)}; rename one.");
 
     public double? TryNumber(string cell) => NumberText.Parse(cell, _decimalComma);
 
@@ -88,10 +118,15 @@ internal sealed class Records
 
     /// <summary>A true or false cell. An empty cell or an absent column is false.</summary>
     public bool Flag(TextRow row, int column) =>
-        column >= 0 && row.Cells[column].Length > 0 && (NumberText.Flag(row.Cells[column]) ?? throw Wrong(row, column, "true, false, 1 or 0"));
+        column >= 0
+        && row.Cells[column].Length > 0
+        && (NumberText.Flag(row.Cells[column]) ?? throw Wrong(row, column, "true, false, 1 or 0"));
 
-    public string Name(TextRow row, int column) => row.Cells[column] is { Length: > 0 } name ? name : throw Wrong(row, column, "a name or a number");
+    public string Name(TextRow row, int column) =>
+        row.Cells[column] is { Length: > 0 } name ? name : throw Wrong(row, column, "a name or a number");
 
     public InvalidInputException Wrong(TextRow row, int column, string expected) =>
-        Require.Error($"Line {row.Line} has {(row.Cells[column].Length == 0 ? "nothing" : Messages.Quote(row.Cells[column]))} in the column {Messages.Quote(Header[column])}, where {expected} belongs.");
+        Require.Error(
+            $"Line {row.Line} has {(row.Cells[column].Length == 0 ? "nothing" : Messages.Quote(row.Cells[column]))} in the column {Messages.Quote(Header[column])}, where {expected} belongs."
+        );
 }

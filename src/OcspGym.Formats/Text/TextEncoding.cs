@@ -11,7 +11,12 @@ internal static class TextEncoding
 
     public static byte[] ToUtf8(byte[] bytes, string? encodingName)
     {
-        var encoding = Wide(bytes) ?? (encodingName is not null ? Named(encodingName) : Utf8.IsValid(bytes) ? null : Named("windows-1252"));
+        var encoding = Wide(bytes)
+            ?? (
+                encodingName is not null ? Named(encodingName)
+                : Utf8.IsValid(bytes) ? null
+                : Named("windows-1252")
+            );
         var start = bytes.AsSpan().StartsWith(Encoding.UTF8.Preamble) ? 3 : 0;
         var utf8 = encoding is null || start > 0 ? bytes : Encoding.Convert(encoding, Encoding.UTF8, bytes);
 
@@ -25,27 +30,36 @@ internal static class TextEncoding
         return text.Length == utf8.Length ? utf8 : text.ToArray();
     }
 
-    private static Encoding? Wide(ReadOnlySpan<byte> bytes) => bytes switch
-    {
-        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-        [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: false),
-        [0xFF, 0xFE, ..] or [> 0, 0, > 0, 0, ..] => Encoding.Unicode,
-        [0xFE, 0xFF, ..] or [0, > 0, 0, > 0, ..] => Encoding.BigEndianUnicode,
+    private static Encoding? Wide(ReadOnlySpan<byte> bytes) =>
+        bytes switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: false),
+            [0xFF, 0xFE, ..] or [> 0, 0, > 0, 0, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] or [0, > 0, 0, > 0, ..] => Encoding.BigEndianUnicode,
 
-        // No mark, and a title in another script: the first line break still shows the order.
-        _ when bytes[..Math.Min(bytes.Length, Signatures.HeadLength)].IndexOf("\0\n\0"u8) is >= 0 and var at => at % 2 == 1 ? Encoding.Unicode : Encoding.BigEndianUnicode,
-        _ => null,
-    };
+            // No mark, and a title in another script: the first line break still shows the order.
+            _ when bytes[..Math.Min(bytes.Length, Signatures.HeadLength)].IndexOf("\0\n\0"u8) is >= 0 and var at => at % 2 == 1
+                ? Encoding.Unicode
+                : Encoding.BigEndianUnicode,
+            _ => null,
+        };
 
     private static Encoding Named(string name)
     {
         var pages = CodePagesEncodingProvider.Instance;
-        var page = int.TryParse(name.AsSpan().TrimStart("cpCP"), out var number) && number is > 0 and < 65536 ? pages.GetEncoding(number) : pages.GetEncoding(name);
-        return page ?? DataMap.Plain(name) switch
-        {
-            "utf8" => Encoding.UTF8,
-            "latin1" or "iso88591" => Encoding.Latin1,
-            _ => throw Require.Error($"The encoding {Messages.Quote(name)} is not known. Give a name such as windows-1251, shift_jis or gb18030."),
-        };
+        var page =
+            int.TryParse(name.AsSpan().TrimStart("cpCP"), out var number) && number is > 0 and < 65536
+                ? pages.GetEncoding(number)
+                : pages.GetEncoding(name);
+        return page
+            ?? DataMap.Plain(name) switch
+            {
+                "utf8" => Encoding.UTF8,
+                "latin1" or "iso88591" => Encoding.Latin1,
+                _ => throw Require.Error(
+                    $"The encoding {Messages.Quote(name)} is not known. Give a name such as windows-1251, shift_jis or gb18030."
+                ),
+            };
     }
 }

@@ -18,8 +18,17 @@ public enum ActionEncoding
 public static class RegressionAgent
 {
     /// <summary>One model for each action, whose vector column <paramref name="featureColumn"/> is the flattened state.</summary>
-    public static IValueAgent<TState> PerAction<TState>(IReadOnlyList<ITransformer> models, Space<TState> space, string featureColumn = "Features") =>
-        new ScoringAgent<TState, FeatureRow>(models, models.Count, (state, _) => Row(space, state, 0), Schema(featureColumn, space.FlatSize));
+    public static IValueAgent<TState> PerAction<TState>(
+        IReadOnlyList<ITransformer> models,
+        Space<TState> space,
+        string featureColumn = "Features"
+    ) =>
+        new ScoringAgent<TState, FeatureRow>(
+            models,
+            models.Count,
+            (state, _) => Row(space, state, 0),
+            Schema(featureColumn, space.FlatSize)
+        );
 
     /// <summary>One model for each action, on rows of your own class, as the models were trained.</summary>
     public static IValueAgent<TState> PerAction<TState, TRow>(IReadOnlyList<ITransformer> models, Func<TState, TRow> toRow)
@@ -27,7 +36,12 @@ public static class RegressionAgent
 
     /// <summary>One model, whose vector column <paramref name="featureColumn"/> is the flattened state and then the action.</summary>
     public static IValueAgent<TState> WithActionFeature<TState>(
-        ITransformer model, Space<TState> space, int actionCount, ActionEncoding encoding = ActionEncoding.OneHot, string featureColumn = "Features")
+        ITransformer model,
+        Space<TState> space,
+        int actionCount,
+        ActionEncoding encoding = ActionEncoding.OneHot,
+        string featureColumn = "Features"
+    )
     {
         Require.Positive(actionCount, "The number of actions");
         var (oneHot, size) = (encoding == ActionEncoding.OneHot, space.FlatSize);
@@ -38,7 +52,12 @@ public static class RegressionAgent
             return row;
         }
 
-        return new ScoringAgent<TState, FeatureRow>([model], actionCount, WithAction, Schema(featureColumn, size + (oneHot ? actionCount : 1)));
+        return new ScoringAgent<TState, FeatureRow>(
+            [model],
+            actionCount,
+            WithAction,
+            Schema(featureColumn, size + (oneHot ? actionCount : 1))
+        );
     }
 
     /// <summary>One model, on rows of your own class that hold a state and an action, as the model was trained.</summary>

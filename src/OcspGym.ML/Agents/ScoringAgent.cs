@@ -24,7 +24,10 @@ internal sealed class ScoringAgent<TState, TRow> : IValueAgent<TState>
         catch (Exception error) when (error is ArgumentException or InvalidOperationException)
         {
             var given = schema is null ? $"rows of {typeof(TRow).Name}" : $"the column '{schema[0].ColumnName}' of {schema[0].ColumnType}";
-            throw new InvalidInputException($"The model must take {given} and give one float as 'Score'. Pass rows like those that it was trained on. ML.NET said: {error.Message}", error);
+            throw new InvalidInputException(
+                $"The model must take {given} and give one float as 'Score'. Pass rows like those that it was trained on. ML.NET said: {error.Message}",
+                error
+            );
         }
     }
 
@@ -50,7 +53,12 @@ internal sealed class ScoringAgent<TState, TRow> : IValueAgent<TState>
     {
         lock (_models)
         {
-            var options = new PredictionEngineOptions { IgnoreMissingColumns = false, InputSchemaDefinition = _schema, OwnsTransformer = false };
+            var options = new PredictionEngineOptions
+            {
+                IgnoreMissingColumns = false,
+                InputSchemaDefinition = _schema,
+                OwnsTransformer = false,
+            };
             return Array.ConvertAll(_models, model => new MLContext(0).Model.CreatePredictionEngine<TRow, Scored>(model, options));
         }
     }

@@ -16,8 +16,20 @@ public sealed class CountedDynamics
         Model = model;
         var (kept, heldOut) = Rollouts.Split(steps, options.HeldOut, options.Seed);
         var partial = Count(kept, [], model.StateCount, model.ActionCount);
-        var chances = heldOut.Select(step => (step.State, step.Action)).Distinct().ToDictionary(pair => pair, pair => partial.Transitions(pair.State, pair.Action).ToArray()
-            .AggregateBy(outcome => outcome.NextState, 0.0, (sum, outcome) => sum + outcome.Probability).OrderByDescending(next => next.Value).Select(next => next.Key).ToArray());
+        var chances = heldOut
+            .Select(step => (step.State, step.Action))
+            .Distinct()
+            .ToDictionary(
+                pair => pair,
+                pair =>
+                    partial
+                        .Transitions(pair.State, pair.Action)
+                        .ToArray()
+                        .AggregateBy(outcome => outcome.NextState, 0.0, (sum, outcome) => sum + outcome.Probability)
+                        .OrderByDescending(next => next.Value)
+                        .Select(next => next.Key)
+                        .ToArray()
+            );
         double Share(Func<ObservedStep<int>, bool> test) => (double)heldOut.Count(test) / heldOut.Length;
         Report = new(
             steps.Count,
@@ -25,7 +37,8 @@ public sealed class CountedDynamics
             Share(step => chances[(step.State, step.Action)][0] == step.NextState),
             Share(step => step.NextState == step.State),
             Share(step => !chances[(step.State, step.Action)].Contains(step.NextState)),
-            steps.DistinctBy(step => (step.State, step.Action)).Count());
+            steps.DistinctBy(step => (step.State, step.Action)).Count()
+        );
     }
 
     /// <summary>The frequencies of all transitions, with each outcome's mean reward.</summary>
@@ -36,7 +49,12 @@ public sealed class CountedDynamics
 
     /// <summary>Plays an environment and counts what it sees. The parameters are those of <see cref="LearnedDynamics"/>.</summary>
     public static CountedDynamics Train(
-        Env<int, int> env, IValueAgent<int>? agent = null, DynamicsOptions? options = null, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
+        Env<int, int> env,
+        IValueAgent<int>? agent = null,
+        DynamicsOptions? options = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         (options ??= new()).Validate();
         var states = Discrete.Of(env.ObservationSpace, "Counting a model", "states");
@@ -46,7 +64,12 @@ public sealed class CountedDynamics
     }
 
     /// <summary>Counts recorded transitions. The model starts in any state alike.</summary>
-    public static CountedDynamics Train(IReadOnlyList<ObservedStep<int>> steps, int stateCount, int actionCount, DynamicsOptions? options = null)
+    public static CountedDynamics Train(
+        IReadOnlyList<ObservedStep<int>> steps,
+        int stateCount,
+        int actionCount,
+        DynamicsOptions? options = null
+    )
     {
         (options ??= new()).Validate();
         return new(steps, Count(steps, [], stateCount, actionCount), options);
@@ -69,7 +92,8 @@ public sealed class CountedDynamics
         {
             Require.That(
                 (uint)step.State < stateCount && (uint)step.NextState < stateCount && (uint)step.Action < actionCount,
-                $"Transition {index + 1} goes from state {step.State} by action {step.Action} to state {step.NextState}, but there are {stateCount} states and {actionCount} actions, numbered from 0.");
+                $"Transition {index + 1} goes from state {step.State} by action {step.Action} to state {step.NextState}, but there are {stateCount} states and {actionCount} actions, numbered from 0."
+            );
         }
 
         var (byState, byPair) = (steps.ToLookup(step => step.State), steps.ToLookup(step => (step.State, step.Action)));
@@ -77,16 +101,27 @@ public sealed class CountedDynamics
         {
             for (var action = 0; action < actionCount; action++)
             {
-                ObservedStep<int>[] seen = byPair.Contains((state, action)) ? [.. byPair[(state, action)]] : byState.Contains(state) ? [.. byState[state]] : [new(state, action, state)];
+                ObservedStep<int>[] seen =
+                    byPair.Contains((state, action)) ? [.. byPair[(state, action)]]
+                    : byState.Contains(state) ? [.. byState[state]]
+                    : [new(state, action, state)];
                 foreach (var outcome in seen.GroupBy(step => (step.NextState, step.Terminated)).OrderBy(outcome => outcome.Key))
                 {
-                    builder.Add(state, action, outcome.Key.NextState, (double)outcome.Count() / seen.Length, outcome.Average(step => step.Reward), outcome.Key.Terminated);
+                    builder.Add(
+                        state,
+                        action,
+                        outcome.Key.NextState,
+                        (double)outcome.Count() / seen.Length,
+                        outcome.Average(step => step.Reward),
+                        outcome.Key.Terminated
+                    );
                 }
             }
         }
 
         var started = starts.ToLookup(state => state);
-        builder.Initial = starts.Count == 0 ? null : [.. Enumerable.Range(0, stateCount).Select(state => (double)started[state].Count() / starts.Count)];
+        builder.Initial =
+            starts.Count == 0 ? null : [.. Enumerable.Range(0, stateCount).Select(state => (double)started[state].Count() / starts.Count)];
         return builder.Build();
     }
 }

@@ -7,4 +7,11 @@ namespace OcspGym.ML;
 /// <param name="NoChangeAccuracy">The same for predicting that the state stays.</param>
 /// <param name="Unforeseen">The share whose next state had been given no chance. More steps lower it.</param>
 /// <param name="PairsSeen">The pairs of a state and an action that were played at least once.</param>
-public sealed record CountsReport(long Steps, long HeldOutSteps, double Accuracy, double NoChangeAccuracy, double Unforeseen, int PairsSeen);
+public sealed record CountsReport(
+    long Steps,
+    long HeldOutSteps,
+    double Accuracy,
+    double NoChangeAccuracy,
+    double Unforeseen,
+    int PairsSeen
+);

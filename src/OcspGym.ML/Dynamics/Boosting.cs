@@ -20,7 +20,13 @@ internal static class Boosting
 
     /// <summary>For the size of an error, judged by Laplace's likelihood, which minds too small a spread more than too large a one.</summary>
     public static Trees Spread(Example[] fit, Example[] check, int maxTrees, double floor) =>
-        Regress(fit, check, floor > 0 ? maxTrees : 0, (value, label) => Math.Log(Math.Max(value, floor)) + (label / Math.Max(value, floor)), loss => loss);
+        Regress(
+            fit,
+            check,
+            floor > 0 ? maxTrees : 0,
+            (value, label) => Math.Log(Math.Max(value, floor)) + (label / Math.Max(value, floor)),
+            loss => loss
+        );
 
     /// <summary>For the log-odds of a label of 0 or 1. Null if it is never 1.</summary>
     public static Trees? LogOdds(Example[] fit, Example[] check, int maxTrees)
@@ -38,16 +44,43 @@ internal static class Boosting
             return constant;
         }
 
-        var model = Classifier(new MLContext(0), maxTrees).Fit(View(fit.Select(example => new Flagged(example.Features, example.Label > 0)), fit[0].Features.Length)).Model;
-        return Shortest(count => Trees.From(model.SubModel.TrainedTreeEnsemble, count, -model.Calibrator.Slope, -model.Calibrator.Offset), constant, check, Loss, loss => Math.Log(loss + 1e-5));
+        var model = Classifier(new MLContext(0), maxTrees)
+            .Fit(View(fit.Select(example => new Flagged(example.Features, example.Label > 0)), fit[0].Features.Length))
+            .Model;
+        return Shortest(
+            count => Trees.From(model.SubModel.TrainedTreeEnsemble, count, -model.Calibrator.Slope, -model.Calibrator.Offset),
+            constant,
+            check,
+            Loss,
+            loss => Math.Log(loss + 1e-5)
+        );
     }
 
     // One thread, so that the trees do not depend on the machine.
-    internal static FastTreeRegressionTrainer Regressor(MLContext context, int trees) => context.Regression.Trainers.FastTree(
-        new FastTreeRegressionTrainer.Options { NumberOfTrees = trees, NumberOfLeaves = 32, MinimumExampleCountPerLeaf = 10, LearningRate = 0.2, NumberOfThreads = 1 });
+    internal static FastTreeRegressionTrainer Regressor(MLContext context, int trees) =>
+        context.Regression.Trainers.FastTree(
+            new FastTreeRegressionTrainer.Options
+            {
+                NumberOfTrees = trees,
+                NumberOfLeaves = 32,
+                MinimumExampleCountPerLeaf = 10,
+                LearningRate = 0.2,
+                NumberOfThreads = 1,
+            }
+        );
 
-    internal static FastTreeBinaryTrainer Classifier(MLContext context, int trees) => context.BinaryClassification.Trainers.FastTree(
-        new FastTreeBinaryTrainer.Options { NumberOfTrees = trees, NumberOfLeaves = 8, MinimumExampleCountPerLeaf = 5, LearningRate = 0.3, MaximumBinCountPerFeature = 1023, NumberOfThreads = 1 });
+    internal static FastTreeBinaryTrainer Classifier(MLContext context, int trees) =>
+        context.BinaryClassification.Trainers.FastTree(
+            new FastTreeBinaryTrainer.Options
+            {
+                NumberOfTrees = trees,
+                NumberOfLeaves = 8,
+                MinimumExampleCountPerLeaf = 5,
+                LearningRate = 0.3,
+                MaximumBinCountPerFeature = 1023,
+                NumberOfThreads = 1,
+            }
+        );
 
     internal static IDataView View<TRow>(IEnumerable<TRow> rows, int featureCount)
         where TRow : class
@@ -71,7 +104,13 @@ internal static class Boosting
         return Shortest(count => Trees.From(ensemble, count, deviation, mean), Trees.Constant(mean), check, loss, scale);
     }
 
-    private static Trees Shortest(Func<int, Trees> first, Trees constant, Example[] check, Func<double, float, double> loss, Func<double, double> scale)
+    private static Trees Shortest(
+        Func<int, Trees> first,
+        Trees constant,
+        Example[] check,
+        Func<double, float, double> loss,
+        Func<double, double> scale
+    )
     {
         var all = first(int.MaxValue);
         var totals = new double[all.Roots.Length + 1];
@@ -91,7 +130,8 @@ internal static class Boosting
         return scores[0] - best > LeastGain ? first(Array.FindIndex(scores, score => score <= best + Slack)) : constant;
     }
 
-    private static bool Varies(Example[] examples) => examples.Any(example => !example.Features.AsSpan().SequenceEqual(examples[0].Features));
+    private static bool Varies(Example[] examples) =>
+        examples.Any(example => !example.Features.AsSpan().SequenceEqual(examples[0].Features));
 
     internal sealed record Flagged(float[] Features, bool Label);
 }

@@ -9,13 +9,20 @@ internal sealed record DynamicsFile(string Format, int Version, DynamicsReport R
     private const string Name = LearnedDynamics.Format;
     private const int CurrentVersion = 1;
 
-    private static readonly JsonSerializerOptions Json = new(JsonSerializerOptions.Strict) { PropertyNamingPolicy = JsonNamingPolicy.CamelCase };
+    private static readonly JsonSerializerOptions Json = new(JsonSerializerOptions.Strict)
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
+    };
 
     public static void Save(string path, DynamicsModel model, DynamicsReport report) =>
         AtomicFile.Write(path, stream => JsonSerializer.Serialize(stream, new DynamicsFile(Name, CurrentVersion, report, model), Json));
 
-    public static DynamicsFile Load(string path) => OwnJson.Load(path, Name, CurrentVersion, json =>
-        json.Deserialize<DynamicsFile>(Json) is { } file && file.Model.IsSound() && file.Report.Dimensions.Count(error => error is not null) == file.Model.Dimensions.Length
-            ? file
-            : throw new JsonException("its parts do not fit together"));
+    public static DynamicsFile Load(string path) =>
+        OwnJson.Load(path, Name, CurrentVersion, json =>
+            json.Deserialize<DynamicsFile>(Json) is { } file
+            && file.Model.IsSound()
+            && file.Report.Dimensions.Count(error => error is not null) == file.Model.Dimensions.Length
+                ? file
+                : throw new JsonException("its parts do not fit together")
+        );
 }

@@ -71,15 +71,25 @@ internal sealed record DynamicsModel(DimensionModel[] Dimensions, float[][] Nois
     public float Next(ReadOnlySpan<float> features, int dimension, double noise) =>
         Dimensions[dimension].Range.Confine(Mean(features, dimension) + (noise * Dimensions[dimension].Scale(features)));
 
-    public double TerminationChance(ReadOnlySpan<float> features) => Termination is null ? 0 : 1 / (1 + Math.Exp(-Termination.Evaluate(features)));
+    public double TerminationChance(ReadOnlySpan<float> features) =>
+        Termination is null ? 0 : 1 / (1 + Math.Exp(-Termination.Evaluate(features)));
 
     public bool IsSound()
     {
         var (size, actions) = (Dimensions.Length, Noise.Length);
-        return size > 0 && actions > 0 && (Termination?.IsSound(FeatureCount()) ?? true)
+        return size > 0
+            && actions > 0
+            && (Termination?.IsSound(FeatureCount()) ?? true)
             && Noise.All(errors => errors is { Length: > 0 } && errors.Length % size == 0 && errors.All(float.IsFinite))
-            && Dimensions.All(dimension => dimension is { Range: var range } && range.Low <= range.High && range.TrustLow <= range.TrustHigh
-                && double.IsFinite(dimension.LeastSpread) && dimension.Correction.IsSound(size + actions) && dimension.Spread.IsSound(size + actions)
-                && dimension.Linear.Length == actions && dimension.Linear.All(line => line?.Length == size + 1 && line.All(double.IsFinite)));
+            && Dimensions.All(dimension =>
+                dimension is { Range: var range }
+                && range.Low <= range.High
+                && range.TrustLow <= range.TrustHigh
+                && double.IsFinite(dimension.LeastSpread)
+                && dimension.Correction.IsSound(size + actions)
+                && dimension.Spread.IsSound(size + actions)
+                && dimension.Linear.Length == actions
+                && dimension.Linear.All(line => line?.Length == size + 1 && line.All(double.IsFinite))
+            );
     }
 }

@@ -13,24 +13,50 @@ public sealed record DimensionError(double Rmse, double NoChangeRmse, double Cov
 /// <param name="Terminations">The held-out steps that terminated.</param>
 /// <param name="TerminationsFound">Those of them that were given a chance above one half.</param>
 /// <param name="FalseTerminations">The other steps that were given such a chance.</param>
-public sealed record DynamicsReport(long TrainingSteps, long HeldOutSteps, IReadOnlyList<DimensionError> Dimensions, long Terminations, long TerminationsFound, long FalseTerminations)
+public sealed record DynamicsReport(
+    long TrainingSteps,
+    long HeldOutSteps,
+    IReadOnlyList<DimensionError> Dimensions,
+    long Terminations,
+    long TerminationsFound,
+    long FalseTerminations
+)
 {
-    internal static DynamicsReport Measure(DynamicsModel model, long trainingSteps, ObservedStep<FloatVector>[] heldOut, ObservedStep<FloatVector>[] continuing)
+    internal static DynamicsReport Measure(
+        DynamicsModel model,
+        long trainingSteps,
+        ObservedStep<FloatVector>[] heldOut,
+        ObservedStep<FloatVector>[] continuing
+    )
     {
         var size = model.Dimensions.Length;
         var described = Array.ConvertAll(continuing, step => (Step: step, Features: model.Describe(step)));
         DimensionError Error(int i)
         {
             var sorted = Array.ConvertAll(model.Noise, errors => errors.Where((_, at) => at % size == i).Order().ToArray());
-            float Quantile(float[] features, int action, double level) => model.Next(features, i, sorted[action][(int)(level * sorted[action].Length)]);
+            float Quantile(float[] features, int action, double level) =>
+                model.Next(features, i, sorted[action][(int)(level * sorted[action].Length)]);
             return new(
                 Math.Sqrt(described.Average(row => Math.Pow((double)row.Step.NextState[i] - model.Next(row.Features, i, 0), 2))),
                 Math.Sqrt(continuing.Average(step => Math.Pow((double)step.NextState[i] - step.State[i], 2))),
-                described.Average(row => row.Step.NextState[i] >= Quantile(row.Features, row.Step.Action, 0.05) && row.Step.NextState[i] <= Quantile(row.Features, row.Step.Action, 0.95) ? 1.0 : 0));
+                described.Average(row =>
+                    row.Step.NextState[i] >= Quantile(row.Features, row.Step.Action, 0.05)
+                    && row.Step.NextState[i] <= Quantile(row.Features, row.Step.Action, 0.95)
+                        ? 1.0
+                        : 0
+                )
+            );
         }
 
         var expected = Array.FindAll(heldOut, step => model.TerminationChance(model.Describe(step)) > 0.5);
         var found = expected.Count(step => step.Terminated);
-        return new(trainingSteps, heldOut.Length, [.. Enumerable.Range(0, size).Select(Error)], heldOut.Length - continuing.Length, found, expected.Length - found);
+        return new(
+            trainingSteps,
+            heldOut.Length,
+            [.. Enumerable.Range(0, size).Select(Error)],
+            heldOut.Length - continuing.Length,
+            found,
+            expected.Length - found
+        );
     }
 }

@@ -10,7 +10,13 @@ internal static class DynamicsTrainer
     private const int LeastErrors = 30;
 
     public static (DynamicsModel Model, DynamicsReport Report) Train(
-        IReadOnlyList<ObservedStep<FloatVector>> steps, int actionCount, Box? box, DynamicsOptions options, IProgress<double>? progress, CancellationToken cancellationToken)
+        IReadOnlyList<ObservedStep<FloatVector>> steps,
+        int actionCount,
+        Box? box,
+        DynamicsOptions options,
+        IProgress<double>? progress,
+        CancellationToken cancellationToken
+    )
     {
         Check(steps, actionCount);
         var (used, heldOut) = Rollouts.Split(steps, options.HeldOut, options.Seed);
@@ -21,7 +27,10 @@ internal static class DynamicsTrainer
         var size = steps[0].State.Count;
         var lines = LinearFit.Solve(fitOn, actionCount);
         var model = new DynamicsModel(
-            [.. lines.Select((line, i) => new DimensionModel(line, Trees.Constant(0), Trees.Constant(0), 0, Range(used, i, box)))], new float[actionCount][], null);
+            [.. lines.Select((line, i) => new DimensionModel(line, Trees.Constant(0), Trees.Constant(0), 0, Range(used, i, box)))],
+            new float[actionCount][],
+            null
+        );
         float[][] Inputs(ObservedStep<FloatVector>[] part) => Array.ConvertAll(part, step => model.Describe(step)[..(size + actionCount)]);
         var (fitInputs, checkInputs) = (Inputs(fitOn), Inputs(checkOn));
         for (var i = 0; i < size; i++)
@@ -33,22 +42,35 @@ internal static class DynamicsTrainer
 
         FillNoise(model, checkOn);
         cancellationToken.ThrowIfCancellationRequested();
-        Example[] Endings(ObservedStep<FloatVector>[] part) => Array.ConvertAll(part, step => new Example(model.Describe(step), step.Terminated ? 1 : 0));
+        Example[] Endings(ObservedStep<FloatVector>[] part) =>
+            Array.ConvertAll(part, step => new Example(model.Describe(step), step.Terminated ? 1 : 0));
         model = model with { Termination = Boosting.LogOdds(Endings(fit), Endings(check), options.MaxTrees) };
         progress?.Report(1);
         return (model, DynamicsReport.Measure(model, used.Length, heldOut, heldOutOn));
     }
 
     private static DimensionModel FitDimension(
-        DimensionModel linear, int i, (ObservedStep<FloatVector>[] Steps, float[][] Inputs) fit, (ObservedStep<FloatVector>[] Steps, float[][] Inputs) check, int maxTrees)
+        DimensionModel linear,
+        int i,
+        (ObservedStep<FloatVector>[] Steps, float[][] Inputs) fit,
+        (ObservedStep<FloatVector>[] Steps, float[][] Inputs) check,
+        int maxTrees
+    )
     {
         Example[] Errors(DimensionModel model, (ObservedStep<FloatVector>[] Steps, float[][] Inputs) part) =>
-            [.. part.Steps.Zip(part.Inputs, (step, inputs) => new Example(inputs, (float)(step.NextState[i] - model.Mean(inputs, step.Action, step.State[i]))))];
+            [
+                .. part.Steps.Zip(part.Inputs, (step, inputs) =>
+                    new Example(inputs, (float)(step.NextState[i] - model.Mean(inputs, step.Action, step.State[i])))
+                ),
+            ];
         Example[] Sizes(Example[] errors) => Array.ConvertAll(errors, error => error with { Label = Math.Abs(error.Label) });
 
         // Where the law is linear, all that is left is the rounding of floats.
         var errors = Errors(linear, fit);
-        var trees = errors.Average(error => Math.Abs((double)error.Label)) > 2e-7 * fit.Steps.Average(step => Math.Abs((double)step.NextState[i])) ? maxTrees : 0;
+        var trees =
+            errors.Average(error => Math.Abs((double)error.Label)) > 2e-7 * fit.Steps.Average(step => Math.Abs((double)step.NextState[i]))
+                ? maxTrees
+                : 0;
         var corrected = linear with { Correction = Boosting.Mean(errors, Errors(linear, check), trees) };
 
         var (fitSizes, checkSizes) = (Sizes(Errors(corrected, fit)), Sizes(Errors(corrected, check)));
@@ -62,7 +84,10 @@ internal static class DynamicsTrainer
         IEnumerable<float> Errors(ObservedStep<FloatVector> step)
         {
             var features = model.Describe(step);
-            return model.Dimensions.Select((dimension, i) => dimension.Scale(features) is > 0 and var scale ? (float)((step.NextState[i] - model.Mean(features, i)) / scale) : 0);
+            return model.Dimensions.Select(
+                (dimension, i) =>
+                    dimension.Scale(features) is > 0 and var scale ? (float)((step.NextState[i] - model.Mean(features, i)) / scale) : 0
+            );
         }
 
         var byAction = steps.ToLookup(step => step.Action);
@@ -83,29 +108,53 @@ internal static class DynamicsTrainer
 
         // Some environments leave the bounds that they declare.
         var flag = seen.All(value => value is 0 or 1) && least < most;
-        var low = flag ? 0 : box is not null && box.Low[i] <= least ? box.Low[i] : float.MinValue;
-        var high = flag ? 1 : box is not null && box.High[i] >= most ? box.High[i] : float.MaxValue;
+        var low =
+            flag ? 0
+            : box is not null && box.Low[i] <= least ? box.Low[i]
+            : float.MinValue;
+        var high =
+            flag ? 1
+            : box is not null && box.High[i] >= most ? box.High[i]
+            : float.MaxValue;
         return new(Finite(low), Finite(high), Finite(least - margin), Finite(most + margin), seen.All(float.IsInteger));
     }
 
-    private static ObservedStep<FloatVector>[] Continuing(ObservedStep<FloatVector>[] steps) => Array.FindAll(steps, step => !step.Terminated) is { Length: > 0 } continuing
-        ? continuing
-        : throw Require.Error($"Too few transitions go on without terminating to learn from. Give more, or check the column that marks terminations.");
+    private static ObservedStep<FloatVector>[] Continuing(ObservedStep<FloatVector>[] steps) =>
+        Array.FindAll(steps, step => !step.Terminated) is { Length: > 0 } continuing
+            ? continuing
+            : throw Require.Error(
+                $"Too few transitions go on without terminating to learn from. Give more, or check the column that marks terminations."
+            );
 
     private static void Check(IReadOnlyList<ObservedStep<FloatVector>> steps, int actionCount)
     {
-        Require.That(steps.Count >= LeastSteps, $"Learning dynamics takes at least {LeastSteps} transitions, but there are {steps.Count}. Thousands are better.");
+        Require.That(
+            steps.Count >= LeastSteps,
+            $"Learning dynamics takes at least {LeastSteps} transitions, but there are {steps.Count}. Thousands are better."
+        );
         Require.Positive(actionCount, "The number of actions");
         var size = steps[0].State.Count;
         Require.Positive(size, "The length of a state");
         foreach (var (index, step) in steps.Index())
         {
-            Require.That(step.State.Count == size && (step.Terminated || step.NextState.Count == size), $"Transition {index + 1} goes from {step.State} to {step.NextState}, but states have {size} values.");
-            Require.That(step.State.All(float.IsFinite) && (step.Terminated || step.NextState.All(float.IsFinite)), $"Transition {index + 1} goes from {step.State} to {step.NextState}. States must be finite.");
-            Require.That((uint)step.Action < actionCount, $"Transition {index + 1} has action {step.Action}, but actions are numbered 0 to {actionCount - 1}.");
+            Require.That(
+                step.State.Count == size && (step.Terminated || step.NextState.Count == size),
+                $"Transition {index + 1} goes from {step.State} to {step.NextState}, but states have {size} values."
+            );
+            Require.That(
+                step.State.All(float.IsFinite) && (step.Terminated || step.NextState.All(float.IsFinite)),
+                $"Transition {index + 1} goes from {step.State} to {step.NextState}. States must be finite."
+            );
+            Require.That(
+                (uint)step.Action < actionCount,
+                $"Transition {index + 1} has action {step.Action}, but actions are numbered 0 to {actionCount - 1}."
+            );
         }
 
         var played = steps.Select(step => step.Action).ToHashSet();
-        Require.That(played.Count == actionCount, $"Action {Enumerable.Range(0, actionCount).First(action => !played.Contains(action))} is never played, so its effect cannot be learned. Add transitions that play it; actions are numbered from 0.");
+        Require.That(
+            played.Count == actionCount,
+            $"Action {Enumerable.Range(0, actionCount).First(action => !played.Contains(action))} is never played, so its effect cannot be learned. Add transitions that play it; actions are numbered from 0."
+        );
     }
 }

@@ -34,11 +34,25 @@ public sealed class LearnedDynamics : ISimulator<FloatVector>
     /// <param name="progress">Gets the share of the work done, from 0 to 1.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     public static LearnedDynamics Train(
-        Env<FloatVector, int> env, IValueAgent<FloatVector>? agent = null, DynamicsOptions? options = null, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
+        Env<FloatVector, int> env,
+        IValueAgent<FloatVector>? agent = null,
+        DynamicsOptions? options = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         (options ??= new()).Validate();
         var (steps, _) = Rollouts.Collect(env, agent, options, new Half(progress, 0), cancellationToken);
-        return new(DynamicsTrainer.Train(steps, Rollouts.Actions(env).Count, env.ObservationSpace as Box, options, new Half(progress, 0.5), cancellationToken));
+        return new(
+            DynamicsTrainer.Train(
+                steps,
+                Rollouts.Actions(env).Count,
+                env.ObservationSpace as Box,
+                options,
+                new Half(progress, 0.5),
+                cancellationToken
+            )
+        );
     }
 
     /// <summary>Learns from at least 100 recorded transitions, best given in the order in which they happened.</summary>
@@ -47,7 +61,11 @@ public sealed class LearnedDynamics : ISimulator<FloatVector>
     /// <param name="progress">Gets the share of the work done, from 0 to 1.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     public static LearnedDynamics Train(
-        IReadOnlyList<ObservedStep<FloatVector>> steps, DynamicsOptions? options = null, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
+        IReadOnlyList<ObservedStep<FloatVector>> steps,
+        DynamicsOptions? options = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         (options ??= new()).Validate();
         var highest = steps.Select(step => step.Action).Append(0).Max();
@@ -55,7 +73,12 @@ public sealed class LearnedDynamics : ISimulator<FloatVector>
     }
 
     /// <summary>Learns from a log of at least 100 transitions, in which every action occurs.</summary>
-    public static LearnedDynamics Train(TransitionLog log, DynamicsOptions? options = null, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
+    public static LearnedDynamics Train(
+        TransitionLog log,
+        DynamicsOptions? options = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         (options ??= new()).Validate();
         return new(DynamicsTrainer.Train(LoggedSteps.Continuous(log), log.ActionCount, null, options, progress, cancellationToken));
@@ -72,15 +95,22 @@ public sealed class LearnedDynamics : ISimulator<FloatVector>
     public void Save(string path) => DynamicsFile.Save(path, _model, Report);
 
     /// <summary>Refuses an environment whose states or actions differ in number from those learned.</summary>
-    public void RequireFit(Env env) => Require.That(
-        env.ObservationSpace is Space<FloatVector> && env.ObservationSpace.FlatSize == StateSize && Rollouts.Actions(env).Count == ActionCount,
-        $"The dynamics were learned for states of {StateSize} values and {ActionCount} actions, but the environment has {env.ObservationSpace} and {env.ActionSpace}. Train a predictor for this environment.");
+    public void RequireFit(Env env) =>
+        Require.That(
+            env.ObservationSpace is Space<FloatVector>
+                && env.ObservationSpace.FlatSize == StateSize
+                && Rollouts.Actions(env).Count == ActionCount,
+            $"The dynamics were learned for states of {StateSize} values and {ActionCount} actions, but the environment has {env.ObservationSpace} and {env.ActionSpace}. Train a predictor for this environment."
+        );
 
     /// <inheritdoc/>
     public (FloatVector State, bool Terminated) Step(FloatVector state, int action, Rng rng)
     {
         var (size, count) = (StateSize, _model.FeatureCount());
-        Require.That(state.Count == size && (uint)action < ActionCount, $"The dynamics were learned for states of {size} values and actions 0 to {ActionCount - 1}, but got {state} and action {action}.");
+        Require.That(
+            state.Count == size && (uint)action < ActionCount,
+            $"The dynamics were learned for states of {size} values and actions 0 to {ActionCount - 1}, but got {state} and action {action}."
+        );
         var scratch = count + size <= MostOnStack ? stackalloc float[count + size] : new float[count + size];
         var features = scratch[..count];
         var next = scratch[count..];

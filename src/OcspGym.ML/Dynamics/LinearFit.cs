@@ -14,8 +14,10 @@ internal static class LinearFit
         var size = steps[0].State.Count;
         var shared = Solve(steps, actionCount, step => step.Action);
         var byAction = steps.ToLookup(step => step.Action);
-        var lines = Enumerable.Range(0, actionCount)
-            .Select(action => byAction[action].Count() >= 20 * (size + 1) ? Solve([.. byAction[action]], 1, _ => 0)[0] : shared[action]).ToArray();
+        var lines = Enumerable
+            .Range(0, actionCount)
+            .Select(action => byAction[action].Count() >= 20 * (size + 1) ? Solve([.. byAction[action]], 1, _ => 0)[0] : shared[action])
+            .ToArray();
         return [.. Enumerable.Range(0, size).Select(dimension => Array.ConvertAll(lines, line => line[dimension]))];
     }
 
@@ -25,9 +27,13 @@ internal static class LinearFit
         var size = steps[0].State.Count;
         var dimensions = Enumerable.Range(0, size).ToArray();
         var means = Array.ConvertAll(dimensions, i => steps.Average(step => (double)step.State[i]));
-        var deviations = Array.ConvertAll(dimensions, i => Math.Sqrt(steps.Average(step => Math.Pow(step.State[i] - means[i], 2))) is > 0 and var deviation ? deviation : 1);
-        var inputs = Matrix<double>.Build.Dense(steps.Length, size + groups, (row, i) =>
-            i < size ? (steps[row].State[i] - means[i]) / deviations[i] : group(steps[row]) == i - size ? 1 : 0);
+        var deviations = Array.ConvertAll(dimensions, i =>
+            Math.Sqrt(steps.Average(step => Math.Pow(step.State[i] - means[i], 2))) is > 0 and var deviation ? deviation : 1
+        );
+        var inputs = Matrix<double>.Build.Dense(steps.Length, size + groups, (row, i) => i < size
+                ? (steps[row].State[i] - means[i]) / deviations[i]
+            : group(steps[row]) == i - size ? 1
+            : 0);
         var changes = Matrix<double>.Build.Dense(steps.Length, size, (row, i) => (double)steps[row].NextState[i] - steps[row].State[i]);
         var gram = inputs.TransposeThisAndMultiply(inputs) + Matrix<double>.Build.DenseDiagonal(size + groups, Ridge * steps.Length);
         var solution = gram.Cholesky().Solve(inputs.TransposeThisAndMultiply(changes));

@@ -13,7 +13,10 @@ internal sealed record Trees(double Bias, int[] Roots, int[] Features, float[] T
     /// <summary>Computes <c>offset + scale * score</c> from the first <paramref name="count"/> of ML.NET's trees.</summary>
     public static Trees From(RegressionTreeEnsemble ensemble, int count, double scale, double offset)
     {
-        List<int> roots = [], features = [], below = [], above = [];
+        List<int> roots = [],
+            features = [],
+            below = [],
+            above = [];
         var (thresholds, leaves) = (new List<float>(), new List<double>());
         foreach (var (tree, weight) in ensemble.Trees.Zip(ensemble.TreeWeights).Take(count))
         {
@@ -55,9 +58,15 @@ internal sealed record Trees(double Bias, int[] Roots, int[] Features, float[] T
     public bool IsSound(int featureCount)
     {
         bool Follows(int link, int parent) => link < 0 ? ~link < Leaves.Length : link > parent && link < Features.Length;
-        return Thresholds.Length == Features.Length && Below.Length == Features.Length && Above.Length == Features.Length
+        return Thresholds.Length == Features.Length
+            && Below.Length == Features.Length
+            && Above.Length == Features.Length
             && double.IsFinite(Bias + Leaves.Sum(Math.Abs))
             && Roots.All(root => Follows(root, -1))
-            && Features.Index().All(split => (uint)split.Item < featureCount && Follows(Below[split.Index], split.Index) && Follows(Above[split.Index], split.Index));
+            && Features
+                .Index()
+                .All(split =>
+                    (uint)split.Item < featureCount && Follows(Below[split.Index], split.Index) && Follows(Above[split.Index], split.Index)
+                );
     }
 }

@@ -13,10 +13,18 @@ internal static class Rollouts
     public static Discrete Actions(Env env) => Discrete.Of(env.ActionSpace, "Learning a predictor");
 
     public static (List<ObservedStep<TState>> Steps, List<TState> Starts) Collect<TState>(
-        Env<TState, int> env, IValueAgent<TState>? agent, DynamicsOptions options, IProgress<double>? progress, CancellationToken cancellationToken)
+        Env<TState, int> env,
+        IValueAgent<TState>? agent,
+        DynamicsOptions options,
+        IProgress<double>? progress,
+        CancellationToken cancellationToken
+    )
     {
         var actions = Actions(env);
-        Require.That(agent is null || agent.ActionCount == actions.Count, $"The agent has {agent?.ActionCount} actions, but the environment has {actions.Count}.");
+        Require.That(
+            agent is null || agent.ActionCount == actions.Count,
+            $"The agent has {agent?.ActionCount} actions, but the environment has {actions.Count}."
+        );
         var (steps, starts) = (new List<ObservedStep<TState>>((int)options.Steps), new List<TState>());
         var (rng, values) = (new Rng(options.Seed, Streams.Exploration), new double[actions.Count]);
         while (steps.Count < options.Steps)

@@ -53,8 +53,12 @@ internal static class ActionValues
     }
 
     private static InvalidInputException NotFinite(object? state, int action, double value) =>
-        Require.Error($"The agent's value for action {action} in state {state} is {value}. Values must be finite, or -inf for a forbidden action.");
+        Require.Error(
+            $"The agent's value for action {action} in state {state} is {value}. Values must be finite, or -inf for a forbidden action."
+        );
 
     private static InvalidInputException AllForbidden(object? state) =>
-        Require.Error($"The agent forbids every action in state {state}: all its values are -inf. Give at least one action a finite value.");
+        Require.Error(
+            $"The agent forbids every action in state {state}: all its values are -inf. Give at least one action a finite value."
+        );
 }

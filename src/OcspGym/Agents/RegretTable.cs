@@ -39,8 +39,15 @@ internal sealed class RegretTable : Regrets<int>
     public bool HasForbidden { get; }
 
     /// <summary>The mean gap between the best and the worst allowed action, where there is one: the scale of the agent's values.</summary>
-    public double MeanGap => field > 0 ? field
-        : field = Enumerable.Range(0, StateCount).Select(state => ActionValues.LargestFinite(At(state).Regrets)).Where(gap => gap > 0).DefaultIfEmpty(1).Average();
+    public double MeanGap =>
+        field > 0
+            ? field
+            : field = Enumerable
+                .Range(0, StateCount)
+                .Select(state => ActionValues.LargestFinite(At(state).Regrets))
+                .Where(gap => gap > 0)
+                .DefaultIfEmpty(1)
+                .Average();
 
     public static RegretTable Of(IValueAgent<int> agent, int stateCount)
     {
@@ -55,11 +62,13 @@ internal sealed class RegretTable : Regrets<int>
         }
     }
 
-    public override StateRegrets At(in int state) => (uint)state < (uint)_best.Length
-        ? new(Matrix.AsSpan(state * ActionCount, ActionCount), _best[state], _blank[state])
-        : throw Outside(state);
+    public override StateRegrets At(in int state) =>
+        (uint)state < (uint)_best.Length
+            ? new(Matrix.AsSpan(state * ActionCount, ActionCount), _best[state], _blank[state])
+            : throw Outside(state);
 
     public override RegretRows Over(ReadOnlySpan<int> states) => new(Matrix, ActionCount, states);
 
-    private InvalidInputException Outside(int state) => Require.Error($"State {state} is outside the model, which has states 0 to {StateCount - 1}.");
+    private InvalidInputException Outside(int state) =>
+        Require.Error($"State {state} is outside the model, which has states 0 to {StateCount - 1}.");
 }

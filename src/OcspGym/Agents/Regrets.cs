@@ -67,7 +67,9 @@ internal readonly ref struct RegretRows(double[] matrix, int width, ReadOnlySpan
         for (var i = 0; i < weights.Length; i++)
         {
             // A mask, since a branch here would be a coin toss.
-            var above = System.Runtime.CompilerServices.Unsafe.BitCast<bool, byte>(matrix[((_index.IsEmpty ? i : _index[i]) * width) + action] > tolerance);
+            var above = System.Runtime.CompilerServices.Unsafe.BitCast<bool, byte>(
+                matrix[((_index.IsEmpty ? i : _index[i]) * width) + action] > tolerance
+            );
             sum += BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(weights[i]) & -(long)above);
         }
 

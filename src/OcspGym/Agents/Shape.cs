@@ -12,10 +12,18 @@ internal readonly record struct Shape(string Owner, int? States, int? Actions)
 
     public void RequireSame(Shape other)
     {
-        var fits = (States is null || other.States is null || States == other.States) && (Actions is null || other.Actions is null || Actions == other.Actions);
-        var cure = States == other.Actions && Actions == other.States ? "It looks transposed: a table needs a row per state." : "They were made for different environments.";
+        var fits =
+            (States is null || other.States is null || States == other.States)
+            && (Actions is null || other.Actions is null || Actions == other.Actions);
+        var cure =
+            States == other.Actions && Actions == other.States
+                ? "It looks transposed: a table needs a row per state."
+                : "They were made for different environments.";
         Require.That(fits, $"The {Owner} has {Describe()}, but the {other.Owner} has {other.Describe()}. {cure}");
     }
 
-    private string Describe() => States is null ? $"{Actions} actions" : Actions is null ? $"{States} states" : $"{States} states and {Actions} actions";
+    private string Describe() =>
+        States is null ? $"{Actions} actions"
+        : Actions is null ? $"{States} states"
+        : $"{States} states and {Actions} actions";
 }

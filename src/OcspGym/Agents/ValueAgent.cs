@@ -8,13 +8,17 @@ public static class ValueAgent
     /// <param name="value">The value of an action in a state.</param>
     /// <param name="isFixed">Promises that the values never change, so that decisions may be cached.</param>
     public static IValueAgent<TState> From<TState>(int actionCount, Func<TState, int, double> value, bool isFixed = false) =>
-        FromAll<TState>(actionCount, (state, values) =>
-        {
-            for (var action = 0; action < values.Length; action++)
+        FromAll<TState>(
+            actionCount,
+            (state, values) =>
             {
-                values[action] = value(state, action);
-            }
-        }, isFixed);
+                for (var action = 0; action < values.Length; action++)
+                {
+                    values[action] = value(state, action);
+                }
+            },
+            isFixed
+        );
 
     /// <summary>An agent from a function that writes all of a state's action values at once.</summary>
     /// <param name="actionCount">The number of actions.</param>

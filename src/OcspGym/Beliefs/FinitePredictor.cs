@@ -27,7 +27,10 @@ internal abstract class FinitePredictor(int stateCount, int actionCount) : Predi
 
     public override void Advance(int action)
     {
-        Require.That((uint)action < (uint)actionCount, $"Action {action} is outside the predictor, which has actions 0 to {actionCount - 1}.");
+        Require.That(
+            (uint)action < (uint)actionCount,
+            $"Action {action} is outside the predictor, which has actions 0 to {actionCount - 1}."
+        );
         Push(_current.States, _current.Weights, action, _sums);
         _sums.Drain(_next, Negligible);
 
@@ -44,18 +47,22 @@ internal abstract class FinitePredictor(int stateCount, int actionCount) : Predi
         }
     }
 
-    public override JsonNode SaveState() => new JsonObject
-    {
-        ["stateCount"] = stateCount,
-        ["states"] = StateJson.Write(_current.States.ToArray()),
-        ["weights"] = StateJson.Write(_current.Weights.ToArray()),
-    };
+    public override JsonNode SaveState() =>
+        new JsonObject
+        {
+            ["stateCount"] = stateCount,
+            ["states"] = StateJson.Write(_current.States.ToArray()),
+            ["weights"] = StateJson.Write(_current.Weights.ToArray()),
+        };
 
     public override void RestoreState(JsonNode state)
     {
         new Shape("snapshot", StateJson.Read<int>(state, "stateCount"), null).RequireSame(Shape);
         var (states, weights) = (StateJson.Read<int[]>(state, "states"), StateJson.Read<double[]>(state, "weights"));
-        Require.That(states.Length == weights.Length && states.All(s => (uint)s < (uint)stateCount) && weights.All(w => w is > 0 and < 2), $"The snapshot's belief is damaged.");
+        Require.That(
+            states.Length == weights.Length && states.All(s => (uint)s < (uint)stateCount) && weights.All(w => w is > 0 and < 2),
+            $"The snapshot's belief is damaged."
+        );
         _current.Clear();
         for (var i = 0; i < states.Length; i++)
         {

@@ -15,9 +15,7 @@ internal sealed class LastStatePredictor<TState> : Predictor<TState>
 
     public override void Collapse(TState state) => _state = state;
 
-    public override void Advance(int action)
-    {
-    }
+    public override void Advance(int action) { }
 
     public override JsonNode SaveState() => new JsonObject { ["last"] = StateJson.Write(_state) };
 

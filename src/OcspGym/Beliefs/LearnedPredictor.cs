@@ -62,7 +62,10 @@ internal sealed class LearnedPredictor : FinitePredictor
 
     public override JsonNode SaveState()
     {
-        var rows = _rows.Index().Where(row => row.Item is not null).Select(row => new SavedRow(row.Index, row.Item!.Prior, [.. row.Item.States], [.. row.Item.Weights]));
+        var rows = _rows
+            .Index()
+            .Where(row => row.Item is not null)
+            .Select(row => new SavedRow(row.Index, row.Item!.Prior, [.. row.Item.States], [.. row.Item.Weights]));
         var state = base.SaveState();
         state["learned"] = StateJson.Write(new Saved(_probed, _openRow, _seen.States.ToArray(), [.. rows]));
         return state;
@@ -71,9 +74,20 @@ internal sealed class LearnedPredictor : FinitePredictor
     public override void RestoreState(JsonNode state)
     {
         var saved = StateJson.Read<Saved>(state, "learned");
-        var statesFit = saved.Rows.All(row => row is not null) && saved.Seen.Concat(saved.Rows.SelectMany(row => row.States)).All(s => (uint)s < (uint)_isSeen.Length);
-        var rowsFit = statesFit && saved.Rows.All(row => (uint)row.Row < (uint)_rows.Length && row.States.Length == row.Counts.Length && row.Counts.Append(row.Prior).All(count => count >= 0));
-        Require.That(rowsFit && saved.Probed >= None && saved.Probed < _isSeen.Length && saved.OpenRow >= None && saved.OpenRow < _rows.Length, $"The snapshot's learned counts are damaged.");
+        var statesFit =
+            saved.Rows.All(row => row is not null)
+            && saved.Seen.Concat(saved.Rows.SelectMany(row => row.States)).All(s => (uint)s < (uint)_isSeen.Length);
+        var rowsFit =
+            statesFit
+            && saved.Rows.All(row =>
+                (uint)row.Row < (uint)_rows.Length
+                && row.States.Length == row.Counts.Length
+                && row.Counts.Append(row.Prior).All(count => count >= 0)
+            );
+        Require.That(
+            rowsFit && saved.Probed >= None && saved.Probed < _isSeen.Length && saved.OpenRow >= None && saved.OpenRow < _rows.Length,
+            $"The snapshot's learned counts are damaged."
+        );
         base.RestoreState(state);
         Reset(0);
         Array.ForEach(saved.Seen, See);

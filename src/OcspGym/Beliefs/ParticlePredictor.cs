@@ -51,12 +51,16 @@ internal sealed class ParticlePredictor<TState> : Predictor<TState>
         }
     }
 
-    public override JsonNode SaveState() => new JsonObject { ["particles"] = StateJson.Write(_particles), ["random"] = StateJson.Write(_rng) };
+    public override JsonNode SaveState() =>
+        new JsonObject { ["particles"] = StateJson.Write(_particles), ["random"] = StateJson.Write(_rng) };
 
     public override void RestoreState(JsonNode state)
     {
         var particles = StateJson.Read<TState[]>(state, "particles");
-        Require.That(particles.Length == _particles.Length, $"The snapshot has {particles.Length} particles, but the predictor has {_particles.Length}.");
+        Require.That(
+            particles.Length == _particles.Length,
+            $"The snapshot has {particles.Length} particles, but the predictor has {_particles.Length}."
+        );
         (_rng, _particles) = (StateJson.Read<Rng>(state, "random"), particles);
     }
 }

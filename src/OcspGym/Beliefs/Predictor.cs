@@ -34,9 +34,7 @@ public abstract class Predictor<TState>
     public virtual void BeginEpisode(TState state) => Collapse(state);
 
     /// <summary>Starts a new run: forgets what was learned and seeds any random draws.</summary>
-    public virtual void Reset(long seed)
-    {
-    }
+    public virtual void Reset(long seed) { }
 
     /// <summary>All that the predictor has come to hold, for a controller's snapshot.</summary>
     public virtual JsonNode SaveState() => throw NoSnapshots();
@@ -44,5 +42,6 @@ public abstract class Predictor<TState>
     /// <summary>Takes back what <see cref="SaveState"/> gave. It should change nothing if it throws.</summary>
     public virtual void RestoreState(JsonNode state) => throw NoSnapshots();
 
-    private NotSupportedException NoSnapshots() => new($"{GetType().Name} cannot be part of a snapshot. Override {nameof(SaveState)} and {nameof(RestoreState)}.");
+    private NotSupportedException NoSnapshots() =>
+        new($"{GetType().Name} cannot be part of a snapshot. Override {nameof(SaveState)} and {nameof(RestoreState)}.");
 }

@@ -13,13 +13,17 @@ public static class Predictors
     /// The best predictor that an environment offers: its model; else, on numbered states, one that learns; else particles on its simulator.
     /// It never sees the environment's state or random stream.
     /// </summary>
-    public static Predictor<TState> Predictor<TState>(this Env<TState, int> env) => env switch
-    {
-        Env<int, int> { Model: { } model } => (Predictor<TState>)(object)FromModel(model),
-        { ObservationSpace: Discrete { Start: 0 } states } => (Predictor<TState>)(object)Learned(states.Count, Discrete.Of(env.ActionSpace, "A predictor").Count),
-        { Simulator: { } simulator } => Particles(simulator),
-        _ => throw new InvalidInputException("The environment has no model or simulator to predict with. Learn a predictor from its transitions, or use the last probed state as the belief."),
-    };
+    public static Predictor<TState> Predictor<TState>(this Env<TState, int> env) =>
+        env switch
+        {
+            Env<int, int> { Model: { } model } => (Predictor<TState>)(object)FromModel(model),
+            { ObservationSpace: Discrete { Start: 0 } states } => (Predictor<TState>)
+                (object)Learned(states.Count, Discrete.Of(env.ActionSpace, "A predictor").Count),
+            { Simulator: { } simulator } => Particles(simulator),
+            _ => throw new InvalidInputException(
+                "The environment has no model or simulator to predict with. Learn a predictor from its transitions, or use the last probed state as the belief."
+            ),
+        };
 
     /// <summary>The exact belief under a model, which need not be the true one.</summary>
     public static Predictor<int> FromModel(FiniteMdp model) => new ModelPredictor(model);
@@ -27,12 +31,16 @@ public static class Predictors
     /// <summary>A belief whose dynamics are counted from the policy's own probes.</summary>
     public static Predictor<int> Learned(int stateCount, int actionCount, LearningOptions? options = null)
     {
-        Require.That(stateCount > 0 && actionCount > 0 && (long)stateCount * actionCount <= FiniteMdpBuilder.MaxPairs, $"A learned predictor takes 1 to {FiniteMdpBuilder.MaxPairs} pairs of state and action, but got {stateCount} × {actionCount}.");
+        Require.That(
+            stateCount > 0 && actionCount > 0 && (long)stateCount * actionCount <= FiniteMdpBuilder.MaxPairs,
+            $"A learned predictor takes 1 to {FiniteMdpBuilder.MaxPairs} pairs of state and action, but got {stateCount} × {actionCount}."
+        );
         return new LearnedPredictor(stateCount, actionCount, options ?? new());
     }
 
     /// <summary>A belief of particles that a simulator steps. The agent evaluates them in one batch per step.</summary>
-    public static Predictor<TState> Particles<TState>(ISimulator<TState> simulator, int count = DefaultParticles) => new ParticlePredictor<TState>(simulator, count);
+    public static Predictor<TState> Particles<TState>(ISimulator<TState> simulator, int count = DefaultParticles) =>
+        new ParticlePredictor<TState>(simulator, count);
 
     /// <summary>The belief that the state is still the last probed one. Its outage score is always 0, so pair it with the age score.</summary>
     public static Predictor<TState> LastState<TState>() => new LastStatePredictor<TState>();

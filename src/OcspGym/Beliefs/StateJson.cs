@@ -18,11 +18,11 @@ internal static class StateJson
         Converters =
         {
             new Surrogate<FloatVector, float[]>(vector => vector.ToArray(), values => values),
-
             // As text, since many JSON tools round numbers above 2^53.
             new Surrogate<Rng, string[]>(
                 rng => [.. rng.Save().Select(word => word.ToString("x16", CultureInfo.InvariantCulture))],
-                words => Rng.Restore([.. words.Select(word => ulong.Parse(word, NumberStyles.HexNumber, CultureInfo.InvariantCulture))])),
+                words => Rng.Restore([.. words.Select(word => ulong.Parse(word, NumberStyles.HexNumber, CultureInfo.InvariantCulture))])
+            ),
         },
     };
 
@@ -46,6 +46,7 @@ internal static class StateJson
         public override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
             load(JsonSerializer.Deserialize<TStored>(ref reader, options) ?? throw new JsonException("It is null."));
 
-        public override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options) => JsonSerializer.Serialize(writer, store(value), options);
+        public override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options) =>
+            JsonSerializer.Serialize(writer, store(value), options);
     }
 }

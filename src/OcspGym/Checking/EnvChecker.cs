@@ -6,7 +6,12 @@ namespace OcspGym.Checking;
 public static class EnvChecker
 {
     /// <summary>Runs every check. An exception from the environment fails the check that met it.</summary>
-    public static IReadOnlyList<CheckResult> Check(Env env, EnvCheckOptions? options = null, IProgress<CheckResult>? progress = null, CancellationToken cancellationToken = default)
+    public static IReadOnlyList<CheckResult> Check(
+        Env env,
+        EnvCheckOptions? options = null,
+        IProgress<CheckResult>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         options ??= new();
         Require.That(options.Steps >= 100, $"A check needs at least 100 steps, but got {options.Steps}.");
@@ -30,7 +35,9 @@ public static class EnvChecker
         var failures = Check(env, options).Where(result => result.Status == CheckStatus.Failed).ToList();
         if (failures.Count > 0)
         {
-            throw new EnvFailedException($"The environment breaks the contract.{string.Concat(failures.Select(failure => $"\n{failure.Name}: {failure.Message}"))}");
+            throw new EnvFailedException(
+                $"The environment breaks the contract.{string.Concat(failures.Select(failure => $"\n{failure.Name}: {failure.Message}"))}"
+            );
         }
     }
 
@@ -42,11 +49,14 @@ public static class EnvChecker
         }
         catch (Exception error) when (!cancellationToken.IsCancellationRequested)
         {
-            return error is EnvFailedException ? Verdict.Fail($"{error.Message}") : Verdict.Fail($"The environment threw {error.GetType().Name}: {error.Message}");
+            return error is EnvFailedException
+                ? Verdict.Fail($"{error.Message}")
+                : Verdict.Fail($"The environment threw {error.GetType().Name}: {error.Message}");
         }
     }
 
-    private sealed class Plan(EnvCheckOptions options, CancellationToken cancellationToken) : IEnvVisitor<(string Name, Func<Verdict> Check)[]>
+    private sealed class Plan(EnvCheckOptions options, CancellationToken cancellationToken)
+        : IEnvVisitor<(string Name, Func<Verdict> Check)[]>
     {
         public (string Name, Func<Verdict> Check)[] Visit<TObservation, TAction>(Env<TObservation, TAction> env)
         {

@@ -35,7 +35,9 @@ internal static class EpisodeChecks
             episodes += step.Done ? 1 : 0;
             if (step.Observation is null || !space.Contains(step.Observation))
             {
-                return Verdict.Fail($"The observation {Excerpt.Of(play.Describe(step.Observation))}, from {moment.Place}, is outside {space}. Widen the space, or correct the observation.");
+                return Verdict.Fail(
+                    $"The observation {Excerpt.Of(play.Describe(step.Observation))}, from {moment.Place}, is outside {space}. Widen the space, or correct the observation."
+                );
             }
 
             if (!double.IsFinite(step.Reward))
@@ -45,11 +47,15 @@ internal static class EpisodeChecks
 
             if (moment.Elapsed == limit && !step.Done)
             {
-                return Verdict.Fail($"An episode went on past MaxEpisodeSteps, {limit}. Truncate it there, or leave that to WithTimeLimit.");
+                return Verdict.Fail(
+                    $"An episode went on past MaxEpisodeSteps, {limit}. Truncate it there, or leave that to WithTimeLimit."
+                );
             }
         }
 
-        return Verdict.Pass($"{play.Steps} random steps and {episodes} episodes kept to the observation space and the step limit, with finite rewards.");
+        return Verdict.Pass(
+            $"{play.Steps} random steps and {episodes} episodes kept to the observation space and the step limit, with finite rewards."
+        );
     }
 
     public static Verdict Rendering<TObservation, TAction>(RandomPlay<TObservation, TAction> play)
@@ -63,7 +69,9 @@ internal static class EpisodeChecks
                 picture = true;
                 if (!IsSvg(svg))
                 {
-                    return Verdict.Fail($"The picture at {moment.Place} is not a well-formed svg element with a viewBox: {Excerpt.Of(svg)}");
+                    return Verdict.Fail(
+                        $"The picture at {moment.Place} is not a well-formed svg element with a viewBox: {Excerpt.Of(svg)}"
+                    );
                 }
             }
         }

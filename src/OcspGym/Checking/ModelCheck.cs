@@ -20,9 +20,14 @@ internal sealed class ModelCheck(FiniteMdp model)
             return Verdict.Skip($"It has no model{(env.NoModelReason is { } reason ? $": {reason}" : "")}.");
         }
 
-        if (env.ToStandardForm() is not Env<int, int> finite || (finite.ObservationSpace.FlatSize, finite.ActionSpace.FlatSize) != (model.StateCount, model.ActionCount))
+        if (
+            env.ToStandardForm() is not Env<int, int> finite
+            || (finite.ObservationSpace.FlatSize, finite.ActionSpace.FlatSize) != (model.StateCount, model.ActionCount)
+        )
         {
-            return Verdict.Fail($"The model has {model.StateCount} states and {model.ActionCount} actions, but the spaces are {env.ObservationSpace} and {env.ActionSpace}.");
+            return Verdict.Fail(
+                $"The model has {model.StateCount} states and {model.ActionCount} actions, but the spaces are {env.ObservationSpace} and {env.ActionSpace}."
+            );
         }
 
         var check = new ModelCheck(model);
@@ -31,37 +36,59 @@ internal sealed class ModelCheck(FiniteMdp model)
             var (row, step) = (moment.IsReset ? Start : (moment.From, moment.Action), moment.Result);
             if (!check.Count(row, step))
             {
-                return Verdict.Fail($"{Describe(row, new(step.Observation, 0, step.Reward, step.Terminated))}, which the model does not allow.");
+                return Verdict.Fail(
+                    $"{Describe(row, new(step.Observation, 0, step.Reward, step.Terminated))}, which the model does not allow."
+                );
             }
         }
 
-        return check.RowFault() ?? check.PooledFault()
-            ?? Verdict.Pass($"{options.Steps} steps, over {check._rows.Count - 1} of {model.StateCount * model.ActionCount} pairs of state and action, agree with the model.");
+        return check.RowFault()
+            ?? check.PooledFault()
+            ?? Verdict.Pass(
+                $"{options.Steps} steps, over {check._rows.Count - 1} of {model.StateCount * model.ActionCount} pairs of state and action, agree with the model."
+            );
     }
 
-    private static string Describe((int State, int Action) row, Transition outcome) => row == Start
-        ? FormattableString.Invariant($"A reset gave state {outcome.NextState}")
-        : FormattableString.Invariant($"Action {row.Action} in state {row.State} gave state {outcome.NextState}, reward {outcome.Reward} and {(outcome.Terminated ? "" : "no ")}termination");
+    private static string Describe((int State, int Action) row, Transition outcome) =>
+        row == Start
+            ? FormattableString.Invariant($"A reset gave state {outcome.NextState}")
+            : FormattableString.Invariant(
+                $"Action {row.Action} in state {row.State} gave state {outcome.NextState}, reward {outcome.Reward} and {(outcome.Terminated ? "" : "no ")}termination"
+            );
 
     private static double Divergence(double seen, double expected) => Term(seen, expected) + Term(1 - seen, Math.Max(1 - expected, 1e-12));
 
     private static double Term(double p, double q) => p == 0 ? 0 : p * Math.Log(p / q);
 
     private static bool Alike(Transition listed, int state, double reward, bool terminated) =>
-        listed.NextState == state && listed.Terminated == terminated && Math.Abs(listed.Reward - reward) <= 1e-6 * Math.Max(1, Math.Abs(listed.Reward));
+        listed.NextState == state
+        && listed.Terminated == terminated
+        && Math.Abs(listed.Reward - reward) <= 1e-6 * Math.Max(1, Math.Abs(listed.Reward));
 
     private bool Count((int State, int Action) row, StepResult<int> step)
     {
         if (!_rows.TryGetValue(row, out var tally))
         {
-            var listed = row == Start ? model.Initial.ToArray().Select((p, state) => new Transition(state, p, 0)).Where(start => start.Probability > 0) : model.Transitions(row.State, row.Action).ToArray();
+            var listed =
+                row == Start
+                    ? model.Initial.ToArray().Select((p, state) => new Transition(state, p, 0)).Where(start => start.Probability > 0)
+                    : model.Transitions(row.State, row.Action).ToArray();
 
             // An outcome may be listed twice.
-            Transition[] outcomes = [.. listed.GroupBy(t => (t.NextState, (float)t.Reward, t.Terminated), (_, same) => same.First() with { Probability = same.Sum(t => t.Probability) })];
+            Transition[] outcomes =
+            [
+                .. listed.GroupBy(
+                    t => (t.NextState, (float)t.Reward, t.Terminated),
+                    (_, same) => same.First() with { Probability = same.Sum(t => t.Probability) }
+                ),
+            ];
             _rows[row] = tally = new(outcomes, new long[outcomes.Length]);
         }
 
-        var matches = Enumerable.Range(0, tally.Outcomes.Length).Where(i => Alike(tally.Outcomes[i], step.Observation, step.Reward, step.Terminated)).ToList();
+        var matches = Enumerable
+            .Range(0, tally.Outcomes.Length)
+            .Where(i => Alike(tally.Outcomes[i], step.Observation, step.Reward, step.Terminated))
+            .ToList();
         if (matches.Count > 0)
         {
             tally.Counts[matches.MinBy(i => Math.Abs(tally.Outcomes[i].Reward - step.Reward))]++;
@@ -80,7 +107,9 @@ internal sealed class ModelCheck(FiniteMdp model)
             {
                 if (visits * Divergence((double)count / visits, outcome.Probability) > -Math.Log(FalseAlarm))
                 {
-                    return Verdict.Fail($"{Describe(row, outcome)} in {count} of {visits} cases, but the model gives that a probability of {outcome.Probability:G3}.");
+                    return Verdict.Fail(
+                        $"{Describe(row, outcome)} in {count} of {visits} cases, but the model gives that a probability of {outcome.Probability:G3}."
+                    );
                 }
             }
         }
@@ -99,7 +128,9 @@ internal sealed class ModelCheck(FiniteMdp model)
         }
 
         return Math.Abs(seen - expected) > Math.Sqrt(-Math.Log(FalseAlarm) * visits / 2)
-            ? Verdict.Fail($"The model's likeliest outcome came about in {seen} of {visits} uncertain steps, but its probabilities give {expected:F0}.")
+            ? Verdict.Fail(
+                $"The model's likeliest outcome came about in {seen} of {visits} uncertain steps, but its probabilities give {expected:F0}."
+            )
             : null;
     }
 

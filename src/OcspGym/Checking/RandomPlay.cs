@@ -3,7 +3,11 @@ using OcspGym.Spaces;
 namespace OcspGym.Checking;
 
 /// <summary>Seeded random play, shared by the checks.</summary>
-internal sealed class RandomPlay<TObservation, TAction>(Env<TObservation, TAction> env, EnvCheckOptions options, CancellationToken cancellationToken)
+internal sealed class RandomPlay<TObservation, TAction>(
+    Env<TObservation, TAction> env,
+    EnvCheckOptions options,
+    CancellationToken cancellationToken
+)
 {
     public Env<TObservation, TAction> Env => env;
 
@@ -12,7 +16,12 @@ internal sealed class RandomPlay<TObservation, TAction>(Env<TObservation, TActio
     public long Steps => options.Steps;
 
     /// <summary>The steps for checks that keep or copy what they see, fewer where observations are large.</summary>
-    public int FewSteps => (int)Math.Min(Steps, env.ObservationSpace is Discrete ? 1000 : Math.Clamp(200_000 / Math.Max(1, env.ObservationSpace.FlatSize), 10, 1000));
+    public int FewSteps =>
+        (int)
+            Math.Min(
+                Steps,
+                env.ObservationSpace is Discrete ? 1000 : Math.Clamp(200_000 / Math.Max(1, env.ObservationSpace.FlatSize), 10, 1000)
+            );
 
     /// <summary>The same actions each time, from a stream that is not the environment's.</summary>
     public IEnumerable<TAction> Actions()
@@ -47,7 +56,9 @@ internal sealed class RandomPlay<TObservation, TAction>(Env<TObservation, TActio
     public string Describe(TObservation observation) => ValueJson.From(env.ObservationSpace, observation).ToJsonString();
 
     public string Describe(StepResult<TObservation> step) =>
-        FormattableString.Invariant($"{Describe(step.Observation)} (reward {step.Reward}{(step.Terminated ? ", terminated" : "")}{(step.Truncated ? ", truncated" : "")})");
+        FormattableString.Invariant(
+            $"{Describe(step.Observation)} (reward {step.Reward}{(step.Terminated ? ", terminated" : "")}{(step.Truncated ? ", truncated" : "")})"
+        );
 
     /// <summary>A step, or a reset if <paramref name="Elapsed"/> is 0.</summary>
     internal sealed record Moment(long Elapsed, TObservation From, TAction Action, StepResult<TObservation> Result)

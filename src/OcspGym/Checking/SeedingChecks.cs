@@ -17,13 +17,15 @@ internal static class SeedingChecks
             if (before.Text != after.Text)
             {
                 return Verdict.Fail(
-                    $"The same seed and actions gave {Excerpt.Of(before.Text)} and then {Excerpt.Of(after.Text)} at {after.Place}. Draw only from the environment's own generator, and clear all state on a reset.");
+                    $"The same seed and actions gave {Excerpt.Of(before.Text)} and then {Excerpt.Of(after.Text)} at {after.Place}. Draw only from the environment's own generator, and clear all state on a reset."
+                );
             }
         }
 
         return Verdict.Pass($"The same seed and actions gave the same {actions.Count} steps twice.");
 
-        List<(string Text, string Place)> Record() => [.. play.Play(actions.Count, actions, actions.Count / 4).Select(moment => (play.Describe(moment.Result), moment.Place))];
+        List<(string Text, string Place)> Record() =>
+            [.. play.Play(actions.Count, actions, actions.Count / 4).Select(moment => (play.Describe(moment.Result), moment.Place))];
     }
 
     public static Verdict CarriesOn<TObservation, TAction>(RandomPlay<TObservation, TAction> play)
@@ -32,8 +34,11 @@ internal static class SeedingChecks
         var seeded = Enumerable.Range(0, Episodes).Select(i => Opening(play.Seed ^ i)).ToList();
         var unseeded = Enumerable.Range(0, Episodes).Select(_ => Opening(null)).Distinct().ToList();
         return unseeded.Count > 1 ? Verdict.Pass($"A reset without a seed starts a different episode.")
-            : seeded.Count(episode => episode != unseeded[0]) < Episodes / 2 ? Verdict.Skip($"Episodes open alike whatever the seed, so the environment seems deterministic.")
-            : Verdict.Fail($"Seeds give different episodes, but {Episodes} resets without one all gave the same. Do not seed the generator again when no seed is given.");
+            : seeded.Count(episode => episode != unseeded[0]) < Episodes / 2
+                ? Verdict.Skip($"Episodes open alike whatever the seed, so the environment seems deterministic.")
+            : Verdict.Fail(
+                $"Seeds give different episodes, but {Episodes} resets without one all gave the same. Do not seed the generator again when no seed is given."
+            );
 
         string Opening(long? seed)
         {

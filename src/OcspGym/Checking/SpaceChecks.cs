@@ -7,7 +7,8 @@ internal static class SpaceChecks
     private const int Samples = 20;
 
     public static Verdict Spaces<TObservation, TAction>(Env<TObservation, TAction> env, long seed) =>
-        Check(() => env.ObservationSpace, "observation", seed) ?? Check(() => env.ActionSpace, "action", seed)
+        Check(() => env.ObservationSpace, "observation", seed)
+        ?? Check(() => env.ActionSpace, "action", seed)
         ?? Verdict.Pass($"Observations are {env.ObservationSpace} and actions {env.ActionSpace}.");
 
     public static Verdict Aliasing<TObservation, TAction>(RandomPlay<TObservation, TAction> play)
@@ -20,12 +21,16 @@ internal static class SpaceChecks
             {
                 if (play.Describe(step.Observation) is var now && now != observation)
                 {
-                    return Verdict.Fail($"A kept observation changed from {Excerpt.Of(observation)} to {Excerpt.Of(now)} at {moment.Place}. Return a new or immutable value each time.");
+                    return Verdict.Fail(
+                        $"A kept observation changed from {Excerpt.Of(observation)} to {Excerpt.Of(now)} at {moment.Place}. Return a new or immutable value each time."
+                    );
                 }
 
                 if (Info(step) != info)
                 {
-                    return Verdict.Fail($"A kept info changed from {Excerpt.Of(info)} to {Excerpt.Of(Info(step))} at {moment.Place}. Return a new dictionary, with new values, each time.");
+                    return Verdict.Fail(
+                        $"A kept info changed from {Excerpt.Of(info)} to {Excerpt.Of(Info(step))} at {moment.Place}. Return a new dictionary, with new values, each time."
+                    );
                 }
             }
 
@@ -46,7 +51,9 @@ internal static class SpaceChecks
         var space = property();
         if (space is null || !ReferenceEquals(space, property()))
         {
-            return Verdict.Fail($"The {role} space is {(space is null ? "null" : "a new object each time, so seeding it has no effect")}. Create it once: write {{ get; }} = new(…), not => new(…).");
+            return Verdict.Fail(
+                $"The {role} space is {(space is null ? "null" : "a new object each time, so seeding it has no effect")}. Create it once: write {{ get; }} = new(…), not => new(…)."
+            );
         }
 
         space.Seed(seed);

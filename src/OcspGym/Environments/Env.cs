@@ -6,9 +6,7 @@ namespace OcspGym;
 /// <summary>An environment, whatever its types. Derive from <see cref="Env{TObservation, TAction}"/>.</summary>
 public abstract class Env : IDisposable
 {
-    private protected Env()
-    {
-    }
+    private protected Env() { }
 
     /// <summary>The observations that can occur.</summary>
     public abstract Space ObservationSpace { get; }
@@ -36,7 +34,11 @@ public abstract class Env : IDisposable
     internal bool WasReset { get; private protected set; }
 
     /// <summary>The generator for all of the environment's draws. A seeded reset replaces it.</summary>
-    protected internal Rng Rng { get => field ??= new Rng(); private protected set; }
+    protected internal Rng Rng
+    {
+        get => field ??= new Rng();
+        private protected set;
+    }
 
     /// <summary>The current state as text, or null if the environment has no such view.</summary>
     public virtual string? RenderText() => null;
@@ -54,9 +56,7 @@ public abstract class Env : IDisposable
     internal abstract TResult Accept<TResult>(IEnvVisitor<TResult> visitor);
 
     /// <summary>Releases what the environment holds.</summary>
-    protected virtual void Dispose(bool disposing)
-    {
-    }
+    protected virtual void Dispose(bool disposing) { }
 }
 
 /// <summary>An environment with Gymnasium's contract: reset, then step until the episode is terminated or truncated.</summary>

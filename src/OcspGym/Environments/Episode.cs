@@ -6,7 +6,8 @@ namespace OcspGym.Environments;
 /// <summary>The errors and reset options that environments share.</summary>
 internal static class Episode
 {
-    public static InvalidOperationException NotRunning() => new("No episode is under way. Call Reset before Step, and again after an episode ends.");
+    public static InvalidOperationException NotRunning() =>
+        new("No episode is under way. Call Reset before Step, and again after an episode ends.");
 
     public static InvalidInputException BadAction(int action, Space actions) => Require.Error($"Action {action} is outside {actions}.");
 

@@ -20,7 +20,9 @@ internal sealed class Picture
 
     public Picture(double width, double height, string label)
     {
-        Add($"""<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:0.#} {height:0.#}" role="img" aria-label="{SecurityElement.Escape(label)}">""");
+        Add(
+            $"""<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:0.#} {height:0.#}" role="img" aria-label="{SecurityElement.Escape(label)}">"""
+        );
         Rect(0, 0, width, height, Paper);
     }
 
@@ -33,12 +35,16 @@ internal sealed class Picture
     public Picture Line(string colour, double width, params IEnumerable<(double X, double Y)> points)
     {
         var path = string.Join(' ', points.Select(point => FormattableString.Invariant($"{point.X:0.#},{point.Y:0.#}")));
-        return Add($"""<polyline points="{path}" fill="none" stroke="{colour}" stroke-width="{width:0.#}" stroke-linecap="round" stroke-linejoin="round"/>""");
+        return Add(
+            $"""<polyline points="{path}" fill="none" stroke="{colour}" stroke-width="{width:0.#}" stroke-linecap="round" stroke-linejoin="round"/>"""
+        );
     }
 
     /// <summary>Text centred on a point.</summary>
     public Picture Text(double x, double y, double size, string text, string fill = Ink) =>
-        Add($"""<text x="{x:0.#}" y="{y + (0.35 * size):0.#}" font-family="sans-serif" font-size="{size:0.#}" text-anchor="middle" fill="{fill}">{SecurityElement.Escape(string.Concat(text.Where(c => !char.IsControl(c))))}</text>""");
+        Add(
+            $"""<text x="{x:0.#}" y="{y + (0.35 * size):0.#}" font-family="sans-serif" font-size="{size:0.#}" text-anchor="middle" fill="{fill}">{SecurityElement.Escape(string.Concat(text.Where(c => !char.IsControl(c))))}</text>"""
+        );
 
     public override string ToString() => $"{_text}</svg>";
 

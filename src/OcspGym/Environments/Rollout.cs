@@ -12,7 +12,15 @@ namespace OcspGym;
 /// <param name="Truncated">The episode was cut off.</param>
 /// <param name="Reset">The first observation of the next episode, if this one ended.</param>
 /// <param name="Text">The environment's text view after the action, if it has one and it was asked for.</param>
-public sealed record RolloutStep(int Action, JsonNode Observation, double Reward, bool Terminated, bool Truncated, JsonNode? Reset, string? Text);
+public sealed record RolloutStep(
+    int Action,
+    JsonNode Observation,
+    double Reward,
+    bool Terminated,
+    bool Truncated,
+    JsonNode? Reset,
+    string? Text
+);
 
 /// <summary>What an environment made of given actions. Observations are held as JSON, whatever their type.</summary>
 /// <param name="First">The first observation.</param>
@@ -29,7 +37,8 @@ public sealed record Rollout(JsonNode First, string? FirstText, IReadOnlyList<Ro
         Autoreset.Refuse(env).Accept(new Player([.. actions], seed, renderText));
 
     /// <summary>The document <c>{"first", "steps": [{"observation", "reward", "terminated", "truncated", "reset"}]}</c>, with <c>reset</c> only where an episode ended.</summary>
-    public string ToJson() => new JsonObject { ["first"] = First.DeepClone(), ["steps"] = new JsonArray([.. Steps.Select(ToJson)]) }.ToJsonString();
+    public string ToJson() =>
+        new JsonObject { ["first"] = First.DeepClone(), ["steps"] = new JsonArray([.. Steps.Select(ToJson)]) }.ToJsonString();
 
     private static JsonObject ToJson(RolloutStep step)
     {
@@ -55,14 +64,27 @@ public sealed record Rollout(JsonNode First, string? FirstText, IReadOnlyList<Ro
             var numbering = Numbering.OfActions(env.ActionSpace, "A rollout");
             var allowed = env.ActionSpace as Discrete ?? new(numbering.Count);
             var wrong = Array.FindIndex(actions, action => !allowed.Contains(action));
-            Require.That(wrong < 0, $"Action {actions[wrong]}, at place {wrong + 1}, is outside the environment's actions, {allowed.Start} to {allowed.Start + allowed.Count - 1}.");
+            Require.That(
+                wrong < 0,
+                $"Action {actions[wrong]}, at place {wrong + 1}, is outside the environment's actions, {allowed.Start} to {allowed.Start + allowed.Count - 1}."
+            );
 
             var (first, firstText, steps) = (Json(env.Reset(seed).Observation), Text(), new List<RolloutStep>());
             foreach (var action in actions)
             {
                 var step = env.Step((TAction)numbering.ValueAt(action - allowed.Start));
                 var (observation, text) = (Json(step.Observation), Text());
-                steps.Add(new(action, observation, step.Reward, step.Terminated, step.Truncated, step.Done ? Json(env.Reset().Observation) : null, text));
+                steps.Add(
+                    new(
+                        action,
+                        observation,
+                        step.Reward,
+                        step.Terminated,
+                        step.Truncated,
+                        step.Done ? Json(env.Reset().Observation) : null,
+                        text
+                    )
+                );
             }
 
             return new(first, firstText, steps);

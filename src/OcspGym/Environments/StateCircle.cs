@@ -13,7 +13,13 @@ internal static class StateCircle
 
     public static string Draw(FiniteMdp model, int state)
     {
-        var picture = new Picture(2 * Centre, 2 * Centre, FormattableString.Invariant($"State {state} of {model.StateCount}")).Circle(Centre, Centre, Radius, "none", Picture.Grey);
+        var picture = new Picture(2 * Centre, 2 * Centre, FormattableString.Invariant($"State {state} of {model.StateCount}")).Circle(
+            Centre,
+            Centre,
+            Radius,
+            "none",
+            Picture.Grey
+        );
         for (var dot = 0; model.StateCount <= MostDots && dot < model.StateCount; dot++)
         {
             Dot(dot, 2.2, Picture.Blue, "none");

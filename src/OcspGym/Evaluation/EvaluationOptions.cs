@@ -23,4 +23,12 @@ public sealed record EvaluationOptions<TState>
 /// <param name="Outage">Whether the candidate's regret exceeded the tolerance.</param>
 /// <param name="Action">The action played, numbered from 0.</param>
 /// <param name="Reward">The reward for it.</param>
-public readonly record struct TracedStep<TState>(long Step, long Episode, TState State, Decision Decision, bool Outage, int Action, double Reward);
+public readonly record struct TracedStep<TState>(
+    long Step,
+    long Episode,
+    TState State,
+    Decision Decision,
+    bool Outage,
+    int Action,
+    double Reward
+);

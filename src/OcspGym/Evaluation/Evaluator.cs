@@ -12,7 +12,8 @@ public static class Evaluator
     /// <summary>Hides an environment's state behind probes.</summary>
     /// <param name="env">The environment.</param>
     /// <param name="price">What each probe costs. Rewards are reported without it.</param>
-    public static ProbeWrapper<TState, TAction> WithProbing<TState, TAction>(this Env<TState, TAction> env, double price = 0) => new(env, price);
+    public static ProbeWrapper<TState, TAction> WithProbing<TState, TAction>(this Env<TState, TAction> env, double price = 0) =>
+        new(env, price);
 
     /// <summary>Resets the environment and the policy with a seed, plays a number of steps over as many episodes as that takes, and counts.</summary>
     public static RunResult Evaluate<TState>(
@@ -21,7 +22,8 @@ public static class Evaluator
         long steps,
         long seed,
         EvaluationOptions<TState>? options = null,
-        CancellationToken cancellationToken = default)
+        CancellationToken cancellationToken = default
+    )
     {
         options ??= new();
         Require.Positive(steps, "The number of steps");

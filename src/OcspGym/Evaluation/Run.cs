@@ -36,7 +36,9 @@ internal sealed class Run<TState>
             Play(_tally.Steps + count);
             if (!double.IsFinite(_tally.Reward))
             {
-                throw new EnvFailedException($"The environment gave a reward that is NaN or infinite, within the first {_tally.Steps} steps.");
+                throw new EnvFailedException(
+                    $"The environment gave a reward that is NaN or infinite, within the first {_tally.Steps} steps."
+                );
             }
 
             progress?.Report(count);
@@ -44,18 +46,19 @@ internal sealed class Run<TState>
         }
     }
 
-    public RunTotals Totals() => new()
-    {
-        Steps = _tally.Steps,
-        Episodes = _tally.Episodes,
-        Probes = _policy.Probes,
-        Outages = _tally.Outages,
-        Missed = _tally.Missed,
-        MeanReward = _tally.Reward / _tally.Steps,
-        MeanReturn = _tally.Episodes > 0 ? _tally.RewardOfFinishedEpisodes / _tally.Episodes : null,
-        Bound = (_policy as Ocsp<TState>)?.Bound(_tally.Outages),
-        Certificate = (_policy as Ocsp<TState>)?.Certificate,
-    };
+    public RunTotals Totals() =>
+        new()
+        {
+            Steps = _tally.Steps,
+            Episodes = _tally.Episodes,
+            Probes = _policy.Probes,
+            Outages = _tally.Outages,
+            Missed = _tally.Missed,
+            MeanReward = _tally.Reward / _tally.Steps,
+            MeanReturn = _tally.Episodes > 0 ? _tally.RewardOfFinishedEpisodes / _tally.Episodes : null,
+            Bound = (_policy as Ocsp<TState>)?.Bound(_tally.Outages),
+            Certificate = (_policy as Ocsp<TState>)?.Certificate,
+        };
 
     private void Play(long until)
     {

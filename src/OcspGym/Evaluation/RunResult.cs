@@ -5,9 +5,7 @@ namespace OcspGym.Evaluation;
 /// <summary>What a run had come to after some steps.</summary>
 public record RunTotals
 {
-    internal RunTotals()
-    {
-    }
+    internal RunTotals() { }
 
     /// <summary>The steps played.</summary>
     public long Steps { get; internal init; }
@@ -48,9 +46,7 @@ public sealed record RunResult : RunTotals
 {
     /// <summary>Starts from a run's final totals.</summary>
     internal RunResult(RunTotals totals)
-        : base(totals)
-    {
-    }
+        : base(totals) { }
 
     /// <summary>The run's seed.</summary>
     public long Seed { get; internal init; }

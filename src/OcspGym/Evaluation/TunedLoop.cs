@@ -46,7 +46,8 @@ internal sealed class TunedLoop
         env is ProbeWrapper<int, int> hidden
         && ((hidden.Inner as TimeLimit<int, int>)?.Inner ?? hidden.Inner) is MdpEnv model
         && policy is ThresholdPolicy<int> { Guide: CachedGuide { Table.HasForbidden: false } guide } cached
-        && guide.Plans is not { PageCount: > 1 } && cached.Rule.Options is not { DecayingEta: true }
+        && guide.Plans is not { PageCount: > 1 }
+        && cached.Rule.Options is not { DecayingEta: true }
             ? new(hidden, model, cached, guide, tally)
             : null;
 
@@ -84,7 +85,9 @@ internal sealed class TunedLoop
         var (table, flags) = (guide.Table, new byte[guide.Table.Matrix.Length]);
         for (var i = 0; i < flags.Length; i++)
         {
-            flags[i] = (byte)((table.Matrix[i] > guide.Tolerance ? OutageFlag : 0) | (table.At(i / table.ActionCount).Blank ? 1 << BlankShift : 0));
+            flags[i] = (byte)(
+                (table.Matrix[i] > guide.Tolerance ? OutageFlag : 0) | (table.At(i / table.ActionCount).Blank ? 1 << BlankShift : 0)
+            );
         }
 
         return flags;
@@ -123,8 +126,7 @@ internal sealed class TunedLoop
             ref var outcome = ref AliasSampler.Draw(ref cells, Unsafe.Add(ref rows, (uint)(row + action)), loop.World.Next());
             reward += outcome.Reward;
             state = outcome.Next;
-        }
-        while (--loop.Remaining > 0 && state >= 0 && current != DecisionCache.Missing);
+        } while (--loop.Remaining > 0 && state >= 0 && current != DecisionCache.Missing);
         (loop.State, loop.Node, loop.Mu, loop.Reward) = (state, current, mu, reward);
     }
 

@@ -5,7 +5,5 @@ public sealed class InvalidInputException : ArgumentException
 {
     /// <summary>Creates the error.</summary>
     public InvalidInputException(string message, Exception? innerException = null)
-        : base(message, innerException)
-    {
-    }
+        : base(message, innerException) { }
 }

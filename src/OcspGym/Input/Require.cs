@@ -9,7 +9,10 @@ internal static class Require
     public static InvalidInputException Error(FormattableString message) => new(FormattableString.Invariant(message));
 
     /// <summary>The message is built only on failure, so this may stand in a loop.</summary>
-    public static void That([System.Diagnostics.CodeAnalysis.DoesNotReturnIf(false)] bool condition, [InterpolatedStringHandlerArgument(nameof(condition))] ref Message message)
+    public static void That(
+        [System.Diagnostics.CodeAnalysis.DoesNotReturnIf(false)] bool condition,
+        [InterpolatedStringHandlerArgument(nameof(condition))] ref Message message
+    )
     {
         if (!condition)
         {

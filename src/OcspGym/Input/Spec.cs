@@ -26,7 +26,10 @@ public sealed class Spec
         foreach (var pair in start < text.Length ? text[(start + 1)..].Split(',', StringSplitOptions.RemoveEmptyEntries) : [])
         {
             var parts = pair.Split('=', 2, StringSplitOptions.TrimEntries);
-            Require.That(parts.Length == 2, $"'{pair}' in '{text}' is not key=value. Join the items of a list with +, and write decimals with a point.");
+            Require.That(
+                parts.Length == 2,
+                $"'{pair}' in '{text}' is not key=value. Join the items of a list with +, and write decimals with a point."
+            );
             Require.That(options.TryAdd(parts[0], parts[1]), $"The option '{parts[0]}' is given twice in '{text}'.");
         }
 
@@ -68,13 +71,14 @@ public sealed class Spec
     public int? GetInt(string key) => GetString(key) is { } text ? ToInt(key, text) : null;
 
     /// <summary>An option as true or false, or null if it is not given.</summary>
-    public bool? GetBool(string key) => GetString(key)?.ToUpperInvariant() switch
-    {
-        null => null,
-        "TRUE" or "1" => true,
-        "FALSE" or "0" => false,
-        _ => throw Wrong(key, "true or false"),
-    };
+    public bool? GetBool(string key) =>
+        GetString(key)?.ToUpperInvariant() switch
+        {
+            null => null,
+            "TRUE" or "1" => true,
+            "FALSE" or "0" => false,
+            _ => throw Wrong(key, "true or false"),
+        };
 
     /// <summary>An option as a list of numbers, or null if it is not given.</summary>
     public double[]? GetDoubles(string key) => Items(key)?.Select(item => ToDouble(key, item)).ToArray();
@@ -89,7 +93,11 @@ public sealed class Spec
     // Options start at a ':' or ',' before "key=". Folders such as "lr=0.1,gamma=0.9" look the same, so an existing file wins.
     private static int OptionsStart(string text)
     {
-        var starts = Enumerable.Range(1, text.Length - 1).Where(i => text[i] is ':' or ',' && StartsWithKey(text.AsSpan(i + 1))).Append(text.Length).ToList();
+        var starts = Enumerable
+            .Range(1, text.Length - 1)
+            .Where(i => text[i] is ':' or ',' && StartsWithKey(text.AsSpan(i + 1)))
+            .Append(text.Length)
+            .ToList();
         return starts.LastOrDefault(start => File.Exists(text[..start]), starts[0]);
     }
 
@@ -103,10 +111,15 @@ public sealed class Spec
     private string[]? Items(string key) => GetString(key)?.Replace("e+", "e", StringComparison.OrdinalIgnoreCase).Split('+');
 
     private double ToDouble(string key, string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value) ? value : throw Wrong(key, "a number");
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
+            ? value
+            : throw Wrong(key, "a number");
 
     private int ToInt(string key, string text) =>
-        int.TryParse(text, NumberStyles.Integer | NumberStyles.AllowExponent, CultureInfo.InvariantCulture, out var value) ? value : throw Wrong(key, "a whole number");
+        int.TryParse(text, NumberStyles.Integer | NumberStyles.AllowExponent, CultureInfo.InvariantCulture, out var value)
+            ? value
+            : throw Wrong(key, "a whole number");
 
-    private InvalidInputException Wrong(string key, string expected) => new($"The option '{key}' of '{Name}' must be {expected}, but is '{_options[key]}'.");
+    private InvalidInputException Wrong(string key, string expected) =>
+        new($"The option '{key}' of '{Name}' must be {expected}, but is '{_options[key]}'.");
 }

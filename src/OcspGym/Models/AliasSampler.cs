@@ -8,7 +8,11 @@ internal sealed class AliasSampler
 {
     public AliasSampler(FiniteMdp model)
     {
-        var starts = model.Initial.ToArray().Select((p, state) => new Transition(state, p, 0)).Where(start => start.Probability > 0).ToArray();
+        var starts = model
+            .Initial.ToArray()
+            .Select((p, state) => new Transition(state, p, 0))
+            .Where(start => start.Probability > 0)
+            .ToArray();
         StartRow = model.StateCount * model.ActionCount;
         Rows = new Row[StartRow + 1];
         Cells = new Cell[2 * (model.TransitionCount + starts.Length)];
@@ -48,7 +52,11 @@ internal sealed class AliasSampler
         for (var i = 0; i < outcomes.Length; i++)
         {
             var outcome = outcomes[i];
-            cells[2 * i] = cells[(2 * i) + 1] = new(uint.MaxValue, outcome.Terminated ? ~outcome.NextState : outcome.NextState, outcome.Reward);
+            cells[2 * i] = cells[(2 * i) + 1] = new(
+                uint.MaxValue,
+                outcome.Terminated ? ~outcome.NextState : outcome.NextState,
+                outcome.Reward
+            );
             mass.Add(outcome.Probability * outcomes.Length);
             (mass[i] < 1 ? light : heavy).Push(i);
         }

@@ -53,10 +53,11 @@ public sealed class FiniteMdp : ISimulator<int>
         return (outcome.State, outcome.Terminated);
     }
 
-    internal int Row(int state, int action) => (uint)state < (uint)StateCount && (uint)action < (uint)ActionCount
-        ? (state * ActionCount) + action
-        : throw Outside(state, action);
+    internal int Row(int state, int action) =>
+        (uint)state < (uint)StateCount && (uint)action < (uint)ActionCount ? (state * ActionCount) + action : throw Outside(state, action);
 
     private InvalidInputException Outside(int state, int action) =>
-        Require.Error($"State {state}, action {action} is outside the model, which has {StateCount} states and {ActionCount} actions, numbered from 0.");
+        Require.Error(
+            $"State {state}, action {action} is outside the model, which has {StateCount} states and {ActionCount} actions, numbered from 0."
+        );
 }

@@ -21,7 +21,10 @@ public sealed class FiniteMdpBuilder
     {
         Require.Positive(stateCount, "The number of states");
         Require.Positive(actionCount, "The number of actions");
-        Require.That((long)stateCount * actionCount <= MaxPairs, $"A model of {stateCount} states and {actionCount} actions is too large: the limit is {MaxPairs} pairs.");
+        Require.That(
+            (long)stateCount * actionCount <= MaxPairs,
+            $"A model of {stateCount} states and {actionCount} actions is too large: the limit is {MaxPairs} pairs."
+        );
         (_stateCount, _actionCount, _terminal) = (stateCount, actionCount, new bool[stateCount]);
     }
 
@@ -42,8 +45,14 @@ public sealed class FiniteMdpBuilder
     {
         CheckState(state);
         CheckState(nextState);
-        Require.That((uint)action < (uint)_actionCount, $"Action {action} is outside the model, which has actions 0 to {_actionCount - 1}.");
-        Require.That(probability is >= 0 and <= 1 + SumTolerance, $"The probability of going from {Describe(state, action)} to state {nextState} is {probability}. It must be between 0 and 1.");
+        Require.That(
+            (uint)action < (uint)_actionCount,
+            $"Action {action} is outside the model, which has actions 0 to {_actionCount - 1}."
+        );
+        Require.That(
+            probability is >= 0 and <= 1 + SumTolerance,
+            $"The probability of going from {Describe(state, action)} to state {nextState} is {probability}. It must be between 0 and 1."
+        );
         if (probability > 0)
         {
             Require.That(double.IsFinite(reward), $"The reward for {Describe(state, action)} is {reward}. It must be finite.");
@@ -65,8 +74,14 @@ public sealed class FiniteMdpBuilder
     public FiniteMdp Build()
     {
         Require.InUnitRange(DefaultGamma, "gamma");
-        Require.That((StateNames?.Count ?? _stateCount) == _stateCount, $"The model has {_stateCount} states, but {StateNames!.Count} state names.");
-        Require.That((ActionNames?.Count ?? _actionCount) == _actionCount, $"The model has {_actionCount} actions, but {ActionNames!.Count} action names.");
+        Require.That(
+            (StateNames?.Count ?? _stateCount) == _stateCount,
+            $"The model has {_stateCount} states, but {StateNames!.Count} state names."
+        );
+        Require.That(
+            (ActionNames?.Count ?? _actionCount) == _actionCount,
+            $"The model has {_actionCount} actions, but {ActionNames!.Count} action names."
+        );
         var (starts, transitions) = SortIntoRows();
         for (var row = 0; row < starts.Length - 1; row++)
         {
@@ -102,7 +117,12 @@ public sealed class FiniteMdpBuilder
         {
             if (!_terminal[row / _actionCount])
             {
-                transitions[starts[row] + filled[row]++] = _terminal[transition.NextState] ? transition with { Terminated = true } : transition;
+                transitions[starts[row] + filled[row]++] = _terminal[transition.NextState]
+                    ? transition with
+                    {
+                        Terminated = true,
+                    }
+                    : transition;
             }
         }
 
@@ -127,7 +147,10 @@ public sealed class FiniteMdpBuilder
 
         var (state, action) = Math.DivRem(row, _actionCount);
         Require.That(sum > 0, $"There are no transitions for {Describe(state, action)}. Add them, or mark the state as terminal.");
-        Require.That(Math.Abs(sum - 1) <= SumTolerance, $"The probabilities for {Describe(state, action)} sum to {sum:G6}. They must sum to 1.");
+        Require.That(
+            Math.Abs(sum - 1) <= SumTolerance,
+            $"The probabilities for {Describe(state, action)} sum to {sum:G6}. They must sum to 1."
+        );
 
         // Sums that are right to the last bits stay as they are, so that they sample as in Gymnasium.
         if (Math.Abs(sum - 1) > 1e-12)
@@ -145,8 +168,14 @@ public sealed class FiniteMdpBuilder
         Require.That(live > 0, $"Every state of the model is terminal.");
         var initial = Initial?.ToArray() ?? [.. _terminal.Select(terminal => terminal ? 0 : 1.0 / live)];
         var sum = initial.Sum();
-        Require.That(initial.Length == _stateCount, $"The initial distribution has {initial.Length} entries, but the model has {_stateCount} states.");
-        Require.That(initial.All(p => p >= 0), $"The initial distribution has a negative or NaN entry, at state {Array.FindIndex(initial, p => !(p >= 0))}.");
+        Require.That(
+            initial.Length == _stateCount,
+            $"The initial distribution has {initial.Length} entries, but the model has {_stateCount} states."
+        );
+        Require.That(
+            initial.All(p => p >= 0),
+            $"The initial distribution has a negative or NaN entry, at state {Array.FindIndex(initial, p => !(p >= 0))}."
+        );
         Require.That(Math.Abs(sum - 1) <= SumTolerance, $"The initial distribution sums to {sum:G6}. It must sum to 1.");
         return Math.Abs(sum - 1) > 1e-12 ? [.. initial.Select(p => p / sum)] : initial;
     }

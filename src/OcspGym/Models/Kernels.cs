@@ -16,7 +16,14 @@ internal static class Kernels
     /// sum += Σ scale × weights[i] × the matrix's row rows[i], or row i if no rows are given. Weights must be above 0 or are skipped, since
     /// 0 × a forbidden action's regret is NaN. Each column is summed in a register, in order and with nothing fused.
     /// </summary>
-    public static void AddRows(Span<double> sum, ReadOnlySpan<double> matrix, int width, ReadOnlySpan<int> rows, ReadOnlySpan<double> weights, double scale = 1)
+    public static void AddRows(
+        Span<double> sum,
+        ReadOnlySpan<double> matrix,
+        int width,
+        ReadOnlySpan<int> rows,
+        ReadOnlySpan<double> weights,
+        double scale = 1
+    )
     {
         var (column, lanes) = (0, Vector<double>.Count);
         for (; Vector.IsHardwareAccelerated && column + (4 * lanes) <= width; column += 4 * lanes)

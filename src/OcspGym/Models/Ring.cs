@@ -15,7 +15,10 @@ public sealed class Ring
     public Ring(int instance = 0, int states = 30, int actions = 4)
     {
         Require.NotNegative(instance, "The ring's instance");
-        Require.That(states > 0 && actions > 0 && (long)states * actions <= 1 << 24, $"A ring needs at least 1 state and 1 action, and at most {1 << 24} pairs, but got {states} and {actions}.");
+        Require.That(
+            states > 0 && actions > 0 && (long)states * actions <= 1 << 24,
+            $"A ring needs at least 1 state and 1 action, and at most {1 << 24} pairs, but got {states} and {actions}."
+        );
         var rng = new Rng(instance);
         _targets = new int[states, actions];
         for (var row = 0; row < states * actions; row++)
@@ -33,7 +36,8 @@ public sealed class Ring
     {
         Require.Positive(sigma2, "sigma2");
         var (states, actions) = (_targets.GetLength(0), _targets.GetLength(1));
-        var kernel = Enumerable.Range(0, states)
+        var kernel = Enumerable
+            .Range(0, states)
             .Select(offset => (Offset: offset, Weight: Math.Exp(-Math.Pow(Distance(offset, 0), 2) / sigma2)))
             .Where(entry => entry.Weight > Negligible)
             .ToArray();

@@ -27,7 +27,8 @@ internal sealed class SurvivalMatrix
                 if (!outcome.Terminated)
                 {
                     (_next[count], _probabilities[count]) = (outcome.NextState, outcome.Probability);
-                    _dense?[((((row % ActionCount) * StateCount) + (row / ActionCount)) * _width) + outcome.NextState] += outcome.Probability;
+                    _dense?[((((row % ActionCount) * StateCount) + (row / ActionCount)) * _width) + outcome.NextState] +=
+                        outcome.Probability;
                     count++;
                 }
             }
@@ -48,7 +49,14 @@ internal sealed class SurvivalMatrix
     {
         if (_dense is not null)
         {
-            Kernels.AddRows(sums.Everywhere(), _dense.AsSpan(action * StateCount * _width, StateCount * _width), _width, states, weights, scale);
+            Kernels.AddRows(
+                sums.Everywhere(),
+                _dense.AsSpan(action * StateCount * _width, StateCount * _width),
+                _width,
+                states,
+                weights,
+                scale
+            );
             return;
         }
 

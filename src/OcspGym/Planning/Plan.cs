@@ -57,7 +57,11 @@ internal sealed class Workspace(int stateCount)
 {
     public const double Negligible = 1e-14;
 
-    private readonly List<StateWeights>[] _beliefs = [[], []];
+    private readonly List<StateWeights>[] _beliefs =
+    [
+        [],
+        [],
+    ];
 
     public WeightAccumulator Sums { get; } = new(stateCount);
 

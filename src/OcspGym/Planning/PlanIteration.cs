@@ -51,17 +51,30 @@ internal sealed class PlanIteration
         // Above the error of evaluation, so that rounding cannot make two equal plans take turns.
         var margin = 1e-9 * (_values.Max(Math.Abs) + price);
         var (improved, cut) = (false, false);
-        Parallel.For(0, _plans.Length, new() { CancellationToken = cancellationToken, MaxDegreeOfParallelism = Environment.ProcessorCount }, () => new PlanSearch(_problem), (state, _, search) =>
-        {
-            if (search.Improve(state, _plans[state].Value(_values, price) + margin, tables, beam) is { } actions && !actions.SequenceEqual(_plans[state].Actions))
+        Parallel.For(
+            0,
+            _plans.Length,
+            new() { CancellationToken = cancellationToken, MaxDegreeOfParallelism = Environment.ProcessorCount },
+            () => new PlanSearch(_problem),
+            (state, _, search) =>
             {
-                _plans[state] = new(_problem, state, actions, search.Workspace);
-                improved = true;
-            }
+                if (
+                    search.Improve(state, _plans[state].Value(_values, price) + margin, tables, beam) is { } actions
+                    && !actions.SequenceEqual(_plans[state].Actions)
+                )
+                {
+                    _plans[state] = new(_problem, state, actions, search.Workspace);
+                    improved = true;
+                }
 
-            return search;
-        }, search => Interlocked.CompareExchange(ref cut, search.WasCut, false));
-        Require.That(_plans.Sum(plan => (long)plan.Size) <= MaxEntries, $"The model's beliefs spread over too many states to plan on. Lower the maximum age.");
+                return search;
+            },
+            search => Interlocked.CompareExchange(ref cut, search.WasCut, false)
+        );
+        Require.That(
+            _plans.Sum(plan => (long)plan.Size) <= MaxEntries,
+            $"The model's beliefs spread over too many states to plan on. Lower the maximum age."
+        );
         return (improved, cut);
     }
 
@@ -83,6 +96,8 @@ internal sealed class PlanIteration
             }
         }
 
-        throw Require.Error($"The values of the plans do not settle at gamma = {_problem.Gamma}: some episodes never end. Use a gamma below 1.");
+        throw Require.Error(
+            $"The values of the plans do not settle at gamma = {_problem.Gamma}: some episodes never end. Use a gamma below 1."
+        );
     }
 }

@@ -42,15 +42,24 @@ public sealed class PlanLadder
         OcspOptions options,
         PlanningOptions? planning = null,
         IProgress<double>? progress = null,
-        CancellationToken cancellationToken = default)
+        CancellationToken cancellationToken = default
+    )
     {
         planning = (planning ?? new()).Validate();
-        Require.That(agent.IsFixed, $"Planned OCSP needs an agent whose values do not change. If this one's do not, make it with isFixed: true.");
+        Require.That(
+            agent.IsFixed,
+            $"Planned OCSP needs an agent whose values do not change. If this one's do not, make it with isFixed: true."
+        );
         Shape.Of(agent).RequireSame(new("model", model.StateCount, model.ActionCount));
         var table = RegretTable.Of(agent, model.StateCount);
 
         // A probed step's action stays within the tolerance, or it would be an outage that nobody counts.
-        var problem = new PlanProblem(model.Survival, Array.ConvertAll(table.Matrix, regret => -regret), planning.Gamma ?? model.DefaultGamma, planning.MaxAge ?? 16)
+        var problem = new PlanProblem(
+            model.Survival,
+            Array.ConvertAll(table.Matrix, regret => -regret),
+            planning.Gamma ?? model.DefaultGamma,
+            planning.MaxAge ?? 16
+        )
         {
             Interruption = options.Validate().Rho,
             FirstRewardAtLeast = -options.Tolerance,
@@ -71,8 +80,14 @@ public sealed class PlanLadder
     internal Ocsp<int> CreatePolicy(IValueAgent<int> agent, OcspOptions options)
     {
         Require.That(ReferenceEquals(agent, _agent), $"These plans were solved for another agent.");
-        Require.That(options.Tolerance == _tolerance, $"These plans were solved for the tolerance {_tolerance}, but the options give {options.Tolerance}.");
-        Require.That(options.Score == ProbeScore.Outage, $"Planned OCSP probes where its plans end, so it cannot use the score '{options.Score}'.");
+        Require.That(
+            options.Tolerance == _tolerance,
+            $"These plans were solved for the tolerance {_tolerance}, but the options give {options.Tolerance}."
+        );
+        Require.That(
+            options.Score == ProbeScore.Outage,
+            $"Planned OCSP probes where its plans end, so it cannot use the score '{options.Score}'."
+        );
         return Follow(new(_rungs, _centres.GetOrAdd((options.Alpha, options.Rho), key => FindCentre(key.Alpha, key.Rho))), options);
     }
 
@@ -83,9 +98,24 @@ public sealed class PlanLadder
     private double FindCentre(double alpha, double rho)
     {
         var (book, thresholds) = (new RungBook(_rungs, null), 0.0);
-        var policy = Follow(book, new() { Tolerance = _tolerance, Alpha = alpha, Rho = rho, Eta = rho / 20, Mu = 0.5 });
+        var policy = Follow(
+            book,
+            new()
+            {
+                Tolerance = _tolerance,
+                Alpha = alpha,
+                Rho = rho,
+                Eta = rho / 20,
+                Mu = 0.5,
+            }
+        );
         using var world = new MdpEnv(_model).WithProbing();
-        world.Evaluate(policy, RehearsalSteps, seed: 0, new() { Trace = step => thresholds += step.Step >= RehearsalSteps / 2 ? step.Decision.Proposal.Threshold : 0 });
+        world.Evaluate(
+            policy,
+            RehearsalSteps,
+            seed: 0,
+            new() { Trace = step => thresholds += step.Step >= RehearsalSteps / 2 ? step.Decision.Proposal.Threshold : 0 }
+        );
         return book.Position(Math.Clamp(thresholds / (RehearsalSteps / 2), 0, 1));
     }
 }

@@ -74,7 +74,9 @@ internal sealed class PlanSearch(PlanProblem problem)
             return false;
         }
 
-        _branches.Sort(static (a, b) => a.Value != b.Value ? b.Value.CompareTo(a.Value) : (a.Parent, a.Action).CompareTo((b.Parent, b.Action)));
+        _branches.Sort(
+            static (a, b) => a.Value != b.Value ? b.Value.CompareTo(a.Value) : (a.Parent, a.Action).CompareTo((b.Parent, b.Action))
+        );
         _branches.RemoveRange(beam, _branches.Count - beam);
         return true;
     }
@@ -87,7 +89,9 @@ internal sealed class PlanSearch(PlanProblem problem)
             var belief = Workspace.Belief(depth, branch.Parent - level);
             problem.Dynamics.Push(belief.States, belief.Weights, branch.Action, problem.Gamma * (1 - problem.Interruption), Workspace.Sums);
             Workspace.Sums.Drain(Workspace.Belief(depth + 1, _tree.Count - next), Workspace.Negligible);
-            _tree.Add(new(branch.Parent, branch.Action, _tree[branch.Parent].Earned + Workspace.Dot(belief, go, _actionCount, branch.Action)));
+            _tree.Add(
+                new(branch.Parent, branch.Action, _tree[branch.Parent].Earned + Workspace.Dot(belief, go, _actionCount, branch.Action))
+            );
         }
 
         return next;

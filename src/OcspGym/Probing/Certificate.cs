@@ -19,7 +19,9 @@ public readonly record struct Certificate(double MqeAtMost, double MqeEstimate, 
         var limit = Math.Ceiling(MqeAtMost * 1000) / 1000;
         return IsInformative
             ? FormattableString.Invariant($"With {100 * (1 - Delta):0.######}% confidence, the MQE is at most {limit:F3}.")
-            : FormattableString.Invariant($"Too few outages have been seen ({ObservedOutages}) to certify anything useful: the MQE could be as high as {limit:F3}.");
+            : FormattableString.Invariant(
+                $"Too few outages have been seen ({ObservedOutages}) to certify anything useful: the MQE could be as high as {limit:F3}."
+            );
     }
 
     /// <summary>Each outage below the threshold is caught with probability rho, so those caught limit those missed.</summary>

@@ -18,7 +18,9 @@ internal static class MqeBound
         var paper = drift + Freedman(odds * n, odds, Math.Log(2 / options.Delta));
 
         // The paper takes the odds as the largest jump, but above rho = 1/2 it is 1. Its other slack covers that, except at extreme steps and deltas.
-        var proven = (options.DecayingEta ? drift : (options.Mu / first) + odds) + ((1 - alpha) * Freedman(odds * n, 1, Math.Log(1 / options.Delta)));
+        var proven =
+            (options.DecayingEta ? drift : (options.Mu / first) + odds)
+            + ((1 - alpha) * Freedman(odds * n, 1, Math.Log(1 / options.Delta)));
         return alpha + ((rho < 1 ? Math.Max(paper, proven) : paper) / n);
     }
 

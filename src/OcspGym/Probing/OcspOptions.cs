@@ -33,7 +33,10 @@ public sealed record OcspOptions
         const double Slack = 1e-12;
         Require.NotNegative(Tolerance, "The tolerance");
         Require.That(Alpha is >= 0 and < 1, $"alpha must be at least 0 and below 1, but is {Alpha}.");
-        Require.That(Rho > 0 && Rho <= 1 && Rho <= 1 - Alpha + Slack, $"rho must be above 0 and at most 1 - alpha = {1 - Alpha:G10}, but is {Rho}.");
+        Require.That(
+            Rho > 0 && Rho <= 1 && Rho <= 1 - Alpha + Slack,
+            $"rho must be above 0 and at most 1 - alpha = {1 - Alpha:G10}, but is {Rho}."
+        );
         Require.Positive(Eta, "eta");
         Require.InUnitRange(Mu, "mu");
         Require.That(Delta is > 0 and < 1, $"delta must be above 0 and below 1, but is {Delta}.");

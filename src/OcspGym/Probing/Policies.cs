@@ -20,23 +20,42 @@ public static class Policies
         ladder.CreatePolicy(agent, options.Validate());
 
     /// <summary>Probes each step with a fixed chance. At 0 it never probes, and at 1 always.</summary>
-    public static ThresholdPolicy<TState> WithRandomProbing<TState>(this IValueAgent<TState> agent, Predictor<TState> predictor, double rate, double tolerance)
+    public static ThresholdPolicy<TState> WithRandomProbing<TState>(
+        this IValueAgent<TState> agent,
+        Predictor<TState> predictor,
+        double rate,
+        double tolerance
+    )
     {
         Require.InUnitRange(rate, "The probing rate");
         return new(agent, Guide<TState>.Create(agent, predictor, tolerance, ProbeScore.Outage), new(double.PositiveInfinity, rate));
     }
 
     /// <summary>Probes once in every so many steps.</summary>
-    public static ThresholdPolicy<TState> WithPeriodicProbing<TState>(this IValueAgent<TState> agent, Predictor<TState> predictor, int every, double tolerance)
+    public static ThresholdPolicy<TState> WithPeriodicProbing<TState>(
+        this IValueAgent<TState> agent,
+        Predictor<TState> predictor,
+        int every,
+        double tolerance
+    )
     {
         Require.Positive(every, "The period");
         return new(agent, Guide<TState>.Create(agent, predictor, tolerance, ProbeScore.Age), new(ProbeScore.OfAge(every), 0));
     }
 
     /// <summary>The rule of Act-Then-Measure: probes when the candidate's expected regret reaches the cost of a probe.</summary>
-    public static ThresholdPolicy<TState> WithActThenMeasure<TState>(this IValueAgent<TState> agent, Predictor<TState> predictor, double cost, double tolerance)
+    public static ThresholdPolicy<TState> WithActThenMeasure<TState>(
+        this IValueAgent<TState> agent,
+        Predictor<TState> predictor,
+        double cost,
+        double tolerance
+    )
     {
         Require.NotNegative(cost, "The cost of a probe");
-        return new(agent, Guide<TState>.Create(agent, predictor, tolerance, ProbeScore.Regret), new(ProbeScore.OfRegret(cost, tolerance), 0));
+        return new(
+            agent,
+            Guide<TState>.Create(agent, predictor, tolerance, ProbeScore.Regret),
+            new(ProbeScore.OfRegret(cost, tolerance), 0)
+        );
     }
 }

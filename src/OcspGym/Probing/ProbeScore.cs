@@ -17,7 +17,8 @@ public sealed class ProbeScore
     /// <param name="name">Identifies the score in messages and snapshots.</param>
     /// <param name="score">Gives a number from 0 to 1.</param>
     /// <param name="isFixed">Promises that the result depends on the input alone, so that decisions may be cached.</param>
-    public ProbeScore(string name, Func<ScoreInput, double> score, bool isFixed = false) => (Name, _score, IsFixed) = (name, score, isFixed);
+    public ProbeScore(string name, Func<ScoreInput, double> score, bool isFixed = false) =>
+        (Name, _score, IsFixed) = (name, score, isFixed);
 
     /// <summary>The paper's score: the believed chance of an outage.</summary>
     public static ProbeScore Outage { get; } = new("outage", input => input.OutageProbability, isFixed: true);

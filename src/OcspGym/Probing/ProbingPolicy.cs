@@ -13,9 +13,7 @@ public abstract class ProbingPolicy<TState>
     /// <param name="agent">The agent.</param>
     /// <param name="tolerance">The regret above which a step is an outage, in the units of the agent's values.</param>
     protected ProbingPolicy(IValueAgent<TState> agent, double tolerance)
-        : this(agent, tolerance, new Regrets<TState>(agent))
-    {
-    }
+        : this(agent, tolerance, new Regrets<TState>(agent)) { }
 
     private protected ProbingPolicy(IValueAgent<TState> agent, double tolerance, Regrets<TState> regrets)
     {
@@ -134,10 +132,17 @@ public abstract class ProbingPolicy<TState>
     protected abstract void OnReset(long seed);
 
     private InvalidInputException Invalid(Proposal proposal) =>
-        Require.Error($"{GetType().Name} proposed action {proposal.Candidate} with probability {proposal.Probability}. Actions run from 0 to {Regrets.ActionCount - 1}, and probabilities from 0 to 1.");
+        Require.Error(
+            $"{GetType().Name} proposed action {proposal.Candidate} with probability {proposal.Probability}. Actions run from 0 to {Regrets.ActionCount - 1}, and probabilities from 0 to 1."
+        );
 
-    private InvalidOperationException OutOfOrder(string call) => new($"{call} is out of order: " + (
-        !_decided ? "call Decide first."
-        : _decision.Probe ? "the pending decision is to probe. Fetch the state, again if that failed, and call Observe."
-        : "the pending decision is not to probe. Call Proceed."));
+    private InvalidOperationException OutOfOrder(string call) =>
+        new(
+            $"{call} is out of order: "
+                + (
+                    !_decided ? "call Decide first."
+                    : _decision.Probe ? "the pending decision is to probe. Fetch the state, again if that failed, and call Observe."
+                    : "the pending decision is not to probe. Call Proceed."
+                )
+        );
 }

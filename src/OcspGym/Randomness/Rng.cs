@@ -11,9 +11,7 @@ public sealed partial class Rng
 
     /// <summary>As <c>default_rng()</c>: seeded from the system's entropy.</summary>
     public Rng()
-        : this(null)
-    {
-    }
+        : this(null) { }
 
     /// <summary>As <c>default_rng(seed)</c>. Without a seed, the system's entropy gives one.</summary>
     public Rng(long? seed) => Generator = SeedSequence.Expand(seed ?? Random.Shared.NextInt64(), null);
@@ -43,8 +41,7 @@ public sealed partial class Rng
         do
         {
             product = (ulong)NextUInt32() * (uint)count;
-        }
-        while ((uint)product < count && (uint)product < (0u - (uint)count) % (uint)count);
+        } while ((uint)product < count && (uint)product < (0u - (uint)count) % (uint)count);
         return (int)(product >> 32);
     }
 

@@ -21,9 +21,11 @@ internal sealed class Ziggurat
         }
     }
 
-    public static Ziggurat Normal { get; } = new(NormalEdge, NormalTail(NormalEdge), 52, x => Math.Exp(-x * x / 2), y => Math.Sqrt(-2 * Math.Log(y)));
+    public static Ziggurat Normal { get; } =
+        new(NormalEdge, NormalTail(NormalEdge), 52, x => Math.Exp(-x * x / 2), y => Math.Sqrt(-2 * Math.Log(y)));
 
-    public static Ziggurat Exponential { get; } = new(ExponentialEdge, Math.Exp(-ExponentialEdge), 53, x => Math.Exp(-x), y => -Math.Log(y));
+    public static Ziggurat Exponential { get; } =
+        new(ExponentialEdge, Math.Exp(-ExponentialEdge), 53, x => Math.Exp(-x), y => -Math.Log(y));
 
     public Layer[] Layers { get; } = new Layer[Top + 1];
 
@@ -31,7 +33,8 @@ internal sealed class Ziggurat
     public double Height(int layer, double fraction) => ((Layers[layer - 1].Floor - Layers[layer].Floor) * fraction) + Layers[layer].Floor;
 
     // Laplace's continued fraction for Mills' ratio.
-    private static double NormalTail(double x) => Math.Exp(-x * x / 2) / Enumerable.Range(1, 200).Reverse().Aggregate(x, (rest, k) => x + (k / rest));
+    private static double NormalTail(double x) =>
+        Math.Exp(-x * x / 2) / Enumerable.Range(1, 200).Reverse().Aggregate(x, (rest, k) => x + (k / rest));
 
     /// <summary>Draws below <paramref name="Inside"/> are under the curve at once; <paramref name="Scale"/> turns a draw into a value.</summary>
     internal readonly record struct Layer(long Inside, double Scale, double Floor);

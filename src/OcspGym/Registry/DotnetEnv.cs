@@ -30,7 +30,9 @@ public static class DotnetEnv
         catch (Exception error) when (error is FileNotFoundException or FileLoadException or TypeLoadException or MissingMemberException)
         {
             throw new InvalidInputException(
-                $"'{path}' needs something that cannot be loaded: {error.Message.Trim()} Build it against this version of OcspGym, with its dependencies beside it (dotnet publish, or EnableDynamicLoading in the project).", error);
+                $"'{path}' needs something that cannot be loaded: {error.Message.Trim()} Build it against this version of OcspGym, with its dependencies beside it (dotnet publish, or EnableDynamicLoading in the project).",
+                error
+            );
         }
     }
 
@@ -42,26 +44,43 @@ public static class DotnetEnv
         }
         catch (Exception error) when (error is BadImageFormatException or InvalidOperationException or FileLoadException)
         {
-            throw new InvalidInputException($"'{path}' is not a .NET assembly that can be run here: {error.Message.Trim()} Name the .dll in your project's bin folder.", error);
+            throw new InvalidInputException(
+                $"'{path}' is not a .NET assembly that can be run here: {error.Message.Trim()} Name the .dll in your project's bin folder.",
+                error
+            );
         }
     }
 
     private static Type FindType(Assembly assembly, string path, string? name)
     {
         var (types, failure) = Types(assembly);
-        var envs = types.Where(type => type.IsSubclassOf(typeof(Env)) && type is { IsAbstract: false, ContainsGenericParameters: false }).ToList();
+        var envs = types
+            .Where(type => type.IsSubclassOf(typeof(Env)) && type is { IsAbstract: false, ContainsGenericParameters: false })
+            .ToList();
         var exact = envs.FindAll(type => FullName(type) == name?.Replace('+', '.'));
-        var matches = name is null ? envs : exact.Count > 0 ? exact : envs.FindAll(type => type.Name == name);
+        var matches =
+            name is null ? envs
+            : exact.Count > 0 ? exact
+            : envs.FindAll(type => type.Name == name);
         if (matches.Count == 1)
         {
             return matches[0];
         }
 
-        Require.That(matches.Count == 0, $"'{path}' has several environments. Add type= with one of: {string.Join(", ", matches.Select(FullName))}.");
-        Require.That(!types.Any(type => FullName(type) == name), $"'{name}' is not an environment that can be made. It must derive from Env<TObservation, TAction>, and be neither abstract nor generic.");
-        throw failure ?? (envs.Count == 0
-            ? Require.Error($"'{path}' has no environment: no class in it derives from Env<TObservation, TAction>.")
-            : Require.Error($"'{path}' has no environment '{name}'. {Spelling.Hint(name!, envs.Select(FullName))}"));
+        Require.That(
+            matches.Count == 0,
+            $"'{path}' has several environments. Add type= with one of: {string.Join(", ", matches.Select(FullName))}."
+        );
+        Require.That(
+            !types.Any(type => FullName(type) == name),
+            $"'{name}' is not an environment that can be made. It must derive from Env<TObservation, TAction>, and be neither abstract nor generic."
+        );
+        throw failure
+            ?? (
+                envs.Count == 0
+                    ? Require.Error($"'{path}' has no environment: no class in it derives from Env<TObservation, TAction>.")
+                    : Require.Error($"'{path}' has no environment '{name}'. {Spelling.Hint(name!, envs.Select(FullName))}")
+            );
 
         static string FullName(Type type) => type.FullName!.Replace('+', '.');
     }

@@ -22,21 +22,32 @@ internal static class EnvConstructor
         object?[] arguments = [.. chosen.GetParameters().Select(parameter => Argument(parameter, spec))];
         try
         {
-            return StepLimit.Apply((Env)chosen.Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, CultureInfo.InvariantCulture), ownLimit ? null : limit);
+            return StepLimit.Apply(
+                (Env)chosen.Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, CultureInfo.InvariantCulture),
+                ownLimit ? null : limit
+            );
         }
         catch (ArgumentException error) when (error is not InvalidInputException)
         {
             throw new InvalidInputException($"'{type.FullName}' refused its options: {error.Message}", error);
         }
-        catch (Exception error) when (error is not (InvalidInputException or FileLoadException or TypeLoadException or MissingMemberException) && !IsMissingAssembly(error))
+        catch (Exception error)
+            when (error is not (InvalidInputException or FileLoadException or TypeLoadException or MissingMemberException)
+                && !IsMissingAssembly(error)
+            )
         {
-            throw new EnvFailedException($"The constructor of '{type.FullName}' threw {error.GetBaseException().GetType().Name}: {error.GetBaseException().Message}", error);
+            throw new EnvFailedException(
+                $"The constructor of '{type.FullName}' threw {error.GetBaseException().GetType().Name}: {error.GetBaseException().Message}",
+                error
+            );
         }
     }
 
-    private static bool IsMissingAssembly(Exception error) => error is FileNotFoundException { FileName: { } name } && name.Contains(", Version=", StringComparison.Ordinal);
+    private static bool IsMissingAssembly(Exception error) =>
+        error is FileNotFoundException { FileName: { } name } && name.Contains(", Version=", StringComparison.Ordinal);
 
-    private static bool Matches(ParameterInfo parameter, string key) => Plain(key).Equals(Plain(parameter.Name ?? ""), StringComparison.OrdinalIgnoreCase);
+    private static bool Matches(ParameterInfo parameter, string key) =>
+        Plain(key).Equals(Plain(parameter.Name ?? ""), StringComparison.OrdinalIgnoreCase);
 
     private static string Plain(string name) => string.Concat(name.Where(c => c is not ('_' or '-')));
 
@@ -46,11 +57,15 @@ internal static class EnvConstructor
 
     private static InvalidInputException NoFit(Type type, List<ConstructorInfo> constructors, List<ParameterInfo> parameters, Spec spec) =>
         spec.Options.Keys.FirstOrDefault(key => !parameters.Exists(parameter => Matches(parameter, key))) is { } unknown
-            ? Require.Error($"'{type.FullName}' has no option '{unknown}'. {Spelling.Hint(unknown, parameters.Select(Key).Append(StepLimit.Key).Distinct())}")
+            ? Require.Error(
+                $"'{type.FullName}' has no option '{unknown}'. {Spelling.Hint(unknown, parameters.Select(Key).Append(StepLimit.Key).Distinct())}"
+            )
             : Require.Error($"'{type.FullName}' needs other options. Give {string.Join(", or ", constructors.Select(Usage))}.");
 
     private static string Usage(ConstructorInfo constructor) =>
-        constructor.GetParameters() is { Length: > 0 } parameters ? string.Join(',', parameters.Select(p => p.HasDefaultValue ? $"[{Key(p)}=…]" : $"{Key(p)}=…")) : "none";
+        constructor.GetParameters() is { Length: > 0 } parameters
+            ? string.Join(',', parameters.Select(p => p.HasDefaultValue ? $"[{Key(p)}=…]" : $"{Key(p)}=…"))
+            : "none";
 
     private static string Key(ParameterInfo parameter) => JsonNamingPolicy.SnakeCaseLower.ConvertName(parameter.Name ?? "");
 
@@ -63,7 +78,9 @@ internal static class EnvConstructor
 
         var keys = spec.Options.Keys.Where(key => Matches(parameter, key)).ToList();
         Require.That(keys.Count <= 1, $"The options {string.Join(" and ", keys)} name the same parameter. Give one.");
-        return keys is [var given] ? Convert(spec, given, Nullable.GetUnderlyingType(parameter.ParameterType) ?? parameter.ParameterType) : Type.Missing;
+        return keys is [var given]
+            ? Convert(spec, given, Nullable.GetUnderlyingType(parameter.ParameterType) ?? parameter.ParameterType)
+            : Type.Missing;
     }
 
     private static object? Convert(Spec spec, string key, Type type)
@@ -76,17 +93,23 @@ internal static class EnvConstructor
             _ when type == typeof(int) => spec.GetInt(key),
             _ when type == typeof(double) => spec.GetDouble(key),
             _ when type == typeof(float) => (float?)spec.GetDouble(key),
-            _ when type == typeof(long) => long.TryParse(text, CultureInfo.InvariantCulture, out var number) ? number : throw Wrong("a whole number"),
-            { IsEnum: true } => Enum.GetNames(type).FirstOrDefault(name => name.Equals(Plain(text), StringComparison.OrdinalIgnoreCase)) is { } member
+            _ when type == typeof(long) => long.TryParse(text, CultureInfo.InvariantCulture, out var number)
+                ? number
+                : throw Wrong("a whole number"),
+            { IsEnum: true } => Enum.GetNames(type).FirstOrDefault(name => name.Equals(Plain(text), StringComparison.OrdinalIgnoreCase))
+                is { } member
                 ? Enum.Parse(type, member)
                 : throw Wrong($"one of {string.Join(", ", Enum.GetNames(type))}"),
             _ when type.IsAssignableFrom(typeof(string[])) => text.Split('+'),
             _ when type.IsAssignableFrom(typeof(int[])) => spec.GetInts(key),
             _ when type.IsAssignableFrom(typeof(double[])) => spec.GetDoubles(key),
             _ when type.IsAssignableFrom(typeof(float[])) => Array.ConvertAll(spec.GetDoubles(key)!, value => (float)value),
-            _ => throw Require.Error($"The option '{key}' is a {type.Name}, which cannot be written as text. Add a constructor that takes a Spec."),
+            _ => throw Require.Error(
+                $"The option '{key}' is a {type.Name}, which cannot be written as text. Add a constructor that takes a Spec."
+            ),
         };
 
-        InvalidInputException Wrong(string expected) => Require.Error($"The option '{key}' of '{spec.Name}' must be {expected}, but is '{text}'.");
+        InvalidInputException Wrong(string expected) =>
+            Require.Error($"The option '{key}' of '{spec.Name}' must be {expected}, but is '{text}'.");
     }
 }

@@ -33,8 +33,11 @@ internal sealed class EnvLoadContext(string path) : AssemblyLoadContext(Path.Get
         }
 
         var beside = Path.Combine(Path.GetDirectoryName(path)!, $"{name.Name}.dll");
-        return (_resolver.ResolveAssemblyToPath(name) ?? (File.Exists(beside) ? beside : null)) is { } found ? LoadFromAssemblyPath(found) : null;
+        return (_resolver.ResolveAssemblyToPath(name) ?? (File.Exists(beside) ? beside : null)) is { } found
+            ? LoadFromAssemblyPath(found)
+            : null;
     }
 
-    protected override nint LoadUnmanagedDll(string name) => _resolver.ResolveUnmanagedDllToPath(name) is { } found ? LoadUnmanagedDllFromPath(found) : 0;
+    protected override nint LoadUnmanagedDll(string name) =>
+        _resolver.ResolveUnmanagedDllToPath(name) is { } found ? LoadUnmanagedDllFromPath(found) : 0;
 }

@@ -18,9 +18,11 @@ public static partial class Gym
         var id = registration.Id;
         Require.That(IdPattern().IsMatch(id), $"'{id}' cannot be an id. Use letters, digits and _ . / -, as in Maze-v0.");
         Require.Positive(registration.MaxEpisodeSteps ?? 1, StepLimit.Key);
-        ImmutableInterlocked.Update(ref _registered, known => known.Any(other => other.Id == id)
-            ? throw Require.Error($"'{id}' is already registered. Give the new environment another name or version.")
-            : known.Add(WithStepLimit(registration)));
+        ImmutableInterlocked.Update(ref _registered, known =>
+            known.Any(other => other.Id == id)
+                ? throw Require.Error($"'{id}' is already registered. Give the new environment another name or version.")
+                : known.Add(WithStepLimit(registration))
+        );
     }
 
     /// <summary>Adds an environment that has no options of its own.</summary>
@@ -34,7 +36,10 @@ public static partial class Gym
     public static Env Make(Spec spec)
     {
         var registration = _registered.FirstOrDefault(known => known.Id == spec.Name) ?? throw Unknown(spec.Name);
-        Require.That(spec.GetString("render_mode") is null || registration.Options.Any(option => option.Name == "render_mode"), $"'{spec.Name}' needs no render_mode: RenderText and RenderSvg always work. Leave it out.");
+        Require.That(
+            spec.GetString("render_mode") is null || registration.Options.Any(option => option.Name == "render_mode"),
+            $"'{spec.Name}' needs no render_mode: RenderText and RenderSvg always work. Leave it out."
+        );
         spec.Allow(registration.Options.Select(option => option.Name));
         var limit = StepLimit.Read(spec, registration.MaxEpisodeSteps);
         return StepLimit.Apply(registration.Create(spec.With(StepLimit.Key, null)), limit);
@@ -44,10 +49,12 @@ public static partial class Gym
     public static Env<TObservation, int> Make<TObservation>(string id) => Make<TObservation, int>(id);
 
     /// <summary>Makes an environment whose types are known.</summary>
-    public static Env<TObservation, TAction> Make<TObservation, TAction>(string id) => Cast<TObservation, TAction>(Make(id), id, nameof(Gym));
+    public static Env<TObservation, TAction> Make<TObservation, TAction>(string id) =>
+        Cast<TObservation, TAction>(Make(id), id, nameof(Gym));
 
     /// <summary>Makes copies of an environment with discrete actions that step together, as <c>make_vec</c> does in its sync mode.</summary>
-    public static SyncVectorEnv<TObservation, int> MakeVector<TObservation>(string id, int count, VectorOptions? options = null) => new(count, _ => Make<TObservation>(id), options);
+    public static SyncVectorEnv<TObservation, int> MakeVector<TObservation>(string id, int count, VectorOptions? options = null) =>
+        new(count, _ => Make<TObservation>(id), options);
 
     internal static Env<TObservation, TAction> Cast<TObservation, TAction>(Env env, string id, string maker)
     {
@@ -59,21 +66,36 @@ public static partial class Gym
         using (env)
         {
             var (observation, action) = (Name(env.ObservationSpace.ValueType), Name(env.ActionSpace.ValueType));
-            var arguments = action == "int" ? $"<{observation}>" : maker == nameof(Gym) ? $"<{observation}, {action}>" : " without type arguments";
-            throw Require.Error($"'{id}' has {observation} observations and {action} actions, not {Name(typeof(TObservation))} and {Name(typeof(TAction))}. Use {maker}.Make{arguments}.");
+            var arguments =
+                action == "int" ? $"<{observation}>"
+                : maker == nameof(Gym) ? $"<{observation}, {action}>"
+                : " without type arguments";
+            throw Require.Error(
+                $"'{id}' has {observation} observations and {action} actions, not {Name(typeof(TObservation))} and {Name(typeof(TAction))}. Use {maker}.Make{arguments}."
+            );
         }
 
         static string Name(Type type) => type == typeof(int) ? "int" : type.Name;
     }
 
     private static EnvRegistration WithStepLimit(EnvRegistration registration) =>
-        registration with { Options = [.. registration.Options.Where(option => option.Name != StepLimit.Key), StepLimit.Option(registration.MaxEpisodeSteps)] };
+        registration with
+        {
+            Options =
+            [
+                .. registration.Options.Where(option => option.Name != StepLimit.Key),
+                StepLimit.Option(registration.MaxEpisodeSteps),
+            ],
+        };
 
     private static InvalidInputException Unknown(string id)
     {
         var ids = _registered.Select(known => known.Id).ToList();
-        var sameName = ids.LastOrDefault(known => Version().Replace(known, "").Equals(Version().Replace(id, ""), StringComparison.OrdinalIgnoreCase));
-        var hint = id.StartsWith("python:", StringComparison.Ordinal) ? "Make it with PythonEnv.Make, from the package OcspGym.Python."
+        var sameName = ids.LastOrDefault(known =>
+            Version().Replace(known, "").Equals(Version().Replace(id, ""), StringComparison.OrdinalIgnoreCase)
+        );
+        var hint =
+            id.StartsWith("python:", StringComparison.Ordinal) ? "Make it with PythonEnv.Make, from the package OcspGym.Python."
             : id.StartsWith("dotnet:", StringComparison.Ordinal) ? "Make it with DotnetEnv.Make."
             : id.Split(':', 2) is [var name, _] && ids.Contains(name) ? $"Options are written {name}:key=value,key=value."
             : sameName is not null && !sameName.Equals(id, StringComparison.OrdinalIgnoreCase) ? $"The current version is '{sameName}'."

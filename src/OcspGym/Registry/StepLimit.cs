@@ -8,7 +8,8 @@ internal sealed class StepLimit(int steps) : IEnvVisitor<Env>
 {
     public const string Key = "max_episode_steps";
 
-    public static OptionInfo Option(int? limit) => new(Key, limit?.ToString(CultureInfo.InvariantCulture) ?? "none", "The step at which an episode is truncated, or none.");
+    public static OptionInfo Option(int? limit) =>
+        new(Key, limit?.ToString(CultureInfo.InvariantCulture) ?? "none", "The step at which an episode is truncated, or none.");
 
     /// <summary>The limit that a spec asks for. Gymnasium writes -1 for none.</summary>
     public static int? Read(Spec spec, int? fallback)

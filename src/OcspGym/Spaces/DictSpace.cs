@@ -19,9 +19,7 @@ public sealed class DictSpace : Space<DictValue>
 
     /// <summary>Creates the space with its parts sorted by key, as Gymnasium does for a plain <c>dict</c>.</summary>
     public DictSpace(IReadOnlyDictionary<string, Space> spaces)
-        : this(spaces.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => (pair.Key, pair.Value)))
-    {
-    }
+        : this(spaces.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => (pair.Key, pair.Value))) { }
 
     /// <summary>The parts, in order.</summary>
     public IReadOnlyDictionary<string, Space> Spaces { get; }
@@ -44,7 +42,10 @@ public sealed class DictSpace : Space<DictValue>
     /// <inheritdoc/>
     public override void Flatten(DictValue value, Span<float> destination)
     {
-        Require.That(value.Values.Count == Spaces.Count && Spaces.Keys.All(value.Values.ContainsKey), $"{value} does not have the keys of {this}.");
+        Require.That(
+            value.Values.Count == Spaces.Count && Spaces.Keys.All(value.Values.ContainsKey),
+            $"{value} does not have the keys of {this}."
+        );
         Parts.Flatten(Spaces.Values, Spaces.Keys.Select(key => value[key]), destination);
     }
 
@@ -59,7 +60,8 @@ public sealed class DictSpace : Space<DictValue>
     public override Box ToBox() => Parts.ToBox(Spaces.Values);
 
     /// <summary>Whether the other has equal parts in the same order, and so flattens alike.</summary>
-    public override bool Equals(object? obj) => obj is DictSpace other && Spaces.Keys.SequenceEqual(other.Spaces.Keys) && Spaces.Values.SequenceEqual(other.Spaces.Values);
+    public override bool Equals(object? obj) =>
+        obj is DictSpace other && Spaces.Keys.SequenceEqual(other.Spaces.Keys) && Spaces.Values.SequenceEqual(other.Spaces.Values);
 
     /// <inheritdoc/>
     public override int GetHashCode() => Spaces.Values.Aggregate(0, HashCode.Combine);

@@ -4,13 +4,15 @@ namespace OcspGym.Spaces;
 public sealed class DictValue(params IEnumerable<(string Key, object Value)> values) : IEquatable<DictValue>
 {
     /// <summary>The parts by name.</summary>
-    public IReadOnlyDictionary<string, object> Values { get; } = values.ToDictionary(pair => pair.Key, pair => Parts.Freeze(pair.Value)).AsReadOnly();
+    public IReadOnlyDictionary<string, object> Values { get; } =
+        values.ToDictionary(pair => pair.Key, pair => Parts.Freeze(pair.Value)).AsReadOnly();
 
     /// <summary>One part.</summary>
     public object this[string key] => Values[key];
 
     /// <inheritdoc/>
-    public bool Equals(DictValue? other) => other?.Values.Count == Values.Count && Values.All(pair => Equals(pair.Value, other.Values.GetValueOrDefault(pair.Key)));
+    public bool Equals(DictValue? other) =>
+        other?.Values.Count == Values.Count && Values.All(pair => Equals(pair.Value, other.Values.GetValueOrDefault(pair.Key)));
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => Equals(obj as DictValue);
@@ -19,5 +21,6 @@ public sealed class DictValue(params IEnumerable<(string Key, object Value)> val
     public override int GetHashCode() => Values.Aggregate(0, (hash, pair) => hash ^ HashCode.Combine(pair.Key, pair.Value));
 
     /// <inheritdoc/>
-    public override string ToString() => $"{{{string.Join(", ", Values.Select(pair => FormattableString.Invariant($"{pair.Key}: {pair.Value}")))}}}";
+    public override string ToString() =>
+        $"{{{string.Join(", ", Values.Select(pair => FormattableString.Invariant($"{pair.Key}: {pair.Value}")))}}}";
 }

@@ -7,7 +7,10 @@ public sealed class Discrete : Space<int>
     public Discrete(int count, int start = 0)
     {
         Require.Positive(count, "The size of a Discrete space");
-        Require.That((long)start + count - 1 <= int.MaxValue, $"A Discrete space of {count} values from {start} would pass the largest int.");
+        Require.That(
+            (long)start + count - 1 <= int.MaxValue,
+            $"A Discrete space of {count} values from {start} would pass the largest int."
+        );
         (Count, Start) = (count, start);
     }
 
@@ -45,7 +48,10 @@ public sealed class Discrete : Space<int>
     {
         RequireFlatSize(flat.Length);
         var index = flat.IndexOfAnyExcept(0f);
-        Require.That(index >= 0 && index == flat.LastIndexOfAnyExcept(0f), $"{new FloatVector(flat)} is not one-hot, so it is no value of {this}.");
+        Require.That(
+            index >= 0 && index == flat.LastIndexOfAnyExcept(0f),
+            $"{new FloatVector(flat)} is not one-hot, so it is no value of {this}."
+        );
         return Start + index;
     }
 
@@ -59,7 +65,8 @@ public sealed class Discrete : Space<int>
     public override int GetHashCode() => HashCode.Combine(Count, Start);
 
     /// <inheritdoc/>
-    public override string ToString() => Start == 0 ? $"Discrete({Count})" : FormattableString.Invariant($"Discrete({Count}, start={Start})");
+    public override string ToString() =>
+        Start == 0 ? $"Discrete({Count})" : FormattableString.Invariant($"Discrete({Count}, start={Start})");
 
     /// <summary>The space as a Discrete one, or an error that says what needs it.</summary>
     internal static Discrete Of(Space space, string user, string what = "actions") =>

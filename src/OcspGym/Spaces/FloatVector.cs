@@ -57,7 +57,8 @@ public readonly struct FloatVector : IReadOnlyList<float>, IEquatable<FloatVecto
 
     /// <summary>The values, without a copy.</summary>
     [UnscopedRef]
-    public ReadOnlySpan<float> AsSpan() => _large ?? MemoryMarshal.CreateReadOnlySpan(ref Unsafe.As<Vector256<float>, float>(ref Unsafe.AsRef(in _inline)), Count);
+    public ReadOnlySpan<float> AsSpan() =>
+        _large ?? MemoryMarshal.CreateReadOnlySpan(ref Unsafe.As<Vector256<float>, float>(ref Unsafe.AsRef(in _inline)), Count);
 
     /// <summary>The values in a new array.</summary>
     public float[] ToArray() => AsSpan().ToArray();

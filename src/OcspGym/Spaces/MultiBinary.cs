@@ -34,13 +34,22 @@ public sealed class MultiBinary : Space<IntVector>
     public IntVector Sample(IReadOnlyList<bool?> mask)
     {
         Require.That(mask.Count == Count, $"A mask for {this} needs {Count} entries, but has {mask.Count}.");
-        return [.. Sample().Zip(mask, (drawn, set) => set is null ? drawn : set.Value ? 1 : 0)];
+        return
+        [
+            .. Sample()
+                .Zip(mask, (drawn, set) => set is null ? drawn
+                    : set.Value ? 1
+                    : 0),
+        ];
     }
 
     /// <summary>Draws each element with its own chance of being 1.</summary>
     public IntVector Sample(IReadOnlyList<double> probabilities)
     {
-        Require.That(probabilities.Count == Count && probabilities.All(p => p is >= 0 and <= 1), $"{this} needs {Count} probabilities, each between 0 and 1.");
+        Require.That(
+            probabilities.Count == Count && probabilities.All(p => p is >= 0 and <= 1),
+            $"{this} needs {Count} probabilities, each between 0 and 1."
+        );
         return [.. probabilities.Select(p => Rng.NextDouble() < p ? 1 : 0)];
     }
 

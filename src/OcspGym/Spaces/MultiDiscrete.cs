@@ -9,7 +9,10 @@ public sealed class MultiDiscrete : Space<IntVector>
     public MultiDiscrete(IntVector counts, IntVector starts = default)
     {
         Require.That(counts.Count > 0, $"A MultiDiscrete space needs at least one element.");
-        Require.That(starts.Count == 0 || starts.Count == counts.Count, $"A MultiDiscrete space with {counts.Count} counts needs as many starts, but got {starts}.");
+        Require.That(
+            starts.Count == 0 || starts.Count == counts.Count,
+            $"A MultiDiscrete space with {counts.Count} counts needs as many starts, but got {starts}."
+        );
         (Counts, Starts) = (counts, starts.Count > 0 ? starts : new(new int[counts.Count]));
         _parts = [.. Counts.Zip(Starts, (count, start) => new Discrete(count, start))];
     }
@@ -30,10 +33,12 @@ public sealed class MultiDiscrete : Space<IntVector>
     public IntVector Sample(IReadOnlyList<bool[]> masks) => SampleEach(masks, (part, mask) => part.Sample(mask, Rng));
 
     /// <summary>Draws each element with a probability for each of its values.</summary>
-    public IntVector Sample(IReadOnlyList<double[]> probabilities) => SampleEach(probabilities, (part, chances) => part.Sample(chances, Rng));
+    public IntVector Sample(IReadOnlyList<double[]> probabilities) =>
+        SampleEach(probabilities, (part, chances) => part.Sample(chances, Rng));
 
     /// <inheritdoc/>
-    public override bool Contains(IntVector value) => value.Count == _parts.Length && _parts.Zip(value).All(pair => pair.First.Contains(pair.Second));
+    public override bool Contains(IntVector value) =>
+        value.Count == _parts.Length && _parts.Zip(value).All(pair => pair.First.Contains(pair.Second));
 
     /// <inheritdoc/>
     public override void Flatten(IntVector value, Span<float> destination)
@@ -59,7 +64,8 @@ public sealed class MultiDiscrete : Space<IntVector>
     public override int GetHashCode() => HashCode.Combine(Counts, Starts);
 
     /// <inheritdoc/>
-    public override string ToString() => Starts.All(start => start == 0) ? $"MultiDiscrete({Counts})" : $"MultiDiscrete({Counts}, start={Starts})";
+    public override string ToString() =>
+        Starts.All(start => start == 0) ? $"MultiDiscrete({Counts})" : $"MultiDiscrete({Counts}, start={Starts})";
 
     private IntVector SampleEach<T>(IReadOnlyList<T> rows, Func<Discrete, T, int> sample)
     {

@@ -7,19 +7,25 @@ internal sealed record Numbering(int Count, Func<object, int> IndexOf, Func<int,
     private const int LargestProduct = 1 << 24;
 
     /// <summary>For a Discrete space, or a MultiDiscrete or Tuple of them. Null for any other.</summary>
-    public static Numbering? Of(Space space) => space switch
-    {
-        Discrete discrete => new(discrete.Count, value => (int)value - discrete.Start, index => discrete.Start + index),
-        MultiDiscrete multi => Product(
-            multi.Counts.Zip(multi.Starts, (count, start) => new Discrete(count, start)), value => ((IntVector)value).Cast<object>(), parts => new IntVector([.. parts.Cast<int>()])),
-        TupleSpace tuple => Product(tuple.Spaces, value => (TupleValue)value, parts => new TupleValue(parts)),
-        _ => null,
-    };
+    public static Numbering? Of(Space space) =>
+        space switch
+        {
+            Discrete discrete => new(discrete.Count, value => (int)value - discrete.Start, index => discrete.Start + index),
+            MultiDiscrete multi => Product(
+                multi.Counts.Zip(multi.Starts, (count, start) => new Discrete(count, start)),
+                value => ((IntVector)value).Cast<object>(),
+                parts => new IntVector([.. parts.Cast<int>()])
+            ),
+            TupleSpace tuple => Product(tuple.Spaces, value => (TupleValue)value, parts => new TupleValue(parts)),
+            _ => null,
+        };
 
     /// <summary>For an action space, or an error that says what needs it.</summary>
     public static Numbering OfActions(Space space, string user) =>
         Of(space is MultiBinary binary ? new MultiDiscrete([.. Enumerable.Repeat(2, binary.Count)]) : space)
-        ?? throw Require.Error($"{user} needs discrete actions{(space is MultiDiscrete or MultiBinary or TupleSpace ? $", at most {LargestProduct} of them" : "")}, but the environment has {space}.");
+        ?? throw Require.Error(
+            $"{user} needs discrete actions{(space is MultiDiscrete or MultiBinary or TupleSpace ? $", at most {LargestProduct} of them" : "")}, but the environment has {space}."
+        );
 
     private static Numbering? Product(IEnumerable<Space> spaces, Func<object, IEnumerable<object>> split, Func<object[], object> join)
     {
@@ -27,7 +33,8 @@ internal sealed record Numbering(int Count, Func<object, int> IndexOf, Func<int,
         var count = parts.Aggregate(1.0, (product, part) => product * (part?.Count ?? double.PositiveInfinity));
         return count > LargestProduct ? null : new((int)count, IndexOf, ValueAt);
 
-        int IndexOf(object value) => parts.Zip(split(value)).Aggregate(0, (index, pair) => (index * pair.First!.Count) + pair.First.IndexOf(pair.Second));
+        int IndexOf(object value) =>
+            parts.Zip(split(value)).Aggregate(0, (index, pair) => (index * pair.First!.Count) + pair.First.IndexOf(pair.Second));
 
         object ValueAt(int index)
         {

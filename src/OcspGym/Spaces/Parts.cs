@@ -39,10 +39,11 @@ internal static class Parts
     }
 
     /// <summary>An array as the immutable value that a space would hold, and anything else as it is.</summary>
-    public static object Freeze(object value) => value switch
-    {
-        float[] floats => new FloatVector(floats),
-        int[] integers => new IntVector(integers),
-        _ => value,
-    };
+    public static object Freeze(object value) =>
+        value switch
+        {
+            float[] floats => new FloatVector(floats),
+            int[] integers => new IntVector(integers),
+            _ => value,
+        };
 }

@@ -5,9 +5,7 @@ public abstract class Space
 {
     private bool _seeded;
 
-    private protected Space()
-    {
-    }
+    private protected Space() { }
 
     /// <summary>The length of a flattened value.</summary>
     public abstract int FlatSize { get; }
@@ -17,7 +15,11 @@ public abstract class Space
     internal virtual bool IsSeeded => _seeded;
 
     /// <summary>The generator that samples are drawn from.</summary>
-    protected Rng Rng { get => field ??= new Rng(); private set; }
+    protected Rng Rng
+    {
+        get => field ??= new Rng();
+        private set;
+    }
 
     /// <summary>Makes the samples that follow repeatable, and the same as Gymnasium's.</summary>
     public virtual void Seed(long seed) => (Rng, _seeded) = (new Rng(seed), true);
@@ -43,7 +45,8 @@ public abstract class Space
 
     internal abstract object UnflattenObject(ReadOnlySpan<float> flat);
 
-    private protected void RequireFlatSize(int length) => Require.That(length == FlatSize, $"A flattened value of {this} has {FlatSize} numbers, but this one has {length}.");
+    private protected void RequireFlatSize(int length) =>
+        Require.That(length == FlatSize, $"A flattened value of {this} has {FlatSize} numbers, but this one has {length}.");
 }
 
 /// <summary>A set of observations or actions of one type.</summary>
@@ -76,7 +79,12 @@ public abstract class Space<T> : Space
     internal sealed override bool ContainsObject(object? value) => value is T typed && Contains(typed);
 
     internal sealed override void FlattenObject(object value, Span<float> destination) =>
-        Flatten(value is T typed ? typed : throw Require.Error($"{this} holds values of type {typeof(T).Name}, but got {value?.GetType().Name ?? "null"}."), destination);
+        Flatten(
+            value is T typed
+                ? typed
+                : throw Require.Error($"{this} holds values of type {typeof(T).Name}, but got {value?.GetType().Name ?? "null"}."),
+            destination
+        );
 
     internal sealed override object UnflattenObject(ReadOnlySpan<float> flat) => Unflatten(flat)!;
 }

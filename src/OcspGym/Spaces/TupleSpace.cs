@@ -18,7 +18,8 @@ public sealed class TupleSpace(params IEnumerable<Space> spaces) : Space<TupleVa
     public override TupleValue Sample() => new(Spaces.Select(part => part.SampleObject()));
 
     /// <inheritdoc/>
-    public override bool Contains(TupleValue value) => value?.Count == Spaces.Count && Spaces.Zip(value).All(pair => pair.First.ContainsObject(pair.Second));
+    public override bool Contains(TupleValue value) =>
+        value?.Count == Spaces.Count && Spaces.Zip(value).All(pair => pair.First.ContainsObject(pair.Second));
 
     /// <inheritdoc/>
     public override void Flatten(TupleValue value, Span<float> destination)

@@ -18,11 +18,14 @@ internal struct CartGroup
     public readonly Vector<long> Failed
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Vector.GreaterThan(Vector.Abs(Position), new Vector<double>(TrackLimit)) | Vector.GreaterThan(Vector.Abs(Angle), new Vector<double>(AngleLimit));
+        get =>
+            Vector.GreaterThan(Vector.Abs(Position), new Vector<double>(TrackLimit))
+            | Vector.GreaterThan(Vector.Abs(Angle), new Vector<double>(AngleLimit));
     }
 
     /// <summary>Where one field of one cart lies when the groups are read as doubles.</summary>
-    public static int IndexOf(int cart, int field) => ((cart & -Vector<double>.Count) * Fields) + (field * Vector<double>.Count) + (cart & (Vector<double>.Count - 1));
+    public static int IndexOf(int cart, int field) =>
+        ((cart & -Vector<double>.Count) * Fields) + (field * Vector<double>.Count) + (cart & (Vector<double>.Count - 1));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Advance(Vector<double> force, Vector<double> sin, Vector<double> cos)

@@ -148,13 +148,16 @@ internal sealed class CartPoleLanes
             ref var low = ref groups[2 * i];
             ref var high = ref groups[(2 * i) + 1];
             var age = ages[i] += Vector<int>.One;
-            ends[i] = (Vector.Narrow(low.Failed, high.Failed) & new Vector<int>((int)End.Terminated)) | (Vector.GreaterThanOrEqual(age, new Vector<int>(limit)) & new Vector<int>((int)End.Truncated));
+            ends[i] =
+                (Vector.Narrow(low.Failed, high.Failed) & new Vector<int>((int)End.Terminated))
+                | (Vector.GreaterThanOrEqual(age, new Vector<int>(limit)) & new Vector<int>((int)End.Truncated));
             Lanes.Interleave(
                 Vector.Narrow(low.Position, high.Position),
                 Vector.Narrow(low.Speed, high.Speed),
                 Vector.Narrow(low.Angle, high.Angle),
                 Vector.Narrow(low.Spin, high.Spin),
-                ref MemoryMarshal.GetReference(observations.Slice(4 * Vector<float>.Count * i, 4 * Vector<float>.Count)));
+                ref MemoryMarshal.GetReference(observations.Slice(4 * Vector<float>.Count * i, 4 * Vector<float>.Count))
+            );
         }
     }
 

@@ -104,14 +104,19 @@ public sealed class CartPoleVectorEnv : VectorEnv<FloatVector, int>
             var bits = 0UL;
             for (var offset = 0; offset < 64; offset += 8)
             {
-                bits |= (ulong)Vector256.GreaterThan(Vector256.Create(ends, start + offset), Vector256<int>.Zero).ExtractMostSignificantBits() << offset;
+                bits |=
+                    (ulong)Vector256.GreaterThan(Vector256.Create(ends, start + offset), Vector256<int>.Zero).ExtractMostSignificantBits()
+                    << offset;
             }
 
             for (bits &= ulong.MaxValue >> Math.Max(0, start + 64 - Count); bits != 0; bits &= bits - 1)
             {
                 var copy = start + BitOperations.TrailingZeroCount(bits);
                 var end = (CartPoleLanes.End)ends[copy];
-                (columns.Terminated[copy], columns.Truncated[copy]) = (end.HasFlag(CartPoleLanes.End.Terminated), end.HasFlag(CartPoleLanes.End.Truncated));
+                (columns.Terminated[copy], columns.Truncated[copy]) = (
+                    end.HasFlag(CartPoleLanes.End.Terminated),
+                    end.HasFlag(CartPoleLanes.End.Truncated)
+                );
                 columns.Rewards[copy] = _options.SuttonBartoReward && columns.Terminated[copy] ? -1 : columns.Rewards[copy];
                 _ended.Add(copy);
             }

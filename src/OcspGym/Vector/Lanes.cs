@@ -22,7 +22,11 @@ internal static class Lanes
         var x2 = x * x;
         var x4 = x2 * x2;
         var sin = Fused(x4, Fused(x4, new(-1.0 / 39916800), Line(-1.0 / 5040, 1.0 / 362880, x2)), Line(-1.0 / 6, 1.0 / 120, x2));
-        var cos = Fused(x4, Fused(x4, Line(-1.0 / 3628800, 1.0 / 479001600, x2), Line(-1.0 / 720, 1.0 / 40320, x2)), Line(-1.0 / 2, 1.0 / 24, x2));
+        var cos = Fused(
+            x4,
+            Fused(x4, Line(-1.0 / 3628800, 1.0 / 479001600, x2), Line(-1.0 / 720, 1.0 / 40320, x2)),
+            Line(-1.0 / 2, 1.0 / 24, x2)
+        );
         return (Fused(x * x2, sin, x), Fused(x2, cos, Vector<double>.One));
     }
 

@@ -6,9 +6,7 @@ namespace OcspGym.Vectors;
 /// <summary>An observation from each copy of an environment. Later steps never change it.</summary>
 public abstract class ObservationBatch<TObservation> : IReadOnlyList<TObservation>
 {
-    private protected ObservationBatch()
-    {
-    }
+    private protected ObservationBatch() { }
 
     /// <summary>The number of copies.</summary>
     public abstract int Count { get; }

@@ -30,7 +30,8 @@ public sealed class SyncVectorEnv<TObservation, TAction> : VectorEnv<TObservatio
                 Require.That(seen.Add(env.Unwrapped), $"Copy {i} is the same environment as an earlier one. Make a new one for each.");
                 Require.That(
                     Same(env.ObservationSpace, SingleObservationSpace) && Same(env.ActionSpace, SingleActionSpace),
-                    $"Copy {i} has the spaces {env.ObservationSpace} and {env.ActionSpace}, but copy 0 has {SingleObservationSpace} and {SingleActionSpace}. They must be equal.");
+                    $"Copy {i} has the spaces {env.ObservationSpace} and {env.ActionSpace}, but copy 0 has {SingleObservationSpace} and {SingleActionSpace}. They must be equal."
+                );
             }
         }
         catch
@@ -61,7 +62,14 @@ public sealed class SyncVectorEnv<TObservation, TAction> : VectorEnv<TObservatio
     private protected override VectorStep<TObservation> OnStep(ReadOnlySpan<TAction> actions)
     {
         var (given, observations, next) = (actions.ToArray(), new TObservation[Count], new TObservation[Count]);
-        var columns = new StepColumns(new double[Count], new bool[Count], new bool[Count], new bool[Count], new IReadOnlyDictionary<string, object>[Count], new IReadOnlyDictionary<string, object>[Count]);
+        var columns = new StepColumns(
+            new double[Count],
+            new bool[Count],
+            new bool[Count],
+            new bool[Count],
+            new IReadOnlyDictionary<string, object>[Count],
+            new IReadOnlyDictionary<string, object>[Count]
+        );
         ForEachCopy(i =>
         {
             columns.IsTransition[i] = !_ended[i];
@@ -93,7 +101,9 @@ public sealed class SyncVectorEnv<TObservation, TAction> : VectorEnv<TObservatio
     private protected override void DisposeCopies() => _envs.ForEach(env => env.Dispose());
 
     // A user's own space need not define equality.
-    private static bool Same(Space a, Space b) => a.Equals(b) || (a is not (Box or Discrete) && a.GetType() == b.GetType() && a.FlatSize == b.FlatSize && a.ToString() == b.ToString());
+    private static bool Same(Space a, Space b) =>
+        a.Equals(b)
+        || (a is not (Box or Discrete) && a.GetType() == b.GetType() && a.FlatSize == b.FlatSize && a.ToString() == b.ToString());
 
     private ListBatch<TObservation> Batch(TObservation[] observations) => new(observations, SingleObservationSpace);
 

@@ -72,7 +72,5 @@ public abstract class VectorEnv<TObservation, TAction> : IDisposable
     /// <summary>The first action that is certain to be refused, or -1.</summary>
     private protected abstract int IndexOfWrong(ReadOnlySpan<TAction> actions);
 
-    private protected virtual void DisposeCopies()
-    {
-    }
+    private protected virtual void DisposeCopies() { }
 }

@@ -18,7 +18,10 @@ public sealed class VectorEpisodeStatistics
     /// <summary>Counts a step, and gives the episodes that it finished.</summary>
     public IReadOnlyList<(int Copy, EpisodeSummary Episode)> Record<TObservation>(VectorStep<TObservation> step)
     {
-        Require.That(step.Rewards.Length == _current.Length, $"These statistics are for {_current.Length} copies, but the step has {step.Rewards.Length}.");
+        Require.That(
+            step.Rewards.Length == _current.Length,
+            $"These statistics are for {_current.Length} copies, but the step has {step.Rewards.Length}."
+        );
         var (finished, now) = (new List<(int, EpisodeSummary)>(), Stopwatch.GetTimestamp());
         for (var i = 0; i < _current.Length; i++)
         {

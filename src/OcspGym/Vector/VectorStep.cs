@@ -8,8 +8,11 @@ namespace OcspGym.Vectors;
 /// </summary>
 public sealed class VectorStep<TObservation>
 {
-    internal VectorStep(ObservationBatch<TObservation> observations, ObservationBatch<TObservation> nextObservations, StepColumns columns) =>
-        (Observations, NextObservations, Columns) = (observations, nextObservations, columns);
+    internal VectorStep(
+        ObservationBatch<TObservation> observations,
+        ObservationBatch<TObservation> nextObservations,
+        StepColumns columns
+    ) => (Observations, NextObservations, Columns) = (observations, nextObservations, columns);
 
     /// <summary>The observations to choose the next actions from. After a same-step reset, the first of the new episode.</summary>
     public ObservationBatch<TObservation> Observations { get; }
@@ -41,7 +44,16 @@ public sealed class VectorStep<TObservation>
 /// <summary>What a reset of every copy gives.</summary>
 /// <param name="Observations">Each copy's first observation.</param>
 /// <param name="Infos">Each copy's diagnostics.</param>
-public sealed record VectorReset<TObservation>(ObservationBatch<TObservation> Observations, IReadOnlyList<IReadOnlyDictionary<string, object>> Infos);
+public sealed record VectorReset<TObservation>(
+    ObservationBatch<TObservation> Observations,
+    IReadOnlyList<IReadOnlyDictionary<string, object>> Infos
+);
 
 internal readonly record struct StepColumns(
-    double[] Rewards, bool[] Terminated, bool[] Truncated, bool[] IsTransition, IReadOnlyDictionary<string, object>[]? Infos = null, IReadOnlyDictionary<string, object>[]? NextInfos = null);
+    double[] Rewards,
+    bool[] Terminated,
+    bool[] Truncated,
+    bool[] IsTransition,
+    IReadOnlyDictionary<string, object>[]? Infos = null,
+    IReadOnlyDictionary<string, object>[]? NextInfos = null
+);

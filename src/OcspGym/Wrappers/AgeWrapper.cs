@@ -45,7 +45,10 @@ public sealed class AgeWrapper<TState> : Env<Aged<TState>, int>
         probe &= !step.Terminated;
         _observation = probe
             ? new(step.Truncated ? _hidden.TrueState : _hidden.Probe(), 0)
-            : _observation with { Age = Math.Min(_observation.Age + 1, ObservationSpace.MaxAge - 1) };
+            : _observation with
+            {
+                Age = Math.Min(_observation.Age + 1, ObservationSpace.MaxAge - 1),
+            };
         return new(_observation, probe ? reward - Price : reward, step.Terminated, step.Truncated);
     }
 

@@ -16,12 +16,16 @@ public static class Autoreset
     internal static TEnv Refuse<TEnv>(TEnv env)
         where TEnv : Env
     {
-        Require.That(!env.ResetsItself, $"This environment resets itself, which would hide the ends of its episodes here. Add autoreset last, and not at all inside a vector environment.");
+        Require.That(
+            !env.ResetsItself,
+            $"This environment resets itself, which would hide the ends of its episodes here. Add autoreset last, and not at all inside a vector environment."
+        );
         return env;
     }
 }
 
-internal sealed class Autoreset<TObservation, TAction>(Env<TObservation, TAction> inner, AutoresetMode mode) : Wrapper<TObservation, TAction>(Autoreset.Refuse(inner))
+internal sealed class Autoreset<TObservation, TAction>(Env<TObservation, TAction> inner, AutoresetMode mode)
+    : Wrapper<TObservation, TAction>(Autoreset.Refuse(inner))
 {
     private bool _ended;
 
@@ -46,7 +50,11 @@ internal sealed class Autoreset<TObservation, TAction>(Env<TObservation, TAction
         return step with
         {
             Observation = next.Observation,
-            Info = new Dictionary<string, object>(next.Info) { [Autoreset.FinalObservationKey] = step.Observation!, [Autoreset.FinalInfoKey] = step.Info },
+            Info = new Dictionary<string, object>(next.Info)
+            {
+                [Autoreset.FinalObservationKey] = step.Observation!,
+                [Autoreset.FinalInfoKey] = step.Info,
+            },
         };
     }
 

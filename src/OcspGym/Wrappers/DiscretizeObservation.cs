@@ -13,8 +13,14 @@ internal sealed class DiscretizeObservation<TAction> : ObservationWrapper<int, T
         var size = inner.ObservationSpace.FlatSize;
         range ??= inner.ObservationSpace.ToBox();
         bins = bins.Count == 1 ? [.. Enumerable.Repeat(bins[0], size)] : bins;
-        Require.That(range.IsBounded && range.FlatSize == size, $"Discretising needs finite bounds for {size} values, but has {range}. Pass a range.");
-        Require.That(bins.Count == size && bins.All(count => count > 0), $"Give one number of bins, or one for each of the {size} values, all above 0.");
+        Require.That(
+            range.IsBounded && range.FlatSize == size,
+            $"Discretising needs finite bounds for {size} values, but has {range}. Pass a range."
+        );
+        Require.That(
+            bins.Count == size && bins.All(count => count > 0),
+            $"Give one number of bins, or one for each of the {size} values, all above 0."
+        );
         var cells = bins.Aggregate(1.0, (product, count) => product * count);
         Require.That(cells <= int.MaxValue, $"These bins make {cells:G3} cells, and the limit is {int.MaxValue}. Use fewer.");
         ObservationSpace = new((int)cells);
@@ -25,7 +31,10 @@ internal sealed class DiscretizeObservation<TAction> : ObservationWrapper<int, T
 
     protected override int Observe(FloatVector observation)
     {
-        Require.That(observation.Count == _edges.Length && !observation.AsSpan().Contains(float.NaN), $"The observation {observation} has no cell: {_edges.Length} numbers were expected.");
+        Require.That(
+            observation.Count == _edges.Length && !observation.AsSpan().Contains(float.NaN),
+            $"The observation {observation} has no cell: {_edges.Length} numbers were expected."
+        );
         var cell = 0;
         for (var i = 0; i < _edges.Length; i++)
         {
@@ -37,5 +46,6 @@ internal sealed class DiscretizeObservation<TAction> : ObservationWrapper<int, T
         return cell;
     }
 
-    private static double[] InnerEdges(double low, double high, int bins) => [.. Enumerable.Range(1, bins - 1).Select(edge => low + (edge * ((high - low) / bins)))];
+    private static double[] InnerEdges(double low, double high, int bins) =>
+        [.. Enumerable.Range(1, bins - 1).Select(edge => low + (edge * ((high - low) / bins)))];
 }

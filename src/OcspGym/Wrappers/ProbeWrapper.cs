@@ -81,7 +81,8 @@ public sealed class ProbeWrapper<TState, TAction> : IDisposable
     }
 
     /// <summary>Catches up with steps that the tuned loop played on the inner environment.</summary>
-    internal void Skip(TState state, long probes, bool running) => (_state, Probes, _running, _revealed) = (state, Probes + probes, running, false);
+    internal void Skip(TState state, long probes, bool running) =>
+        (_state, Probes, _running, _revealed) = (state, Probes + probes, running, false);
 
     private void RequireEpisode()
     {

@@ -23,8 +23,14 @@ public sealed class RunningMoments
     /// <summary>Takes over statistics from elsewhere, such as those that an agent was trained with.</summary>
     public void Restore(IReadOnlyList<double> mean, IReadOnlyList<double> variance, double count)
     {
-        Require.That(mean.Count == _mean.Length && variance.Count == _mean.Length, $"Expected {_mean.Length} means and variances, but got {mean.Count} and {variance.Count}.");
-        Require.That(mean.All(double.IsFinite) && variance.All(value => value >= 0 && double.IsFinite(value)), $"Means must be finite, and variances finite and 0 or more.");
+        Require.That(
+            mean.Count == _mean.Length && variance.Count == _mean.Length,
+            $"Expected {_mean.Length} means and variances, but got {mean.Count} and {variance.Count}."
+        );
+        Require.That(
+            mean.All(double.IsFinite) && variance.All(value => value >= 0 && double.IsFinite(value)),
+            $"Means must be finite, and variances finite and 0 or more."
+        );
         Require.Positive(count, "The count");
         mean.ToArray().CopyTo(_mean, 0);
         variance.ToArray().CopyTo(_variance, 0);

@@ -16,24 +16,45 @@ internal sealed class StandardForm : IEnvVisitor<Env>
         }
 
         return Numbering.Of(space) is { } states
-            ? new Renamed<int, TObservation, TAction>(env, new Discrete(states.Count), actions, value => states.IndexOf(Checked(value)), index => (TObservation)states.ValueAt(index))
-            : new Renamed<FloatVector, TObservation, TAction>(env, space.ToBox(), actions, space.Flatten, CanUnflatten(space) ? flat => space.Unflatten(flat.AsSpan()) : null);
+            ? new Renamed<int, TObservation, TAction>(
+                env,
+                new Discrete(states.Count),
+                actions,
+                value => states.IndexOf(Checked(value)),
+                index => (TObservation)states.ValueAt(index)
+            )
+            : new Renamed<FloatVector, TObservation, TAction>(
+                env,
+                space.ToBox(),
+                actions,
+                space.Flatten,
+                CanUnflatten(space) ? flat => space.Unflatten(flat.AsSpan()) : null
+            );
 
         // A value outside the space would otherwise pass for another state.
         object Checked(TObservation value) =>
-            space.Contains(value) ? value! : throw new EnvFailedException(FormattableString.Invariant($"The environment gave the observation {value}, which is outside its {space}."));
+            space.Contains(value)
+                ? value!
+                : throw new EnvFailedException(
+                    FormattableString.Invariant($"The environment gave the observation {value}, which is outside its {space}.")
+                );
     }
 
-    private static bool CanUnflatten(Space space) => space switch
-    {
-        TupleSpace tuple => tuple.Spaces.All(CanUnflatten),
-        DictSpace dict => dict.Spaces.Values.All(CanUnflatten),
-        _ => space is Box or Discrete or MultiDiscrete or MultiBinary,
-    };
+    private static bool CanUnflatten(Space space) =>
+        space switch
+        {
+            TupleSpace tuple => tuple.Spaces.All(CanUnflatten),
+            DictSpace dict => dict.Spaces.Values.All(CanUnflatten),
+            _ => space is Box or Discrete or MultiDiscrete or MultiBinary,
+        };
 
     private sealed class Renamed<TState, TObservation, TAction>(
-        Env<TObservation, TAction> inner, Space<TState> states, Numbering actions, Func<TObservation, TState> encode, Func<TState, TObservation>? decode)
-        : Wrapper<TState, int, TObservation, TAction>(Autoreset.Refuse(inner)), ISimulator<TState>
+        Env<TObservation, TAction> inner,
+        Space<TState> states,
+        Numbering actions,
+        Func<TObservation, TState> encode,
+        Func<TState, TObservation>? decode
+    ) : Wrapper<TState, int, TObservation, TAction>(Autoreset.Refuse(inner)), ISimulator<TState>
     {
         public override Space<TState> ObservationSpace => states;
 
@@ -41,7 +62,8 @@ internal sealed class StandardForm : IEnvVisitor<Env>
 
         public override FiniteMdp? Model => states is Discrete ? Inner.Model : null;
 
-        public override ISimulator<TState>? Simulator => Model as ISimulator<TState> ?? (decode is not null && Inner.Simulator is not null ? this : null);
+        public override ISimulator<TState>? Simulator =>
+            Model as ISimulator<TState> ?? (decode is not null && Inner.Simulator is not null ? this : null);
 
         internal override FiniteMdp? ClaimedModel => states is Discrete ? Inner.ClaimedModel : null;
 

@@ -13,7 +13,10 @@ internal sealed class StickyAction<TObservation, TAction> : Wrapper<TObservation
         : base(Autoreset.Refuse(inner))
     {
         Require.That(probability is >= 0 and < 1, $"The chance that an action sticks must be 0 or more and below 1, but is {probability}.");
-        Require.That(minDuration >= 1 && minDuration <= maxDuration, $"An action must stick for 1 step or more, with the least first, but got {minDuration} to {maxDuration}.");
+        Require.That(
+            minDuration >= 1 && minDuration <= maxDuration,
+            $"An action must stick for 1 step or more, with the least first, but got {minDuration} to {maxDuration}."
+        );
         (_probability, _duration) = (probability, (minDuration, maxDuration));
     }
 

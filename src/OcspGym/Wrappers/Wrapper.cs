@@ -4,13 +4,15 @@ using OcspGym.Spaces;
 namespace OcspGym.Wrappers;
 
 /// <summary>An environment around another, whose types may differ. It owns the inner one, and does not pass on its model.</summary>
-public abstract class Wrapper<TObservation, TAction, TInnerObservation, TInnerAction>(Env<TInnerObservation, TInnerAction> inner) : Env<TObservation, TAction>
+public abstract class Wrapper<TObservation, TAction, TInnerObservation, TInnerAction>(Env<TInnerObservation, TInnerAction> inner)
+    : Env<TObservation, TAction>
 {
     /// <summary>The wrapped environment.</summary>
     public Env<TInnerObservation, TInnerAction> Inner { get; } = inner;
 
     /// <inheritdoc/>
-    public override string? NoModelReason => Model is not null ? null
+    public override string? NoModelReason =>
+        Model is not null ? null
         : Inner.Model is null ? Inner.NoModelReason
         : $"the wrapper {GetType().Name.Split('`')[0]} changes what the inner model describes";
 
@@ -43,7 +45,8 @@ public abstract class Wrapper<TObservation, TAction, TInnerObservation, TInnerAc
 }
 
 /// <summary>A wrapper that keeps the types and passes every call on. Override what you change.</summary>
-public abstract class Wrapper<TObservation, TAction>(Env<TObservation, TAction> inner) : Wrapper<TObservation, TAction, TObservation, TAction>(inner)
+public abstract class Wrapper<TObservation, TAction>(Env<TObservation, TAction> inner)
+    : Wrapper<TObservation, TAction, TObservation, TAction>(inner)
 {
     /// <inheritdoc/>
     public override Space<TObservation> ObservationSpace => Inner.ObservationSpace;
@@ -64,5 +67,6 @@ public abstract class Wrapper<TObservation, TAction>(Env<TObservation, TAction> 
     public override StepResult<TObservation> Step(TAction action) => Inner.Step(action);
 
     /// <inheritdoc/>
-    protected override ResetResult<TObservation> OnReset(long? seed, IReadOnlyDictionary<string, object>? options) => Inner.Reset(seed, options);
+    protected override ResetResult<TObservation> OnReset(long? seed, IReadOnlyDictionary<string, object>? options) =>
+        Inner.Reset(seed, options);
 }

@@ -18,7 +18,14 @@ public class AugmentAndTrainTests
         var (model, agent, expected, _) = Worlds.ReferenceRing(name);
         foreach (var row in expected["augment"].AsArray())
         {
-            var policy = AugmentedPolicy.Train(new MdpEnv(model), new() { Price = (double)row["price"], Planning = new() { Gamma = 0.9 } });
+            var policy = AugmentedPolicy.Train(
+                new MdpEnv(model),
+                new()
+                {
+                    Price = (double)row["price"],
+                    Planning = new() { Gamma = 0.9 },
+                }
+            );
             var (_, rate, reward) = Judge(policy, agent, model);
             Assert.True(policy.IsExact);
             Assert.Equal((double)row["probingRate"], rate, 0.005);
@@ -33,10 +40,27 @@ public class AugmentAndTrainTests
     public void Without_a_model_it_nears_the_frontier(string name)
     {
         var (model, agent, expected, _) = Worlds.ReferenceRing(name);
-        var frontier = expected["augment"].AsArray().Select(row => (Rate: (double)row["probingRate"], Reward: (double)row["meanReward"])).ToList();
+        var frontier = expected["augment"]
+            .AsArray()
+            .Select(row => (Rate: (double)row["probingRate"], Reward: (double)row["meanReward"]))
+            .ToList();
         var (above, below) = (frontier.Last(point => point.Rate >= 0.55), frontier.First(point => point.Rate < 0.55));
-        var (_, rate, reward) = Judge(AugmentedPolicy.Train(new MdpEnv(model), new() { Rate = 0.55, ModelFree = true, Planning = new() { Gamma = 0.9 } }), agent, model);
-        TestContext.Current.TestOutputHelper.WriteLine($"{rate} {reward / double.Lerp(below.Reward, above.Reward, (0.55 - below.Rate) / (above.Rate - below.Rate))}");
+        var (_, rate, reward) = Judge(
+            AugmentedPolicy.Train(
+                new MdpEnv(model),
+                new()
+                {
+                    Rate = 0.55,
+                    ModelFree = true,
+                    Planning = new() { Gamma = 0.9 },
+                }
+            ),
+            agent,
+            model
+        );
+        TestContext.Current.TestOutputHelper.WriteLine(
+            $"{rate} {reward / double.Lerp(below.Reward, above.Reward, (0.55 - below.Rate) / (above.Rate - below.Rate))}"
+        );
         Assert.Equal(0.55, rate, 0.01);
         Assert.InRange(reward / double.Lerp(below.Reward, above.Reward, (0.55 - below.Rate) / (above.Rate - below.Rate)), 0.95, 1.03);
     }
@@ -51,23 +75,53 @@ public class AugmentAndTrainTests
     public void A_target_rate_is_met(string id, double target)
     {
         using var env = Gym.Make<int>(id);
-        var policy = ValueIteration.Solve(env.Model).WithAugmentedPolicy(env.Predictor(), AugmentedPolicy.Train(env, new() { Rate = target }), 0.1);
+        var policy = ValueIteration
+            .Solve(env.Model)
+            .WithAugmentedPolicy(env.Predictor(), AugmentedPolicy.Train(env, new() { Rate = target }), 0.1);
         Assert.Equal(target, env.WithProbing().Evaluate(policy, 300_000, seed: 99).ProbingRate, 0.01);
     }
 
     [Fact]
-    public void A_rate_out_of_reach_is_refused() => Assert.Contains("lowest found is 0.500", Assert.Throws<InvalidInputException>(
-        () => AugmentedPolicy.Train(Gym.Make<int>("Ring-v0"), new() { Rate = 0.3, Planning = new() { MaxAge = 2 } })).Message);
+    public void A_rate_out_of_reach_is_refused() =>
+        Assert.Contains(
+            "lowest found is 0.500",
+            Assert
+                .Throws<InvalidInputException>(() =>
+                    AugmentedPolicy.Train(
+                        Gym.Make<int>("Ring-v0"),
+                        new()
+                        {
+                            Rate = 0.3,
+                            Planning = new() { MaxAge = 2 },
+                        }
+                    )
+                )
+                .Message
+        );
 
     [Fact]
     public void It_equals_brute_force_on_tiny_models()
     {
-        int[][] sequences = [.. Enumerable.Range(1, 3).SelectMany(length => Enumerable.Range(0, 1 << length).Select(bits => Enumerable.Range(0, length).Select(i => (bits >> i) & 1).ToArray()))];
+        int[][] sequences =
+        [
+            .. Enumerable
+                .Range(1, 3)
+                .SelectMany(length =>
+                    Enumerable.Range(0, 1 << length).Select(bits => Enumerable.Range(0, length).Select(i => (bits >> i) & 1).ToArray())
+                ),
+        ];
         var lengths = new HashSet<int>();
         for (var seed = 0; seed < 12; seed++)
         {
             var (model, price) = (Worlds.Random(seed, 3, 2, ending: seed % 2 * 0.2), 0.005 + (0.02 * seed));
-            var policy = AugmentedPolicy.Train(new MdpEnv(model), new() { Price = price, Planning = new() { MaxAge = 3 } });
+            var policy = AugmentedPolicy.Train(
+                new MdpEnv(model),
+                new()
+                {
+                    Price = price,
+                    Planning = new() { MaxAge = 3 },
+                }
+            );
             var best = (from a in sequences from b in sequences from c in sequences select TotalValue(model, [a, b, c], price)).Max();
             Assert.Equal(best, TotalValue(model, [.. Enumerable.Range(0, 3).Select(state => policy.Plan(state).ToArray())], price), 1e-7);
             lengths.UnionWith(Enumerable.Range(0, 3).Select(state => policy.Plan(state).Count));
@@ -84,7 +138,10 @@ public class AugmentAndTrainTests
         var policy = AugmentedPolicy.Train(new MdpEnv(model), new() { Rate = 0.5 });
         policy.Save(folder["policy.json"]);
         var loaded = AugmentedPolicy.Load(folder["policy.json"]);
-        Assert.Equal((policy.Price, policy.Mixing, true, Judge(policy, agent, model)), (loaded.Price, loaded.Mixing, loaded.IsExact, Judge(loaded, agent, model)));
+        Assert.Equal(
+            (policy.Price, policy.Mixing, true, Judge(policy, agent, model)),
+            (loaded.Price, loaded.Mixing, loaded.IsExact, Judge(loaded, agent, model))
+        );
     }
 
     [Fact]
@@ -95,7 +152,15 @@ public class AugmentAndTrainTests
         var policy = AugmentedPolicy.Load(sample);
         Assert.Equal((2, 3, 0.5, 0.25), (policy.StateCount, policy.ActionCount, policy.Price, policy.Mixing));
         Assert.Equal([2, 0], policy.Plan(1));
-        foreach (var (from, to, cause) in new[] { ("\"version\":1", "\"version\":2", "version 2"), ("[2,0]", "[3,0]", "from 0 to 2"), ("[2,0]", "[]", "damaged"), ("0.25", "7", "mixing") })
+        foreach (
+            var (from, to, cause) in new[]
+            {
+                ("\"version\":1", "\"version\":2", "version 2"),
+                ("[2,0]", "[3,0]", "from 0 to 2"),
+                ("[2,0]", "[]", "damaged"),
+                ("0.25", "7", "mixing"),
+            }
+        )
         {
             var path = folder.Write("bad.json", File.ReadAllText(sample).Replace(from, to));
             Assert.Contains(cause, Assert.Throws<InvalidInputException>(() => AugmentedPolicy.Load(path)).Message);
@@ -158,7 +223,11 @@ public class AugmentAndTrainTests
                 Walk(s, s, 0, 1);
             }
 
-            values[s] = earned[s] + (arrives[s, 0] * (values[0] - price)) + (arrives[s, 1] * (values[1] - price)) + (arrives[s, 2] * (values[2] - price));
+            values[s] =
+                earned[s]
+                + (arrives[s, 0] * (values[0] - price))
+                + (arrives[s, 1] * (values[1] - price))
+                + (arrives[s, 2] * (values[2] - price));
         }
 
         return values.Sum();

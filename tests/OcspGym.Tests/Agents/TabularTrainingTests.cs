@@ -35,7 +35,10 @@ public class TabularTrainingTests
     public void Discount_1_is_refused_where_values_diverge()
     {
         Assert.Contains("diverge", Assert.Throws<InvalidInputException>(() => ValueIteration.Solve(Endless, 1)).Message);
-        Assert.Contains("diverge", Assert.Throws<InvalidInputException>(() => QLearning.Train(new MdpEnv(Endless), new() { Gamma = 1, Steps = 100 })).Message);
+        Assert.Contains(
+            "diverge",
+            Assert.Throws<InvalidInputException>(() => QLearning.Train(new MdpEnv(Endless), new() { Gamma = 1, Steps = 100 })).Message
+        );
     }
 
     [Fact]
@@ -51,7 +54,10 @@ public class TabularTrainingTests
     public void A_transition_across_a_reset_is_not_learned_from()
     {
         // Cut off on entering state 1, which is worth nothing. Bootstrapping from the reset state would give 10.
-        var model = new FiniteMdpBuilder(2, 1) { Initial = [1, 0] }.Add(0, 0, 1, 1, reward: 1).Add(1, 0, 1, 1).Build();
+        var model = new FiniteMdpBuilder(2, 1) { Initial = [1, 0] }
+            .Add(0, 0, 1, 1, reward: 1)
+            .Add(1, 0, 1, 1)
+            .Build();
         Assert.Equal(1, QLearning.Train(new TimeLimit<int, int>(new MdpEnv(model), 1), new() { Gamma = 0.9, Steps = 20_000 })[0][0], 6);
     }
 

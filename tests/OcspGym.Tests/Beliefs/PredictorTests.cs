@@ -6,7 +6,14 @@ namespace OcspGym.Tests.Beliefs;
 public class PredictorTests
 {
     // From 0: to 1 with 0.1, to 2 with 0.3, and an end with 0.6. From 1 the episode surely ends.
-    private static readonly FiniteMdp Risky = new FiniteMdpBuilder(4, 1).Add(0, 0, 1, 0.1).Add(0, 0, 2, 0.3).Add(0, 0, 3, 0.6).Add(1, 0, 3, 1).Add(2, 0, 2, 1).AddTerminal(3).Build();
+    private static readonly FiniteMdp Risky = new FiniteMdpBuilder(4, 1)
+        .Add(0, 0, 1, 0.1)
+        .Add(0, 0, 2, 0.3)
+        .Add(0, 0, 3, 0.6)
+        .Add(1, 0, 3, 1)
+        .Add(2, 0, 2, 1)
+        .AddTerminal(3)
+        .Build();
 
     [Theory]
     [InlineData(false, 1e-12)]
@@ -60,10 +67,19 @@ public class PredictorTests
     [Fact]
     public void From_nothing_the_learned_predictor_nears_the_exact_one()
     {
-        var pairs = Enumerable.Range(0, 16).Select(Worlds.SolvedRing).Select(ring => (
-            Exact: ring.Agent.WithOcsp(Predictors.FromModel(ring.Model), Worlds.RingOptions).Mean(ring.Model, seeds: 2),
-            Learned: ring.Agent.WithOcsp(Predictors.Learned(30, 4), Worlds.RingOptions).Mean(ring.Model, seeds: 2))).ToList();
-        TestContext.Current.TestOutputHelper.WriteLine(string.Join('\n', pairs.Select(pair => $"{pair.Learned.Rate - pair.Exact.Rate} {pair.Learned.Reward / pair.Exact.Reward}")));
+        var pairs = Enumerable
+            .Range(0, 16)
+            .Select(Worlds.SolvedRing)
+            .Select(ring =>
+                (
+                    Exact: ring.Agent.WithOcsp(Predictors.FromModel(ring.Model), Worlds.RingOptions).Mean(ring.Model, seeds: 2),
+                    Learned: ring.Agent.WithOcsp(Predictors.Learned(30, 4), Worlds.RingOptions).Mean(ring.Model, seeds: 2)
+                )
+            )
+            .ToList();
+        TestContext.Current.TestOutputHelper.WriteLine(
+            string.Join('\n', pairs.Select(pair => $"{pair.Learned.Rate - pair.Exact.Rate} {pair.Learned.Reward / pair.Exact.Reward}"))
+        );
         Assert.InRange(pairs.Average(pair => Math.Abs(pair.Learned.Rate - pair.Exact.Rate)), 0, 0.03);
         Assert.InRange(pairs.Average(pair => Math.Abs((pair.Learned.Reward / pair.Exact.Reward) - 1)), 0, 0.01);
     }

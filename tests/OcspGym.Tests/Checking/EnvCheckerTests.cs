@@ -38,12 +38,16 @@ public class EnvCheckerTests
         Assert.Equal(check, Failures(check == "model" ? new Claims<int>(real, claimed) : new Claims<FloatVector>(real, claimed)));
 
     [Fact]
-    public void A_right_model_passes_at_every_seed() => Assert.All(
-        Enumerable.Range(0, 30), seed => Assert.Equal(CheckStatus.Passed, ModelCheck.Run(Gym.Make("FrozenLake8x8-v1"), new() { Seed = seed, Steps = 5000 }).Status));
+    public void A_right_model_passes_at_every_seed() =>
+        Assert.All(Enumerable.Range(0, 30), seed =>
+            Assert.Equal(CheckStatus.Passed, ModelCheck.Run(Gym.Make("FrozenLake8x8-v1"), new() { Seed = seed, Steps = 5000 }).Status)
+        );
 
     [Fact]
     public void An_exception_fails_the_check_that_met_it() =>
-        Assert.Contains(EnvChecker.Check(new Faulty("throws")), result => result is { Name: "steps", Status: CheckStatus.Failed } && result.Message.Contains("the motor broke"));
+        Assert.Contains(EnvChecker.Check(new Faulty("throws")), result =>
+            result is { Name: "steps", Status: CheckStatus.Failed } && result.Message.Contains("the motor broke")
+        );
 
     [Fact]
     public void Verify_throws_with_every_failure_and_its_cure()
@@ -53,7 +57,8 @@ public class EnvCheckerTests
         EnvChecker.Verify(new Counter(3).WithOrderEnforcing());
     }
 
-    private static string Failures(Env env) => string.Join(',', EnvChecker.Check(env).Where(result => result.Status == CheckStatus.Failed).Select(result => result.Name));
+    private static string Failures(Env env) =>
+        string.Join(',', EnvChecker.Check(env).Where(result => result.Status == CheckStatus.Failed).Select(result => result.Name));
 
     private sealed class Claims<T>(string real, string claimed) : Wrapper<T, int>(Gym.Make<T>(real))
     {
@@ -102,7 +107,16 @@ public class EnvCheckerTests
             }
 
             _info["left"] = --_left;
-            return new(Observe(), fault == "NaN" ? double.NaN : fault == "left-over state" ? _episodes : 0, _left == 0) { Info = fault == "info" ? _info : null };
+            return new(
+                Observe(),
+                fault == "NaN" ? double.NaN
+                    : fault == "left-over state" ? _episodes
+                    : 0,
+                _left == 0
+            )
+            {
+                Info = fault == "info" ? _info : null,
+            };
         }
 
         protected override ResetResult<float[]> OnReset(long? seed, IReadOnlyDictionary<string, object> options)

@@ -11,14 +11,26 @@ namespace OcspGym.Tests;
 public class BuiltInEnvTests
 {
     public static TheoryData<string> Ids =>
-    [
-        "Ring-v0", "CartPole-v1", "MountainCar-v0", "Acrobot-v1", "FrozenLake-v1", "FrozenLake8x8-v1", "CliffWalking-v1", "CliffWalkingSlippery-v1", "Taxi-v4",
-        "CartPole-v1:force_noise=5", "MountainCar-v0:force_noise=0.001", "Acrobot-v1:force_noise=1", "Taxi-v4:is_rainy=true,fickle_passenger=true",
-    ];
+        [
+            "Ring-v0",
+            "CartPole-v1",
+            "MountainCar-v0",
+            "Acrobot-v1",
+            "FrozenLake-v1",
+            "FrozenLake8x8-v1",
+            "CliffWalking-v1",
+            "CliffWalkingSlippery-v1",
+            "Taxi-v4",
+            "CartPole-v1:force_noise=5",
+            "MountainCar-v0:force_noise=0.001",
+            "Acrobot-v1:force_noise=1",
+            "Taxi-v4:is_rainy=true,fickle_passenger=true",
+        ];
 
     [Theory]
     [MemberData(nameof(Ids))]
-    public void Each_keeps_the_contract(string id) => Assert.DoesNotContain(EnvChecker.Check(Gym.Make(id)), check => check.Status == CheckStatus.Failed);
+    public void Each_keeps_the_contract(string id) =>
+        Assert.DoesNotContain(EnvChecker.Check(Gym.Make(id)), check => check.Status == CheckStatus.Failed);
 
     [Theory]
     [MemberData(nameof(Ids))]
@@ -37,13 +49,22 @@ public class BuiltInEnvTests
         }
 
         Assert.True(plain.Distinct().Count() > 1);
-        Assert.All(plain, svg => Assert.DoesNotContain(XElement.Parse(svg).DescendantsAndSelf(), part => part.Name.LocalName == "style" || part.Attribute("id") is not null));
+        Assert.All(plain, svg =>
+            Assert.DoesNotContain(XElement.Parse(svg).DescendantsAndSelf(), part =>
+                part.Name.LocalName == "style" || part.Attribute("id") is not null
+            )
+        );
 
-        List<string> Pictures() => [.. Enumerable.Range(0, 12).Select(seed =>
-        {
-            Rollout.Play(env, [seed % 2, 0, 0], seed);
-            return env.RenderSvg();
-        })];
+        List<string> Pictures() =>
+            [
+                .. Enumerable
+                    .Range(0, 12)
+                    .Select(seed =>
+                    {
+                        Rollout.Play(env, [seed % 2, 0, 0], seed);
+                        return env.RenderSvg();
+                    }),
+            ];
     }
 
     [Theory]
@@ -88,7 +109,11 @@ public class BuiltInEnvTests
         Assert.Equal(Gym.Make<FloatVector>(id).Simulator.Step(rest, 1, rng).State[^1], mean, 0.03 * expected);
 
         // Gravity pulls the acrobot's links back within the step, which the gain leaves out.
-        Assert.Equal(expected, Math.Sqrt(speeds.Average(speed => (speed - mean) * (speed - mean))), (id == "Acrobot-v1" ? 0.08 : 0.02) * expected);
+        Assert.Equal(
+            expected,
+            Math.Sqrt(speeds.Average(speed => (speed - mean) * (speed - mean))),
+            (id == "Acrobot-v1" ? 0.08 : 0.02) * expected
+        );
     }
 
     [Theory]
@@ -119,7 +144,10 @@ public class BuiltInEnvTests
         for (var i = 0; i < 2000; i++)
         {
             var mask = (ImmutableArray<bool>)info["action_mask"];
-            Assert.Equal(Enumerable.Range(0, 6).Select(action => env.Model.Transitions(state, action)[0].NextState != state), mask.ToArray());
+            Assert.Equal(
+                Enumerable.Range(0, 6).Select(action => env.Model.Transitions(state, action)[0].NextState != state),
+                mask.ToArray()
+            );
             var step = env.Step(((Discrete)env.ActionSpace).Sample(mask.AsSpan()));
             Assert.NotEqual(state, step.Observation);
             (state, info) = step.Done && env.Reset() is var next ? (next.Observation, next.Info) : (step.Observation, step.Info);
@@ -152,7 +180,11 @@ public class BuiltInEnvTests
     [Fact]
     public void A_state_name_stays_text_in_a_picture()
     {
-        var env = new MdpEnv(new FiniteMdpBuilder(1, 1) { StateNames = ["<b>&\"\0"] }.Add(0, 0, 0, 1, terminated: true).Build());
+        var env = new MdpEnv(
+            new FiniteMdpBuilder(1, 1) { StateNames = ["<b>&\"\0"] }
+                .Add(0, 0, 0, 1, terminated: true)
+                .Build()
+        );
         env.Reset(0);
         env.Step(0);
         Assert.Equal("<b>&\"", XElement.Parse(env.RenderSvg()).Value);

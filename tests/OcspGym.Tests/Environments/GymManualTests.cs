@@ -69,12 +69,14 @@ public class GymManualTests
     public void An_environment_of_your_own()
     {
         // begin-snippet: gym-register
-        Gym.Register(new EnvRegistration("Corridor-v0", spec => new Corridor(spec.GetInt("length") ?? 8))
-        {
-            Description = "Walk to the end of a slippery corridor.",
-            Options = [new("length", "8", "The number of cells.")],
-            MaxEpisodeSteps = 100,
-        });
+        Gym.Register(
+            new EnvRegistration("Corridor-v0", spec => new Corridor(spec.GetInt("length") ?? 8))
+            {
+                Description = "Walk to the end of a slippery corridor.",
+                Options = [new("length", "8", "The number of cells.")],
+                MaxEpisodeSteps = 100,
+            }
+        );
         using var env = Gym.Make<int>("Corridor-v0:length=5");
         // end-snippet
 

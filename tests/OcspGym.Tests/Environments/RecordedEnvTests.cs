@@ -14,8 +14,14 @@ public class RecordedEnvTests
         {
             var id = recorded.GetProperty("env").GetString();
             using var env = Gym.Make(id);
-            var played = JsonElement.Parse(Rollout.Play(env, recorded.GetProperty("actions").Deserialize<int[]>(), recorded.GetProperty("seed").GetInt64()).ToJson());
-            Assert.True(Close(recorded.GetProperty("first"), played.GetProperty("first")) && Close(recorded.GetProperty("steps"), played.GetProperty("steps")), id);
+            var played = JsonElement.Parse(
+                Rollout.Play(env, recorded.GetProperty("actions").Deserialize<int[]>(), recorded.GetProperty("seed").GetInt64()).ToJson()
+            );
+            Assert.True(
+                Close(recorded.GetProperty("first"), played.GetProperty("first"))
+                    && Close(recorded.GetProperty("steps"), played.GetProperty("steps")),
+                id
+            );
         }
     }
 
@@ -33,7 +39,9 @@ public class RecordedEnvTests
             {
                 foreach (var (action, outcomes) in row.EnumerateArray().Index())
                 {
-                    var expected = outcomes.EnumerateArray().Select(t => new Transition(t[1].GetInt32(), t[0].GetDouble(), t[2].GetDouble(), t[3].GetBoolean()));
+                    var expected = outcomes
+                        .EnumerateArray()
+                        .Select(t => new Transition(t[1].GetInt32(), t[0].GetDouble(), t[2].GetDouble(), t[3].GetBoolean()));
                     Assert.Equal(expected, model.Transitions(state, action).ToArray());
                 }
             }
@@ -42,11 +50,15 @@ public class RecordedEnvTests
 
     private static JsonElement Read(string name) => JsonElement.Parse(File.ReadAllText(TestData.Shared($"gymnasium/{name}.json")));
 
-    private static bool Close(JsonElement a, JsonElement b) => a.ValueKind == b.ValueKind && a.ValueKind switch
-    {
-        JsonValueKind.Array => a.GetArrayLength() == b.GetArrayLength() && a.EnumerateArray().Zip(b.EnumerateArray(), Close).All(same => same),
-        JsonValueKind.Object => a.GetPropertyCount() == b.GetPropertyCount() && a.EnumerateObject().All(entry => Close(entry.Value, b.GetProperty(entry.Name))),
-        JsonValueKind.Number => Math.Abs(a.GetDouble() - b.GetDouble()) <= 1e-6,
-        _ => true,
-    };
+    private static bool Close(JsonElement a, JsonElement b) =>
+        a.ValueKind == b.ValueKind
+        && a.ValueKind switch
+        {
+            JsonValueKind.Array => a.GetArrayLength() == b.GetArrayLength()
+                && a.EnumerateArray().Zip(b.EnumerateArray(), Close).All(same => same),
+            JsonValueKind.Object => a.GetPropertyCount() == b.GetPropertyCount()
+                && a.EnumerateObject().All(entry => Close(entry.Value, b.GetProperty(entry.Name))),
+            JsonValueKind.Number => Math.Abs(a.GetDouble() - b.GetDouble()) <= 1e-6,
+            _ => true,
+        };
 }

@@ -22,14 +22,27 @@ public class PathTests
             var values = ValueIteration.Solve(model);
 
             // State 0 is blank, so that all three counters are in play.
-            var table = new QTable(model.StateCount, model.ActionCount, [.. Enumerable.Range(0, model.StateCount).SelectMany(s => s == 0 ? new double[model.ActionCount] : values[s].ToArray())]);
-            ThresholdPolicy<int> Policy(IValueAgent<int> agent) => (seed / 2 % 5) switch
-            {
-                0 => agent.WithRandomProbing(Predictors.FromModel(model), seed % 3 / 2.0, 0.1),
-                1 => agent.WithActThenMeasure(Predictors.FromModel(model), 0.2, 0.1),
-                2 => agent.WithOcsp(Predictors.FromModel(model), new() { Tolerance = 0.1, Score = ProbeScore.Age, Alpha = 0.6 }),
-                _ => agent.WithOcsp(Predictors.FromModel(model), new() { Tolerance = 0.1, Eta = 0.02 }),
-            };
+            var table = new QTable(
+                model.StateCount,
+                model.ActionCount,
+                [.. Enumerable.Range(0, model.StateCount).SelectMany(s => s == 0 ? new double[model.ActionCount] : values[s].ToArray())]
+            );
+            ThresholdPolicy<int> Policy(IValueAgent<int> agent) =>
+                (seed / 2 % 5) switch
+                {
+                    0 => agent.WithRandomProbing(Predictors.FromModel(model), seed % 3 / 2.0, 0.1),
+                    1 => agent.WithActThenMeasure(Predictors.FromModel(model), 0.2, 0.1),
+                    2 => agent.WithOcsp(
+                        Predictors.FromModel(model),
+                        new()
+                        {
+                            Tolerance = 0.1,
+                            Score = ProbeScore.Age,
+                            Alpha = 0.6,
+                        }
+                    ),
+                    _ => agent.WithOcsp(Predictors.FromModel(model), new() { Tolerance = 0.1, Eta = 0.02 }),
+                };
             Env<int, int> Env() => seed % 7 < 3 ? new TimeLimit<int, int>(new MdpEnv(model), 1 + (seed % 7 * 4)) : new MdpEnv(model);
 
             var (cached, general) = (Policy(table), Policy(table.Unfixed()));
@@ -51,11 +64,19 @@ public class PathTests
         var table = RegretTable.Of(agent, 30);
         DecisionCache Cache(int nodes) => new(new(table, Predictors.FromModel(model), 0.1, ProbeScore.Outage, null), table, nodes);
         var (roomy, cramped) = (Cache(10_000), Cache(20));
-        Gen.Select(Gen.Int[0, 29], Gen.Int[1, 12]).Sample((state, age) =>
-        {
-            var (first, second) = (roomy.Find(state, age), cramped.Find(state, age));
-            return second < 20 && (roomy.Nodes[first].Score, roomy.Nodes[first].Candidate) == (cramped.Nodes[second].Score, cramped.Nodes[second].Candidate);
-        }, seed: "0000000000a1", iter: 500, threads: 1);
+        Gen.Select(Gen.Int[0, 29], Gen.Int[1, 12])
+            .Sample(
+                (state, age) =>
+                {
+                    var (first, second) = (roomy.Find(state, age), cramped.Find(state, age));
+                    return second < 20
+                        && (roomy.Nodes[first].Score, roomy.Nodes[first].Candidate)
+                            == (cramped.Nodes[second].Score, cramped.Nodes[second].Candidate);
+                },
+                seed: "0000000000a1",
+                iter: 500,
+                threads: 1
+            );
     }
 
     [Fact]
@@ -76,7 +97,14 @@ public class PathTests
         var (run, trace) = (env.WithProbing().Evaluate(policy, 5000, 0), policy.Trace(env, 5000));
         Assert.Equal(trace.Count(step => step.Decision.Probe), run.Probes);
         Assert.Equal((double)trace.Count(step => step.Outage && !step.Decision.Probe) / trace.Count(step => step.Outage), run.Mqe);
-        Assert.Equal(trace.Where(step => step.Episode < run.Episodes).GroupBy(step => step.Episode).Average(episode => episode.Sum(step => step.Reward)), run.MeanReturn.Value, 12);
+        Assert.Equal(
+            trace
+                .Where(step => step.Episode < run.Episodes)
+                .GroupBy(step => step.Episode)
+                .Average(episode => episode.Sum(step => step.Reward)),
+            run.MeanReturn.Value,
+            12
+        );
     }
 
     [Theory]

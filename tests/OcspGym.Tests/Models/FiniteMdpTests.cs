@@ -27,33 +27,53 @@ public class FiniteMdpTests
     [InlineData(-1, 0, "is -1")]
     [InlineData(double.NaN, 0, "is NaN")]
     [InlineData(1, double.PositiveInfinity, "reward")]
-    public void A_bad_row_is_named(double probability, double reward, string cause) => Assert.Contains(cause, Assert.Throws<InvalidInputException>(
-        () => new FiniteMdpBuilder(1, 1) { StateNames = ["idle"] }.Add(0, 0, 0, probability, reward).Build()).Message);
+    public void A_bad_row_is_named(double probability, double reward, string cause) =>
+        Assert.Contains(
+            cause,
+            Assert
+                .Throws<InvalidInputException>(() =>
+                    new FiniteMdpBuilder(1, 1) { StateNames = ["idle"] }
+                        .Add(0, 0, 0, probability, reward)
+                        .Build()
+                )
+                .Message
+        );
 
     [Fact]
-    public void Alias_tables_hold_exactly_the_rows_probabilities() => Gen.Double[1e-6, 1].Array[1, 40].Sample(weights =>
-    {
-        var builder = new FiniteMdpBuilder(1, 1);
-        foreach (var (i, weight) in weights.Index())
-        {
-            builder.Add(0, 0, 0, weight / weights.Sum(), reward: i);
-        }
+    public void Alias_tables_hold_exactly_the_rows_probabilities() =>
+        Gen.Double[1e-6, 1]
+            .Array[1, 40]
+            .Sample(
+                weights =>
+                {
+                    var builder = new FiniteMdpBuilder(1, 1);
+                    foreach (var (i, weight) in weights.Index())
+                    {
+                        builder.Add(0, 0, 0, weight / weights.Sum(), reward: i);
+                    }
 
-        var (cells, mass) = (builder.Build().Sampler.Cells, new double[weights.Length]);
-        for (var column = 0; column < weights.Length; column++)
-        {
-            var own = (cells[2 * column].Cut + 1.0) / (1L << 32);
-            mass[(int)cells[2 * column].Reward] += own / weights.Length;
-            mass[(int)cells[(2 * column) + 1].Reward] += (1 - own) / weights.Length;
-        }
+                    var (cells, mass) = (builder.Build().Sampler.Cells, new double[weights.Length]);
+                    for (var column = 0; column < weights.Length; column++)
+                    {
+                        var own = (cells[2 * column].Cut + 1.0) / (1L << 32);
+                        mass[(int)cells[2 * column].Reward] += own / weights.Length;
+                        mass[(int)cells[(2 * column) + 1].Reward] += (1 - own) / weights.Length;
+                    }
 
-        return mass.Zip(weights).All(pair => Math.Abs(pair.First - (pair.Second / weights.Sum())) < 1e-8);
-    }, seed: "0000000000a1", threads: 1);
+                    return mass.Zip(weights).All(pair => Math.Abs(pair.First - (pair.Second / weights.Sum())) < 1e-8);
+                },
+                seed: "0000000000a1",
+                threads: 1
+            );
 
     [Fact]
     public void Steps_follow_the_model()
     {
-        var builder = new FiniteMdpBuilder(3, 1) { Initial = [1, 0, 0] }.Add(0, 0, 1, 0.2, reward: 5).Add(0, 0, 2, 0.8, reward: -1).AddTerminal(1).AddTerminal(2);
+        var builder = new FiniteMdpBuilder(3, 1) { Initial = [1, 0, 0] }
+            .Add(0, 0, 1, 0.2, reward: 5)
+            .Add(0, 0, 2, 0.8, reward: -1)
+            .AddTerminal(1)
+            .AddTerminal(2);
         using var env = new MdpEnv(builder.Build());
         env.Reset(0);
         var steps = Enumerable.Range(0, 50_000).Select(_ => env.Reset().Observation == 0 ? env.Step(0) : default).ToList();
@@ -78,13 +98,23 @@ public class FiniteMdpTests
     }
 
     [Fact]
-    public void The_vector_kernel_gives_the_bits_of_scalar_arithmetic() => Gen.Int[1, 70].SelectMany(width => Gen.Double[-10, 10].Array[4 * width]).Sample(matrix =>
-    {
-        var width = matrix.Length / 4;
-        var sum = matrix[..width];
-        var expected = sum.Select((start, column) => start + (matrix[(3 * width) + column] * (0.3 * 0.9)) + (matrix[width + column] * (0.6 * 0.9))).ToArray();
-        matrix.AsSpan(2 * width, width).Fill(double.PositiveInfinity);
-        Kernels.AddRows(sum, matrix, width, [3, 2, 1], [0.3, 0, 0.6], 0.9);
-        return sum.SequenceEqual(expected);
-    }, seed: "0000000000a1", threads: 1);
+    public void The_vector_kernel_gives_the_bits_of_scalar_arithmetic() =>
+        Gen.Int[1, 70]
+            .SelectMany(width => Gen.Double[-10, 10].Array[4 * width])
+            .Sample(
+                matrix =>
+                {
+                    var width = matrix.Length / 4;
+                    var sum = matrix[..width];
+                    var expected = sum.Select(
+                            (start, column) => start + (matrix[(3 * width) + column] * (0.3 * 0.9)) + (matrix[width + column] * (0.6 * 0.9))
+                        )
+                        .ToArray();
+                    matrix.AsSpan(2 * width, width).Fill(double.PositiveInfinity);
+                    Kernels.AddRows(sum, matrix, width, [3, 2, 1], [0.3, 0, 0.6], 0.9);
+                    return sum.SequenceEqual(expected);
+                },
+                seed: "0000000000a1",
+                threads: 1
+            );
 }

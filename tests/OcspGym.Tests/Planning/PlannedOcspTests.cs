@@ -14,7 +14,9 @@ public class PlannedOcspTests
         var shares = new List<double>();
         foreach (var (model, agent) in Enumerable.Range(0, 16).Select(Worlds.SolvedRing))
         {
-            var planned = agent.WithPlannedOcsp(PlanLadder.Solve(agent, model, Worlds.RingOptions), Worlds.RingOptions).Mean(model, seeds: 8);
+            var planned = agent
+                .WithPlannedOcsp(PlanLadder.Solve(agent, model, Worlds.RingOptions), Worlds.RingOptions)
+                .Mean(model, seeds: 8);
             var baseline = AugmentedPolicy.Train(new MdpEnv(model), new() { Rate = planned.Rate });
             var augmented = agent.WithAugmentedPolicy(Predictors.FromModel(model), baseline, 0.1).Mean(model, seeds: 8);
             Assert.True(baseline.IsExact);
@@ -36,7 +38,9 @@ public class PlannedOcspTests
         var (agent, options) = (QLearning.Train(env, new() { Steps = 200_000 }), new OcspOptions { Tolerance = tolerance });
         var trace = agent.WithPlannedOcsp(PlanLadder.Solve(agent, env.Model, options), options).Trace(env, 100_000);
 
-        Assert.All(trace.Where(step => step.Decision.Probe), step => Assert.InRange(agent.Values(step.State).Max() - agent[step.State][step.Action], 0, tolerance));
+        Assert.All(trace.Where(step => step.Decision.Probe), step =>
+            Assert.InRange(agent.Values(step.State).Max() - agent[step.State][step.Action], 0, tolerance)
+        );
         Assert.All(trace.Where(step => step.Decision.Proposal.Threshold <= 0), step => Assert.True(step.Decision.Probe));
         Assert.InRange((double)trace.Count(step => step.Outage && !step.Decision.Probe) / trace.Count(step => step.Outage), 0.26, 0.33);
     }
@@ -46,8 +50,14 @@ public class PlannedOcspTests
     {
         var model = Worlds.Random(3, states: 12, actions: 3);
         var values = ValueIteration.Solve(model);
-        var agent = ValueAgent.From<int>(3, (state, action) => state % 6 == action ? double.NegativeInfinity : values[state][action], isFixed: true);
-        var trace = agent.WithPlannedOcsp(PlanLadder.Solve(agent, model, Worlds.RingOptions), Worlds.RingOptions).Trace(new MdpEnv(model), 20_000);
+        var agent = ValueAgent.From<int>(
+            3,
+            (state, action) => state % 6 == action ? double.NegativeInfinity : values[state][action],
+            isFixed: true
+        );
+        var trace = agent
+            .WithPlannedOcsp(PlanLadder.Solve(agent, model, Worlds.RingOptions), Worlds.RingOptions)
+            .Trace(new MdpEnv(model), 20_000);
         Assert.DoesNotContain(trace, step => step.State % 6 == step.Action);
         Assert.InRange(trace.Count(step => !step.Decision.Probe), 2000, 20_000);
     }

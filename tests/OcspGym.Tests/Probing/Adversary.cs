@@ -7,16 +7,24 @@ internal static class Adversary
 {
     public static readonly string[] Kinds = ["constant", "inverted", "hunting", "switching", "noise"];
 
-    public static (long Outages, long Missed, Ocsp<int> Policy) Play(string kind, long seed, int steps, OcspOptions options, Action<Ocsp<int>, long, long> afterMiss = null)
+    public static (long Outages, long Missed, Ocsp<int> Policy) Play(
+        string kind,
+        long seed,
+        int steps,
+        OcspOptions options,
+        Action<Ocsp<int>, long, long> afterMiss = null
+    )
     {
         var (rng, state, t) = (new Rng(seed), 0, 0);
-        var predictor = new ScriptedPredictor(() => kind switch
-        {
-            "constant" => 0,
-            "inverted" => state == 1 ? 0.01 : 0.49,
-            "switching" => t < steps / 2 == (state == 1) ? 0.45 : 0,
-            _ => rng.NextDouble(),
-        });
+        var predictor = new ScriptedPredictor(() =>
+            kind switch
+            {
+                "constant" => 0,
+                "inverted" => state == 1 ? 0.01 : 0.49,
+                "switching" => t < steps / 2 == (state == 1) ? 0.45 : 0,
+                _ => rng.NextDouble(),
+            }
+        );
         var ocsp = Worlds.Matching.WithOcsp(predictor, options);
         ocsp.Reset(seed);
         var (outages, missed) = (0L, 0L);

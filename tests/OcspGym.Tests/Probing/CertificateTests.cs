@@ -15,8 +15,13 @@ public class CertificateTests
         {
             // Only a miss can bring the MQE over the certificate, so checking after each covers all times.
             var margin = double.PositiveInfinity;
-            Adversary.Play(Adversary.Kinds[seed % Adversary.Kinds.Length], seed, 4000, new() { Tolerance = 0.5, Delta = delta },
-                (policy, outages, missed) => margin = Math.Min(margin, policy.Certificate.MqeAtMost - ((double)missed / outages)));
+            Adversary.Play(
+                Adversary.Kinds[seed % Adversary.Kinds.Length],
+                seed,
+                4000,
+                new() { Tolerance = 0.5, Delta = delta },
+                (policy, outages, missed) => margin = Math.Min(margin, policy.Certificate.MqeAtMost - ((double)missed / outages))
+            );
             (failures, closest) = (failures + (margin < 0 ? 1 : 0), Math.Min(closest, margin));
         }
 
@@ -32,9 +37,13 @@ public class CertificateTests
         for (var instance = 0; instance < 20; instance++)
         {
             var (model, agent) = Worlds.SolvedRing(instance);
-            var believed = instance % 4 == 3 ? new Ring(instance + 1).ToModel() : new Ring(instance).ToModel(new[] { 0.67, 0.37, 2 }[instance % 4]);
+            var believed =
+                instance % 4 == 3 ? new Ring(instance + 1).ToModel() : new Ring(instance).ToModel(new[] { 0.67, 0.37, 2 }[instance % 4]);
             var policy = agent.WithOcsp(Predictors.FromModel(believed), Worlds.RingOptions);
-            tighter += Enumerable.Range(50 * instance, 50).Select(seed => policy.Run(model, 100_000, seed)).Count(run => run.Certificate.Value.MqeAtMost < run.Bound);
+            tighter += Enumerable
+                .Range(50 * instance, 50)
+                .Select(seed => policy.Run(model, 100_000, seed))
+                .Count(run => run.Certificate.Value.MqeAtMost < run.Bound);
         }
 
         TestContext.Current.TestOutputHelper.WriteLine($"{tighter} of 1000 runs");

@@ -19,7 +19,12 @@ public class GuaranteeTests
     [InlineData("hunting", 0.1, true)]
     public void Adversaries_cannot_push_the_MQE_over_the_bound(string kind, double alpha, bool decay)
     {
-        var options = new OcspOptions { Tolerance = 0.5, Alpha = alpha, DecayingEta = decay };
+        var options = new OcspOptions
+        {
+            Tolerance = 0.5,
+            Alpha = alpha,
+            DecayingEta = decay,
+        };
         var runs = Enumerable.Range(0, Seeds).Select(seed => Adversary.Play(kind, seed, 10_000, options));
         AssertHolds(options, [.. runs.Select(run => ((double)run.Missed / run.Outages, run.Policy.Bound(run.Outages)))]);
     }
@@ -40,9 +45,18 @@ public class GuaranteeTests
             "another ring" => agent.WithOcsp(Predictors.FromModel(other), options),
             "last state" => agent.WithOcsp(Predictors.LastState<int>(), options),
             "planned on another ring" => agent.WithPlannedOcsp(PlanLadder.Solve(agent, other, options), options),
-            _ => agent.WithOcsp(Predictors.FromModel(model), options with { Score = new("backwards", input => 1 - input.OutageProbability, isFixed: true) }),
+            _ => agent.WithOcsp(
+                Predictors.FromModel(model),
+                options with
+                {
+                    Score = new("backwards", input => 1 - input.OutageProbability, isFixed: true),
+                }
+            ),
         };
-        AssertHolds(options, [.. Enumerable.Range(0, Seeds).Select(seed => policy.Run(model, 20_000, seed)).Select(run => (run.Mqe, run.Bound.Value))]);
+        AssertHolds(
+            options,
+            [.. Enumerable.Range(0, Seeds).Select(seed => policy.Run(model, 20_000, seed)).Select(run => (run.Mqe, run.Bound.Value))]
+        );
     }
 
     [Fact]
@@ -62,15 +76,24 @@ public class GuaranteeTests
     {
         var (model, table) = Worlds.SolvedRing(3);
         var shift = 0;
-        var policy = ValueAgent.From<int>(4, (state, action) => table[state][(action + shift) % 4]).WithOcsp(Predictors.FromModel(model), Worlds.RingOptions);
-        var run = new MdpEnv(model).WithProbing().Evaluate(policy, 100_000, 0, new()
-        {
-            Trace = step =>
-            {
-                Assert.True(!step.Decision.Probe || table[step.State][(step.Action + shift) % 4] == table.Values(step.State).Max());
-                shift = (int)(step.Step / 1000 % 4);
-            },
-        });
+        var policy = ValueAgent
+            .From<int>(4, (state, action) => table[state][(action + shift) % 4])
+            .WithOcsp(Predictors.FromModel(model), Worlds.RingOptions);
+        var run = new MdpEnv(model)
+            .WithProbing()
+            .Evaluate(
+                policy,
+                100_000,
+                0,
+                new()
+                {
+                    Trace = step =>
+                    {
+                        Assert.True(!step.Decision.Probe || table[step.State][(step.Action + shift) % 4] == table.Values(step.State).Max());
+                        shift = (int)(step.Step / 1000 % 4);
+                    },
+                }
+            );
         Assert.InRange(run.Mqe, 0.27, 0.33);
     }
 
@@ -87,7 +110,14 @@ public class GuaranteeTests
     public void The_bound_covers_a_high_rho_at_a_tiny_delta()
     {
         // At rho = 1 - alpha misses are at worst binomial. The paper's formula gives 9.5 misses here, which a Poisson(1) exceeds with chance 1e-7.
-        var options = new OcspOptions { Tolerance = 0, Alpha = 0.001, Rho = 0.999, Eta = 100, Delta = 1e-9 };
+        var options = new OcspOptions
+        {
+            Tolerance = 0,
+            Alpha = 0.001,
+            Rho = 0.999,
+            Eta = 100,
+            Delta = 1e-9,
+        };
         var allowed = (int)(1000 * Worlds.Matching.WithOcsp(Predictors.LastState<int>(), options).Bound(1000));
         var tail = Enumerable.Range(allowed + 1, 30).Sum(k => Math.Exp(-1 - Enumerable.Range(1, k).Sum(i => Math.Log(i))));
         Assert.InRange(tail, 0, options.Delta);
@@ -111,7 +141,8 @@ public class GuaranteeTests
 
         public override OcspGym.Spaces.Discrete ActionSpace { get; } = new(before.ActionCount);
 
-        public override StepResult<int> Step(int action) => new(_state = ((ISimulator<int>)(_steps++ < after ? before : later)).Step(_state, action, Rng).State, 0);
+        public override StepResult<int> Step(int action) =>
+            new(_state = ((ISimulator<int>)(_steps++ < after ? before : later)).Step(_state, action, Rng).State, 0);
 
         protected override ResetResult<int> OnReset(long? seed, IReadOnlyDictionary<string, object> options) => new(_state = _steps = 0);
     }

@@ -17,7 +17,13 @@ public class OcspRuleTests
         var (model, agent, expected, ring) = Worlds.ReferenceRing(name);
         foreach (var row in expected["ocsp"].AsArray())
         {
-            var policy = agent.WithOcsp(Predictors.FromModel(ring.ToModel((double)row["beliefSigma2"])), Worlds.RingOptions with { Alpha = (double)row["alpha"] });
+            var policy = agent.WithOcsp(
+                Predictors.FromModel(ring.ToModel((double)row["beliefSigma2"])),
+                Worlds.RingOptions with
+                {
+                    Alpha = (double)row["alpha"],
+                }
+            );
             var (mqe, rate, reward) = policy.Mean(model, seeds: 40);
             Assert.Equal((double)row["mqe"], mqe, 0.01);
             Assert.Equal((double)row["probingRate"], rate, 0.01);
@@ -26,7 +32,9 @@ public class OcspRuleTests
 
         foreach (var row in expected["random"].AsArray())
         {
-            var (_, rate, reward) = agent.WithRandomProbing(Predictors.FromModel(model), (double)row["probingRate"], 0.1).Mean(model, seeds: 10);
+            var (_, rate, reward) = agent
+                .WithRandomProbing(Predictors.FromModel(model), (double)row["probingRate"], 0.1)
+                .Mean(model, seeds: 10);
             Assert.Equal((double)row["probingRate"], rate, 0.005);
             Assert.Equal(1, reward / (double)row["meanReward"], 0.01);
         }
@@ -47,7 +55,9 @@ public class OcspRuleTests
         }
 
         var solved = ValueIteration.Solve(model, gamma: 1);
-        Assert.All(Enumerable.Range(0, 713), state => Assert.Equal(agent[state].ToArray(), solved[state].ToArray(), (a, b) => Math.Abs(a - b) < 1e-6));
+        Assert.All(Enumerable.Range(0, 713), state =>
+            Assert.Equal(agent[state].ToArray(), solved[state].ToArray(), (a, b) => Math.Abs(a - b) < 1e-6)
+        );
     }
 
     [Theory]
@@ -83,7 +93,9 @@ public class OcspRuleTests
             {
                 foreach (var outcome in model.Transitions(s, step.Action))
                 {
-                    next[outcome.NextState] += outcome.Terminated ? 0 : outcome.Probability * (probe ? (s == step.State ? 1 : 0) : belief[s]);
+                    next[outcome.NextState] += outcome.Terminated
+                        ? 0
+                        : outcome.Probability * (probe ? (s == step.State ? 1 : 0) : belief[s]);
                 }
             }
 
@@ -97,8 +109,20 @@ public class OcspRuleTests
     [Fact]
     public void Ties_go_to_the_lowest_action_and_shifts_change_nothing()
     {
-        var agent = new QTable(new double[,] { { -9, -1001, -1000 }, { -9, -8, -9 } });
-        var tied = new QTable(new double[,] { { -2000, -1000, -1001 }, { -1009, -1001, -1000 } });
+        var agent = new QTable(
+            new double[,]
+            {
+                { -9, -1001, -1000 },
+                { -9, -8, -9 },
+            }
+        );
+        var tied = new QTable(
+            new double[,]
+            {
+                { -2000, -1000, -1001 },
+                { -1009, -1001, -1000 },
+            }
+        );
         Assert.Equal(0, Second(agent).Proposal.Candidate);
         Assert.Equal(new Proposal(1, 1, 0.5, 0.3), Second(tied).Proposal);
     }
@@ -113,7 +137,13 @@ public class OcspRuleTests
             model.Add(i & 1, (i >> 1) & 1, i >> 2, 0.5);
         }
 
-        var agent = new QTable(new[,] { { 0, No }, { No, 0 } });
+        var agent = new QTable(
+            new[,]
+            {
+                { 0, No },
+                { No, 0 },
+            }
+        );
         var policy = agent.WithOcsp(Predictors.FromModel(model.Build()), new() { Tolerance = 0.1, Eta = 0.1 });
         var trace = policy.Trace(new MdpEnv(model.Build()), 2000);
         Assert.All(trace, step => Assert.Equal(step.State, step.Action));
@@ -128,8 +158,25 @@ public class OcspRuleTests
     [InlineData(0.3, 0.71, 0.005, 0.3, "rho")]
     [InlineData(0.3, 0.1, 0, 0.3, "eta")]
     [InlineData(0.3, 0.1, 0.005, 1.01, "mu")]
-    public void Parameters_out_of_range_are_named(double alpha, double rho, double eta, double mu, string name) => Assert.StartsWith(name, Assert.Throws<InvalidInputException>(
-        () => Worlds.Matching.WithOcsp(Predictors.LastState<int>(), new() { Tolerance = 0, Alpha = alpha, Rho = rho, Eta = eta, Mu = mu })).Message);
+    public void Parameters_out_of_range_are_named(double alpha, double rho, double eta, double mu, string name) =>
+        Assert.StartsWith(
+            name,
+            Assert
+                .Throws<InvalidInputException>(() =>
+                    Worlds.Matching.WithOcsp(
+                        Predictors.LastState<int>(),
+                        new()
+                        {
+                            Tolerance = 0,
+                            Alpha = alpha,
+                            Rho = rho,
+                            Eta = eta,
+                            Mu = mu,
+                        }
+                    )
+                )
+                .Message
+        );
 
     [Theory]
     [InlineData(0.9, 0.1)]

@@ -43,7 +43,9 @@ public class ProtocolTests
             var expected = await steady.StepAsync(_ => Task.FromResult(state));
             if (flaky.Decide().Probe && t % 3 == 0)
             {
-                await Assert.ThrowsAsync<TimeoutException>(async () => await flaky.StepAsync(_ => Task.FromException<int>(new TimeoutException())));
+                await Assert.ThrowsAsync<TimeoutException>(async () =>
+                    await flaky.StepAsync(_ => Task.FromException<int>(new TimeoutException()))
+                );
                 Assert.Throws<InvalidInputException>(() => flaky.Observe(30));
                 failures++;
             }
@@ -58,7 +60,9 @@ public class ProtocolTests
     [Fact]
     public void Bad_values_scores_and_beliefs_are_named()
     {
-        var nan = ValueAgent.From<int>(2, (state, _) => state == 1 ? double.NaN : 0).WithOcsp(new ScriptedPredictor(() => 0.5), new() { Tolerance = 0 });
+        var nan = ValueAgent
+            .From<int>(2, (state, _) => state == 1 ? double.NaN : 0)
+            .WithOcsp(new ScriptedPredictor(() => 0.5), new() { Tolerance = 0 });
         var score = Worlds.Matching.WithOcsp(new ScriptedPredictor(() => 0.5), new() { Tolerance = 0, Score = new("loud", _ => 2) });
         var belief = Worlds.Matching.WithOcsp(new ScriptedPredictor(() => 2), new() { Tolerance = 0 });
         foreach (var (policy, cause) in new[] { (nan, "in state 1 is NaN"), (score, "'loud' gave 2"), (belief, "ScriptedPredictor") })
@@ -74,8 +78,14 @@ public class ProtocolTests
     {
         var predictor = Predictors.FromModel(Worlds.SolvedRing(0).Model);
         var transposed = new OcspGym.Agents.Tabular.QTable(new double[4, 30]);
-        Assert.Contains("2 states and 2 actions", Assert.Throws<InvalidInputException>(() => Worlds.Matching.WithOcsp(predictor, Worlds.RingOptions)).Message);
-        Assert.Contains("transposed", Assert.Throws<InvalidInputException>(() => transposed.WithOcsp(predictor, Worlds.RingOptions)).Message);
+        Assert.Contains(
+            "2 states and 2 actions",
+            Assert.Throws<InvalidInputException>(() => Worlds.Matching.WithOcsp(predictor, Worlds.RingOptions)).Message
+        );
+        Assert.Contains(
+            "transposed",
+            Assert.Throws<InvalidInputException>(() => transposed.WithOcsp(predictor, Worlds.RingOptions)).Message
+        );
     }
 
     [Fact]
@@ -83,7 +93,16 @@ public class ProtocolTests
     {
         var policy = Controller();
         using var meter = new Meter("test");
-        using var listener = new MeterListener { InstrumentPublished = (instrument, self) => { if (instrument.Meter == meter) { self.EnableMeasurementEvents(instrument); } } };
+        using var listener = new MeterListener
+        {
+            InstrumentPublished = (instrument, self) =>
+            {
+                if (instrument.Meter == meter)
+                {
+                    self.EnableMeasurementEvents(instrument);
+                }
+            },
+        };
         var seen = new Dictionary<string, double>();
         listener.SetMeasurementEventCallback<long>((instrument, value, tags, _) => seen[$"{instrument.Name} {tags[0].Value}"] = value);
         listener.SetMeasurementEventCallback<double>((instrument, value, tags, _) => seen[$"{instrument.Name} {tags[0].Value}"] = value);

@@ -9,15 +9,16 @@ public class SnapshotTests
     private static readonly (FiniteMdp Model, OcspGym.Agents.Tabular.QTable Agent) Ring = Worlds.SolvedRing(0);
     private static readonly PlanLadder Ladder = PlanLadder.Solve(Ring.Agent, Ring.Model, Worlds.RingOptions);
 
-    private static Ocsp<int> Controller(string kind) => kind switch
-    {
-        "cached" => Ring.Agent.WithOcsp(Predictors.FromModel(Ring.Model), Worlds.RingOptions),
-        "general" => Ring.Agent.Unfixed().WithOcsp(Predictors.FromModel(Ring.Model), Worlds.RingOptions with { DecayingEta = true }),
-        "learned" => Ring.Agent.WithOcsp(Predictors.Learned(30, 4, new() { Forgetting = 0.05 }), Worlds.RingOptions),
-        "particles" => Ring.Agent.WithOcsp(Predictors.Particles(Ring.Model, 8), Worlds.RingOptions),
-        "last" => Ring.Agent.WithOcsp(Predictors.LastState<int>(), Worlds.RingOptions with { Score = ProbeScore.Age }),
-        _ => Ring.Agent.WithPlannedOcsp(Ladder, Worlds.RingOptions),
-    };
+    private static Ocsp<int> Controller(string kind) =>
+        kind switch
+        {
+            "cached" => Ring.Agent.WithOcsp(Predictors.FromModel(Ring.Model), Worlds.RingOptions),
+            "general" => Ring.Agent.Unfixed().WithOcsp(Predictors.FromModel(Ring.Model), Worlds.RingOptions with { DecayingEta = true }),
+            "learned" => Ring.Agent.WithOcsp(Predictors.Learned(30, 4, new() { Forgetting = 0.05 }), Worlds.RingOptions),
+            "particles" => Ring.Agent.WithOcsp(Predictors.Particles(Ring.Model, 8), Worlds.RingOptions),
+            "last" => Ring.Agent.WithOcsp(Predictors.LastState<int>(), Worlds.RingOptions with { Score = ProbeScore.Age }),
+            _ => Ring.Agent.WithPlannedOcsp(Ladder, Worlds.RingOptions),
+        };
 
     [Theory]
     [InlineData("cached")]
@@ -26,7 +27,8 @@ public class SnapshotTests
     [InlineData("particles")]
     [InlineData("last")]
     [InlineData("planned")]
-    public void A_restored_controller_makes_the_same_decisions(string kind) => AssertRestores(() => Controller(kind), Gym.Make<int>("Ring-v0:max_episode_steps=50"));
+    public void A_restored_controller_makes_the_same_decisions(string kind) =>
+        AssertRestores(() => Controller(kind), Gym.Make<int>("Ring-v0:max_episode_steps=50"));
 
     [Fact]
     public void Continuous_particles_are_restored()
@@ -46,12 +48,18 @@ public class SnapshotTests
         fresh.Run(Ring.Model, 200, seed: 3);
         stored.Restore(File.ReadAllText(Path.Combine(TestData.Root, "tests", "OcspGym.Tests", "Samples", $"snapshot-v1-{kind}.json")));
 
-        Assert.Equal((200, fresh.Probes, fresh.Threshold, fresh.Certificate), (stored.Steps, stored.Probes, stored.Threshold, stored.Certificate));
+        Assert.Equal(
+            (200, fresh.Probes, fresh.Threshold, fresh.Certificate),
+            (stored.Steps, stored.Probes, stored.Threshold, stored.Certificate)
+        );
         for (var t = 0; t < 100; t++)
         {
             var (expected, actual) = (fresh.Decide(), stored.Decide());
             Assert.Equal(expected.Proposal.Score, actual.Proposal.Score, 9);
-            Assert.Equal(expected.Probe ? fresh.Observe(t % 30) : fresh.Proceed(), expected.Probe ? stored.Observe(t % 30) : stored.Proceed());
+            Assert.Equal(
+                expected.Probe ? fresh.Observe(t % 30) : fresh.Proceed(),
+                expected.Probe ? stored.Observe(t % 30) : stored.Proceed()
+            );
         }
     }
 

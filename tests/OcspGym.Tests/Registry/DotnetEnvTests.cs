@@ -29,17 +29,25 @@ public class DotnetEnvTests
     [InlineData("type=Named,wall_count=many", "a whole number")]
     [InlineData("type=Named,wall_count=1,day=someday", "one of Sunday")]
     [InlineData("type=Named,wall_count=-1", "refused its options")]
-    public void A_wrong_spec_gets_its_cure(string options, string cure) => Assert.Contains(cure, Assert.Throws<InvalidInputException>(() => Make(options)).Message);
+    public void A_wrong_spec_gets_its_cure(string options, string cure) =>
+        Assert.Contains(cure, Assert.Throws<InvalidInputException>(() => Make(options)).Message);
 
     [Fact]
-    public void A_constructor_that_breaks_is_a_failure() => Assert.Contains("DivideByZero", Assert.Throws<EnvFailedException>(() => Make("type=Named,wall_count=0")).Message);
+    public void A_constructor_that_breaks_is_a_failure() =>
+        Assert.Contains("DivideByZero", Assert.Throws<EnvFailedException>(() => Make("type=Named,wall_count=0")).Message);
 
     [Fact]
     public void A_file_that_is_no_assembly_is_refused()
     {
         using var folder = new TempFolder();
-        Assert.Contains("no assembly", Assert.Throws<InvalidInputException>(() => DotnetEnv.Make(Spec.Parse($"dotnet:{folder["My.dll"]},type=A"))).Message);
-        Assert.Contains("not a .NET assembly", Assert.Throws<InvalidInputException>(() => DotnetEnv.Make(Spec.Parse($"dotnet:{folder.Write("My.dll", "text")}"))).Message);
+        Assert.Contains(
+            "no assembly",
+            Assert.Throws<InvalidInputException>(() => DotnetEnv.Make(Spec.Parse($"dotnet:{folder["My.dll"]},type=A"))).Message
+        );
+        Assert.Contains(
+            "not a .NET assembly",
+            Assert.Throws<InvalidInputException>(() => DotnetEnv.Make(Spec.Parse($"dotnet:{folder.Write("My.dll", "text")}"))).Message
+        );
     }
 
     private static Env Make(string options) => DotnetEnv.Make(Spec.Parse($"{Assembly},{options}"));
@@ -60,7 +68,8 @@ public class DotnetEnvTests
     internal sealed class Named : Shows
     {
         public Named(int wallCount, double slip = 0.5, DayOfWeek day = DayOfWeek.Sunday, IReadOnlyList<int> doors = null)
-            : base(FormattableString.Invariant($"{wallCount * wallCount / wallCount} {slip} {day} {string.Join('|', doors ?? [])}")) => ArgumentOutOfRangeException.ThrowIfNegative(wallCount);
+            : base(FormattableString.Invariant($"{wallCount * wallCount / wallCount} {slip} {day} {string.Join('|', doors ?? [])}")) =>
+            ArgumentOutOfRangeException.ThrowIfNegative(wallCount);
     }
 
     internal sealed class FromSpec(Spec spec) : Shows(string.Join(' ', spec.Options.Keys));

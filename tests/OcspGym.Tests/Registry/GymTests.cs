@@ -22,10 +22,12 @@ public class GymTests
     [InlineData("FrozenLake-v1:desc=FF+FG", "start tile")]
     [InlineData("FrozenLake-v1:desc=SX+FG", "only S")]
     [InlineData("FrozenLake-v1:reward_schedule=1+0", "3 rewards")]
-    public void A_wrong_spec_gets_its_cure(string id, string cure) => Assert.Contains(cure, Assert.Throws<InvalidInputException>(() => Gym.Make(id)).Message);
+    public void A_wrong_spec_gets_its_cure(string id, string cure) =>
+        Assert.Contains(cure, Assert.Throws<InvalidInputException>(() => Gym.Make(id)).Message);
 
     [Fact]
-    public void A_wrong_type_names_the_right_one() => Assert.Contains("Gym.Make<FloatVector>", Assert.Throws<InvalidInputException>(() => Gym.Make<int>("CartPole-v1")).Message);
+    public void A_wrong_type_names_the_right_one() =>
+        Assert.Contains("Gym.Make<FloatVector>", Assert.Throws<InvalidInputException>(() => Gym.Make<int>("CartPole-v1")).Message);
 
     [Theory]
     [InlineData("CartPole-v1", 500)]
@@ -63,10 +65,22 @@ public class GymTests
     [Fact]
     public void A_registered_environment_gets_its_options_and_limit()
     {
-        Gym.Register(new("tests/Counter-v2", spec => new Counter(spec.GetInt("end") ?? 99)) { Options = [new("end", "99", "The last step.")], MaxEpisodeSteps = 3 });
-        Assert.Equal([false, true, false], Rollout.Play(Gym.Make("tests/Counter-v2:end=2"), [0, 0, 0]).Steps.Select(step => step.Terminated));
+        Gym.Register(
+            new("tests/Counter-v2", spec => new Counter(spec.GetInt("end") ?? 99))
+            {
+                Options = [new("end", "99", "The last step.")],
+                MaxEpisodeSteps = 3,
+            }
+        );
+        Assert.Equal(
+            [false, true, false],
+            Rollout.Play(Gym.Make("tests/Counter-v2:end=2"), [0, 0, 0]).Steps.Select(step => step.Terminated)
+        );
         Assert.Equal([false, false, true], Rollout.Play(Gym.Make("tests/Counter-v2"), [0, 0, 0]).Steps.Select(step => step.Truncated));
-        Assert.Contains("already registered", Assert.Throws<InvalidInputException>(() => Gym.Register("tests/Counter-v2", () => new Counter())).Message);
+        Assert.Contains(
+            "already registered",
+            Assert.Throws<InvalidInputException>(() => Gym.Register("tests/Counter-v2", () => new Counter())).Message
+        );
         Assert.Contains("cannot be an id", Assert.Throws<InvalidInputException>(() => Gym.Register("a:b", () => new Counter())).Message);
     }
 }

@@ -16,7 +16,10 @@ public class VectorEnvTests
         using var env = Make(simd, mode, limit: 3);
         var statistics = new VectorEpisodeStatistics(Copies);
         env.Reset(0);
-        var episodes = Enumerable.Range(0, 24).SelectMany(_ => statistics.Record(env.Step(env.SampleActions()))).Select(end => (end.Episode.Return, end.Episode.Length));
+        var episodes = Enumerable
+            .Range(0, 24)
+            .SelectMany(_ => statistics.Record(env.Step(env.SampleActions())))
+            .Select(end => (end.Episode.Return, end.Episode.Length));
         Assert.Equal(Enumerable.Repeat((3.0, 3L), Copies * (mode == AutoresetMode.SameStep ? 8 : 6)), episodes.ToList());
     }
 
@@ -44,8 +47,16 @@ public class VectorEnvTests
                 }
 
                 var restarted = mode == AutoresetMode.SameStep ? done : ended[i];
-                Assert.True(restarted ? step.Observations[i].All(value => Math.Abs(value) <= 0.05) : step.Observations[i] == step.NextObservations[i]);
-                (ended[i], terminations, truncations) = (done && mode == AutoresetMode.NextStep, terminations + (step.Terminated[i] ? 1 : 0), truncations + (step.Truncated[i] ? 1 : 0));
+                Assert.True(
+                    restarted
+                        ? step.Observations[i].All(value => Math.Abs(value) <= 0.05)
+                        : step.Observations[i] == step.NextObservations[i]
+                );
+                (ended[i], terminations, truncations) = (
+                    done && mode == AutoresetMode.NextStep,
+                    terminations + (step.Terminated[i] ? 1 : 0),
+                    truncations + (step.Truncated[i] ? 1 : 0)
+                );
             }
 
             observations = step.Observations;
@@ -65,7 +76,13 @@ public class VectorEnvTests
         Assert.Equal(Enumerable.Range(0, 20).Select(_ => Copy(twin.Step(twin.SampleActions()))).ToList(), kept.Select(Copy));
 
         static double[] Copy(VectorStep<FloatVector> step) =>
-            [.. step.Observations.Flat.Span, .. step.NextObservations.Flat.Span, .. step.Rewards, step.Truncated.Count(true), step.IsTransition.Count(true)];
+            [
+                .. step.Observations.Flat.Span,
+                .. step.NextObservations.Flat.Span,
+                .. step.Rewards,
+                step.Truncated.Count(true),
+                step.IsTransition.Count(true),
+            ];
     }
 
     [Theory]
@@ -95,9 +112,17 @@ public class VectorEnvTests
     public void Copies_must_be_separate_and_alike()
     {
         var shared = new Counter();
-        Assert.Contains("same environment", Assert.Throws<InvalidInputException>(() => new SyncVectorEnv<int, int>(2, _ => shared.WithTimeLimit(3))).Message);
+        Assert.Contains(
+            "same environment",
+            Assert.Throws<InvalidInputException>(() => new SyncVectorEnv<int, int>(2, _ => shared.WithTimeLimit(3))).Message
+        );
         Assert.True(shared.Disposed);
-        Assert.Contains("must be equal", Assert.Throws<InvalidInputException>(() => new SyncVectorEnv<int, int>(2, i => Gym.Make<int>($"Ring-v0:states={5 + i}"))).Message);
+        Assert.Contains(
+            "must be equal",
+            Assert
+                .Throws<InvalidInputException>(() => new SyncVectorEnv<int, int>(2, i => Gym.Make<int>($"Ring-v0:states={5 + i}")))
+                .Message
+        );
     }
 
     [Theory]
@@ -105,7 +130,10 @@ public class VectorEnvTests
     [InlineData(3)]
     public void Simd_carts_are_right_from_any_start(double range)
     {
-        var (env, simulator) = (new CartPoleVectorEnv(Copies, new() { SuttonBartoReward = true }), Gym.Make<FloatVector>("CartPole-v1").Simulator);
+        var (env, simulator) = (
+            new CartPoleVectorEnv(Copies, new() { SuttonBartoReward = true }),
+            Gym.Make<FloatVector>("CartPole-v1").Simulator
+        );
         var first = env.Reset(0, new Dictionary<string, object> { ["low"] = -range, ["high"] = range }).Observations;
         var step = env.Step(new int[Copies]);
         for (var i = 0; i < Copies; i++)
@@ -119,9 +147,14 @@ public class VectorEnvTests
     [Fact]
     public void One_noisy_simd_cart_plays_as_a_single_one()
     {
-        var (vector, single) = (new CartPoleVectorEnv(1, new() { ForceNoise = 4, Autoreset = AutoresetMode.SameStep }), Gym.Make<FloatVector>("CartPole-v1:force_noise=4").WithAutoreset(AutoresetMode.SameStep));
+        var (vector, single) = (
+            new CartPoleVectorEnv(1, new() { ForceNoise = 4, Autoreset = AutoresetMode.SameStep }),
+            Gym.Make<FloatVector>("CartPole-v1:force_noise=4").WithAutoreset(AutoresetMode.SameStep)
+        );
         AssertClose(single.Reset(9).Observation, vector.Reset(9).Observations[0]);
-        Assert.All(Enumerable.Range(0, 200), t => AssertClose(single.Step(t / 2 % 2).Observation, vector.Step([t / 2 % 2]).Observations[0]));
+        Assert.All(Enumerable.Range(0, 200), t =>
+            AssertClose(single.Step(t / 2 % 2).Observation, vector.Step([t / 2 % 2]).Observations[0])
+        );
     }
 
     [Fact]
@@ -135,9 +168,11 @@ public class VectorEnvTests
         }
     }
 
-    private static VectorEnv<FloatVector, int> Make(bool simd, AutoresetMode mode, int limit) => simd
-        ? new CartPoleVectorEnv(Copies, new() { Autoreset = mode, MaxEpisodeSteps = limit })
-        : Gym.MakeVector<FloatVector>($"CartPole-v1:max_episode_steps={limit}", Copies, new() { Autoreset = mode });
+    private static VectorEnv<FloatVector, int> Make(bool simd, AutoresetMode mode, int limit) =>
+        simd
+            ? new CartPoleVectorEnv(Copies, new() { Autoreset = mode, MaxEpisodeSteps = limit })
+            : Gym.MakeVector<FloatVector>($"CartPole-v1:max_episode_steps={limit}", Copies, new() { Autoreset = mode });
 
-    private static void AssertClose(FloatVector expected, FloatVector actual) => Assert.Equal(expected.ToArray(), actual.ToArray(), (a, b) => Math.Abs(a - b) <= 1e-6);
+    private static void AssertClose(FloatVector expected, FloatVector actual) =>
+        Assert.Equal(expected.ToArray(), actual.ToArray(), (a, b) => Math.Abs(a - b) <= 1e-6);
 }

@@ -42,7 +42,11 @@ public class GymWrapperTests
         var counter = new Counter(1);
         var env = counter.WithAutoreset().WithOrderEnforcing();
         env.Reset(0);
-        var steps = Enumerable.Range(1, 3).Select(env.Step).Select(step => (step.Observation, step.Reward, step.Info.ContainsKey(Autoreset.ResetStepKey))).ToList();
+        var steps = Enumerable
+            .Range(1, 3)
+            .Select(env.Step)
+            .Select(step => (step.Observation, step.Reward, step.Info.ContainsKey(Autoreset.ResetStepKey)))
+            .ToList();
         Assert.Equal([(1, 1, false), (0, 0, true), (1, 1, false)], steps);
         Assert.Equal([1, 3], counter.Played);
     }
@@ -51,7 +55,14 @@ public class GymWrapperTests
     public void Wrappers_that_would_miss_a_reset_refuse_to_stand_outside_it()
     {
         var env = Gym.Make<FloatVector>("CartPole-v1").WithAutoreset();
-        Func<Env>[] wrappings = [() => env.WithTimeLimit(3), () => env.WithFrameStack(2), () => env.WithStickyActions(0.1), () => env.TransformReward(r => r + 1), () => env.WithAutoreset()];
+        Func<Env>[] wrappings =
+        [
+            () => env.WithTimeLimit(3),
+            () => env.WithFrameStack(2),
+            () => env.WithStickyActions(0.1),
+            () => env.TransformReward(r => r + 1),
+            () => env.WithAutoreset(),
+        ];
         Assert.All(wrappings, wrap => Assert.Contains("autoreset last", Assert.Throws<InvalidInputException>(wrap).Message));
     }
 
@@ -61,8 +72,12 @@ public class GymWrapperTests
         var lake = Gym.Make<int>("FrozenLake-v1");
         Env<int, int>[] changed =
         [
-            lake.WithStickyActions(0.25), lake.TransformReward(r => -r), lake.NormalizeReward(), lake.WithAutoreset(),
-            lake.TransformAction(a => 3 - a, new Discrete(4)), lake.TransformObservation(s => 15 - s, new Discrete(16)),
+            lake.WithStickyActions(0.25),
+            lake.TransformReward(r => -r),
+            lake.NormalizeReward(),
+            lake.WithAutoreset(),
+            lake.TransformAction(a => 3 - a, new Discrete(4)),
+            lake.TransformObservation(s => 15 - s, new Discrete(16)),
         ];
         Assert.All(changed.SelectMany(env => new[] { env, env.WithEpisodeStatistics() }), env =>
         {
@@ -76,7 +91,12 @@ public class GymWrapperTests
     public void Transforms_apply_and_pass_on_info_and_disposal()
     {
         var counter = new Counter();
-        using (var env = counter.TransformAction(a => a - 10, new Discrete(4, 10)).TransformObservation(s => -s, new Discrete(1000, -999)).TransformReward(r => r / 4))
+        using (
+            var env = counter
+                .TransformAction(a => a - 10, new Discrete(4, 10))
+                .TransformObservation(s => -s, new Discrete(1000, -999))
+                .TransformReward(r => r / 4)
+        )
         {
             env.Reset(0);
             var step = env.Step(12);
@@ -115,7 +135,12 @@ public class GymWrapperTests
         var pole = Gym.Make<FloatVector>("CartPole-v1");
         Assert.Contains("Pass a range", Assert.Throws<InvalidInputException>(() => pole.DiscretizeObservation([3])).Message);
         var env = pole.DiscretizeObservation([2, 2, 2, 4], new Box(-1, 1, 4));
-        Assert.Equal([0, 30, 31], new[] { -9, 0, 9 }.Select(value => env.Reset(0, new Dictionary<string, object> { ["low"] = value, ["high"] = value }).Observation));
+        Assert.Equal(
+            [0, 30, 31],
+            new[] { -9, 0, 9 }.Select(value =>
+                env.Reset(0, new Dictionary<string, object> { ["low"] = value, ["high"] = value }).Observation
+            )
+        );
     }
 
     [Fact]
@@ -126,10 +151,15 @@ public class GymWrapperTests
     public void Standard_form_numbers_states_and_actions_from_0_in_row_major_order()
     {
         var counter = new Counter();
-        var env = (Env<int, int>)counter
-            .TransformObservation(s => new TupleValue(5 + s, new IntVector(1, 2)), new TupleSpace(new Discrete(3, 5), new MultiDiscrete([2, 4])))
-            .TransformAction(a => (2 * a[0]) + a[1], new MultiBinary(2))
-            .ToStandardForm();
+        var env =
+            (Env<int, int>)
+                counter
+                    .TransformObservation(
+                        s => new TupleValue(5 + s, new IntVector(1, 2)),
+                        new TupleSpace(new Discrete(3, 5), new MultiDiscrete([2, 4]))
+                    )
+                    .TransformAction(a => (2 * a[0]) + a[1], new MultiBinary(2))
+                    .ToStandardForm();
         Assert.Equal<Space>([new Discrete(24), new Discrete(4)], [env.ObservationSpace, env.ActionSpace]);
         Assert.Equal([6, 14, 22], [env.Reset(0).Observation, env.Step(2).Observation, env.Step(1).Observation]);
         Assert.Equal([2, 1], counter.Played);
@@ -139,9 +169,15 @@ public class GymWrapperTests
     [Fact]
     public void Standard_form_flattens_the_rest_and_refuses_continuous_actions()
     {
-        var mixed = new Counter().TransformObservation(s => new DictValue(("on", s), ("at", new FloatVector(0.5f))), new DictSpace(("at", new Box(0, 1)), ("on", new Discrete(2))));
+        var mixed = new Counter().TransformObservation(
+            s => new DictValue(("on", s), ("at", new FloatVector(0.5f))),
+            new DictSpace(("at", new Box(0, 1)), ("on", new Discrete(2)))
+        );
         Assert.Equal([0.5f, 1, 0], ((Env<FloatVector, int>)mixed.ToStandardForm()).Reset(0).Observation.ToArray());
-        Assert.Contains("discrete actions", Assert.Throws<InvalidInputException>(new Counter().TransformAction(_ => 0, new Box(0, 1)).ToStandardForm).Message);
+        Assert.Contains(
+            "discrete actions",
+            Assert.Throws<InvalidInputException>(new Counter().TransformAction(_ => 0, new Box(0, 1)).ToStandardForm).Message
+        );
     }
 
     [Theory]
@@ -151,7 +187,10 @@ public class GymWrapperTests
     {
         var inner = Gym.Make(id);
         Env shifted = inner is Env<int, int> finite ? new Shifted<int>(finite) : new Shifted<FloatVector>((Env<FloatVector, int>)inner);
-        Assert.Equal(CheckStatus.Passed, EnvChecker.Check(shifted.ToStandardForm(), new() { Steps = 1000 }).Single(result => result.Name == check).Status);
+        Assert.Equal(
+            CheckStatus.Passed,
+            EnvChecker.Check(shifted.ToStandardForm(), new() { Steps = 1000 }).Single(result => result.Name == check).Status
+        );
     }
 
     private sealed class Shifted<T>(Env<T, int> inner) : Wrapper<T, int>(inner), ISimulator<T>

@@ -9,14 +9,23 @@ internal static class TrainCommand
 {
     public static readonly Option<string> Out = Flag("--out", "FILE", "The file to write.", required: true);
     public static readonly Option<string> Gamma = Flag("--gamma", "X", "The discount. [default: 0.9 on Ring-v0, else 0.99]");
-    public static readonly Option<string> Steps = Flag("--steps", "N", "The environment steps to learn from. [default: by the method and the environment]");
+    public static readonly Option<string> Steps = Flag(
+        "--steps",
+        "N",
+        "The environment steps to learn from. [default: by the method and the environment]"
+    );
     public static readonly Option<string> Seed = Flag("--seed", "N", "The training's seed. [default: 0]");
     public static readonly Option<string> LearningRate = Flag("--learning-rate", "X", "The step size. [default: by the method]");
 
-    public static Command Create() => new("train", "Train an agent, a probing policy or a predictor, and save it.")
-    {
-        TrainTable.QLearningCommand(), TrainTable.OptimalCommand(), TrainDqn.Create(), TrainAugment.Create(), TrainPredictor.Create(),
-    };
+    public static Command Create() =>
+        new("train", "Train an agent, a probing policy or a predictor, and save it.")
+        {
+            TrainTable.QLearningCommand(),
+            TrainTable.OptimalCommand(),
+            TrainDqn.Create(),
+            TrainAugment.Create(),
+            TrainPredictor.Create(),
+        };
 
     /// <summary>Prints what was saved: the facts as JSON, or a sentence and any table.</summary>
     public static int Saved(this Call call, string path, JsonObject facts, string summary, IEnumerable<IReadOnlyList<string>>? table = null)

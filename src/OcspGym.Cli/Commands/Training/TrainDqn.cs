@@ -12,35 +12,76 @@ internal static class TrainDqn
 
     private static readonly Option<string> Hidden = Flag("--hidden", "N,N", "The hidden layers' sizes. [default: by the environment]");
     private static readonly Option<string> BatchSize = Flag("--batch-size", "N", "The transitions in a gradient step. [default: 64]");
-    private static readonly Option<string> TargetReturn = Flag("--target-return", "X", "Stop once an evaluation reaches this return. [default: by the environment]");
-    private static readonly Option<string> Checkpoint = Flag("--checkpoint", "FILE", "Keep the training's state here, and resume from it if it exists.");
+    private static readonly Option<string> TargetReturn = Flag(
+        "--target-return",
+        "X",
+        "Stop once an evaluation reaches this return. [default: by the environment]"
+    );
+    private static readonly Option<string> Checkpoint = Flag(
+        "--checkpoint",
+        "FILE",
+        "Keep the training's state here, and resume from it if it exists."
+    );
     private static readonly Option<string> Curve = Flag("--curve", "FILE", "Write the learning curve as CSV.");
     private static readonly Option<string> Threads = Flag("--threads", "N", "The threads that libtorch may use. [default: 1]");
 
     public static Option[] Options => [Gamma, Steps, Seed, LearningRate, Hidden, BatchSize, TargetReturn, Checkpoint, Curve, Threads];
 
-    public static Command Create() => Define("dqn", "Train a deep Q-network, and save it as safetensors.", Run, [Flags.Env, Out, .. Options]);
+    public static Command Create() =>
+        Define("dqn", "Train a deep Q-network, and save it as safetensors.", Run, [Flags.Env, Out, .. Options]);
 
     /// <summary>Trains on an environment, or with a price on its age wrapper.</summary>
     public static int Train<TState>(Call call, Env<TState, int> env, double? price = null, int maxAge = 0)
     {
         var (path, curve, options) = (call.Output(Out)!, call.Output(Curve), Settings(call, aged: price is not null));
-        var result = Work.Run("DQN", work => price is { } paid
-            ? Dqn.Train(new Wrappers.AgeWrapper<TState>(env.WithProbing(paid), maxAge), options, new Watcher(work, options.Steps), Stopping)
-            : Dqn.Train(env, options, new Watcher(work, options.Steps), Stopping));
+        var result = Work.Run("DQN", work =>
+            price is { } paid
+                ? Dqn.Train(
+                    new Wrappers.AgeWrapper<TState>(env.WithProbing(paid), maxAge),
+                    options,
+                    new Watcher(work, options.Steps),
+                    Stopping
+                )
+                : Dqn.Train(env, options, new Watcher(work, options.Steps), Stopping)
+        );
         result.Network.Save(path);
         if (curve is not null)
         {
             result.SaveCurve(curve);
         }
 
-        var points = result.Curve.Select(point => new JsonObject { ["steps"] = point.Steps, ["evaluationReturn"] = point.EvaluationReturn, ["trainingReturn"] = point.TrainingReturn, ["loss"] = point.Loss });
+        var points = result.Curve.Select(point => new JsonObject
+        {
+            ["steps"] = point.Steps,
+            ["evaluationReturn"] = point.EvaluationReturn,
+            ["trainingReturn"] = point.TrainingReturn,
+            ["loss"] = point.Loss,
+        });
         var shown = result.Curve.Chunk((result.Curve.Count + CurveRows - 1) / CurveRows).Select(chunk => chunk[^1]);
         return call.Saved(
             path,
-            new() { ["steps"] = result.Steps, ["meanReturn"] = result.MeanReturn, ["reachedTarget"] = result.ReachedTarget, ["curve"] = new JsonArray([.. points]) },
+            new()
+            {
+                ["steps"] = result.Steps,
+                ["meanReturn"] = result.MeanReturn,
+                ["reachedTarget"] = result.ReachedTarget,
+                ["curve"] = new JsonArray([.. points]),
+            },
             $"the best network of {result.Steps:N0} steps. On {result.Returns.Count} fresh episodes it earns {result.MeanReturn:G4}{(price is null ? "" : ", net of its probes")}.",
-            [["Steps", "Epsilon", "Loss", "Return", "Best"], .. shown.Select(point => new[] { $"{point.Steps:N0}", $"{point.Epsilon:F2}", $"{point.Loss:G3}", $"{point.EvaluationReturn:G4}", $"{point.BestReturn:G4}" })]);
+            [
+                ["Steps", "Epsilon", "Loss", "Return", "Best"],
+                .. shown.Select(point =>
+                    new[]
+                    {
+                        $"{point.Steps:N0}",
+                        $"{point.Epsilon:F2}",
+                        $"{point.Loss:G3}",
+                        $"{point.EvaluationReturn:G4}",
+                        $"{point.BestReturn:G4}",
+                    }
+                ),
+            ]
+        );
     }
 
     private static int Run(Call call)

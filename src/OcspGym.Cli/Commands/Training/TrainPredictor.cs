@@ -12,20 +12,46 @@ namespace OcspGym.Cli;
 internal static class TrainPredictor
 {
     private static readonly Option<string> Env = Flag("--env", Flags.Named, "The environment to play, or that the log comes from.");
-    private static readonly Option<string> Agent = Flag("--agent", Flags.Named, "Plays the rollouts, so that the states learned are those it will meet. [default: random play]");
+    private static readonly Option<string> Agent = Flag(
+        "--agent",
+        Flags.Named,
+        "Plays the rollouts, so that the states learned are those it will meet. [default: random play]"
+    );
     private static readonly Option<string> Log = Flag("--log", Flags.Named, "Learn from this CSV log of transitions, not from rollouts.");
-    private static readonly Option<string> Epsilon = Flag("--epsilon", "X", "The chance of a random action in the agent's play. [default: 0.3]");
+    private static readonly Option<string> Epsilon = Flag(
+        "--epsilon",
+        "X",
+        "The chance of a random action in the agent's play. [default: 0.3]"
+    );
 
     public static Command Create() =>
-        Define("predictor", "Learn dynamics from rollouts or a log, report the held-out error, and save a file for --belief.", Run, Env, Out, Agent, Log, Steps, Seed, Epsilon);
+        Define(
+            "predictor",
+            "Learn dynamics from rollouts or a log, report the held-out error, and save a file for --belief.",
+            Run,
+            Env,
+            Out,
+            Agent,
+            Log,
+            Steps,
+            Seed,
+            Epsilon
+        );
 
     private static int Run(Call call)
     {
         var (path, options) = (call.Output(Out)!, new DynamicsOptions());
-        options = options with { Steps = call.Long(Steps) ?? options.Steps, Seed = call.Long(Seed) ?? options.Seed, Epsilon = call.Number(Epsilon) ?? options.Epsilon };
+        options = options with
+        {
+            Steps = call.Long(Steps) ?? options.Steps,
+            Seed = call.Long(Seed) ?? options.Seed,
+            Epsilon = call.Number(Epsilon) ?? options.Epsilon,
+        };
         if (call.Text(Log) is null ? call.Text(Env) is null : (call.Text(Agent) ?? call.Text(Steps) ?? call.Text(Epsilon)) is not null)
         {
-            throw new InvalidInputException("Give --env to learn from rollouts, or --log to learn from a file. --agent, --steps and --epsilon are for rollouts.");
+            throw new InvalidInputException(
+                "Give --env to learn from rollouts, or --log to learn from a file. --agent, --steps and --epsilon are for rollouts."
+            );
         }
 
         using var env = call.Text(Env) is { } name ? new EnvSource(name, Terminal.Log).Create().ToStandardForm() : null;
@@ -34,13 +60,27 @@ internal static class TrainPredictor
             var log = TransitionLog.Load(file, env);
             Terminal.Remarks("note", log.Notes);
             var numbered = env is null ? log.StateSize == 1 && log.States.ToArray().All(double.IsInteger) : env is Env<int, int>;
-            return numbered ? Show(call, path, CountedDynamics.Train(log, options)) : Show(call, path, Work.Run("Learning dynamics", work => LearnedDynamics.Train(log, options, work, Stopping)));
+            return numbered
+                ? Show(call, path, CountedDynamics.Train(log, options))
+                : Show(call, path, Work.Run("Learning dynamics", work => LearnedDynamics.Train(log, options, work, Stopping)));
         }
 
         using var scenario = call.Text(Agent) is { } agent ? Flags.Open(call.Text(Env)!, agent) : null;
         return env is Env<int, int> finite
-            ? Show(call, path, Work.Run("Counting transitions", work => CountedDynamics.Train(finite, (scenario as Scenario<int>)?.Agent, options, work, Stopping)))
-            : Show(call, path, Work.Run("Learning dynamics", work => LearnedDynamics.Train((Env<FloatVector, int>)env!, (scenario as Scenario<FloatVector>)?.Agent, options, work, Stopping)));
+            ? Show(
+                call,
+                path,
+                Work.Run("Counting transitions", work =>
+                    CountedDynamics.Train(finite, (scenario as Scenario<int>)?.Agent, options, work, Stopping)
+                )
+            )
+            : Show(
+                call,
+                path,
+                Work.Run("Learning dynamics", work =>
+                    LearnedDynamics.Train((Env<FloatVector, int>)env!, (scenario as Scenario<FloatVector>)?.Agent, options, work, Stopping)
+                )
+            );
     }
 
     private static int Show(Call call, string path, LearnedDynamics dynamics)
@@ -53,16 +93,23 @@ internal static class TrainPredictor
             $"dynamics from {report.TrainingSteps:N0} transitions. On {report.HeldOutSteps:N0} held out, it foresaw {report.TerminationsFound} of {report.Terminations} terminations, with {report.FalseTerminations} false alarms.",
             [
                 ["Dimension", "Held-out RMSE", "RMSE of no change", "Inside the 90% interval"],
-                .. report.Dimensions.Select((error, i) => new[] { $"{i}", $"{error.Rmse:G3}", $"{error.NoChangeRmse:G3}", $"{100 * error.Coverage:F1}%" }),
-            ]);
+                .. report.Dimensions.Select(
+                    (error, i) => new[] { $"{i}", $"{error.Rmse:G3}", $"{error.NoChangeRmse:G3}", $"{100 * error.Coverage:F1}%" }
+                ),
+            ]
+        );
     }
 
     private static int Show(Call call, string path, CountedDynamics dynamics)
     {
         dynamics.Save(path);
         var report = dynamics.Report;
-        return call.Saved(path, Facts(report), $"a model counted from {report.Steps:N0} transitions. On {report.HeldOutSteps:N0} held out, its likeliest next state was right "
-            + $"{100 * report.Accuracy:F1}% of the time (no change: {100 * report.NoChangeAccuracy:F1}%), and {100 * report.Unforeseen:F1}% had been given no chance.");
+        return call.Saved(
+            path,
+            Facts(report),
+            $"a model counted from {report.Steps:N0} transitions. On {report.HeldOutSteps:N0} held out, its likeliest next state was right "
+                + $"{100 * report.Accuracy:F1}% of the time (no change: {100 * report.NoChangeAccuracy:F1}%), and {100 * report.Unforeseen:F1}% had been given no chance."
+        );
     }
 
     private static JsonObject Facts<T>(T report) => JsonSerializer.SerializeToNode(report, JsonSerializerOptions.Web)!.AsObject();

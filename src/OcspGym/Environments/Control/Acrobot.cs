@@ -8,7 +8,8 @@ internal sealed class Acrobot(double forceNoise) : Env<FloatVector, int>, ISimul
     private AcrobotState _state;
     private bool _running;
 
-    public override Box ObservationSpace { get; } = Box.Symmetric([1, 1, 1, 1, (float)AcrobotState.TopShoulderSpeed, (float)AcrobotState.TopElbowSpeed]);
+    public override Box ObservationSpace { get; } =
+        Box.Symmetric([1, 1, 1, 1, (float)AcrobotState.TopShoulderSpeed, (float)AcrobotState.TopElbowSpeed]);
 
     public override Discrete ActionSpace { get; } = new(3);
 
@@ -29,7 +30,8 @@ internal sealed class Acrobot(double forceNoise) : Env<FloatVector, int>, ISimul
 
     public override string RenderSvg()
     {
-        const double Centre = 60, Link = 27;
+        const double Centre = 60,
+            Link = 27;
         var elbow = End((Centre, Centre), _state.Shoulder);
         return new Picture(2 * Centre, 2 * Centre, "A two-link arm below a bar")
             .Line(Picture.Green, 1.5, (4, Centre - Link), ((2 * Centre) - 4, Centre - Link))
@@ -39,7 +41,8 @@ internal sealed class Acrobot(double forceNoise) : Env<FloatVector, int>, ISimul
             .Circle(elbow.X, elbow.Y, 2.5, Picture.Ink)
             .ToString();
 
-        static (double X, double Y) End((double X, double Y) joint, double angle) => (joint.X + (Link * Math.Sin(angle)), joint.Y + (Link * Math.Cos(angle)));
+        static (double X, double Y) End((double X, double Y) joint, double angle) =>
+            (joint.X + (Link * Math.Sin(angle)), joint.Y + (Link * Math.Cos(angle)));
     }
 
     protected override ResetResult<FloatVector> OnReset(long? seed, IReadOnlyDictionary<string, object>? options)

@@ -13,7 +13,14 @@ internal readonly record struct AcrobotState(double Shoulder, double Elbow, doub
     public bool AboveBar => -Math.Cos(Shoulder) - Math.Cos(Shoulder + Elbow) > 1;
 
     public FloatVector Observation =>
-        new((float)Math.Cos(Shoulder), (float)Math.Sin(Shoulder), (float)Math.Cos(Elbow), (float)Math.Sin(Elbow), (float)ShoulderSpeed, (float)ElbowSpeed);
+        new(
+            (float)Math.Cos(Shoulder),
+            (float)Math.Sin(Shoulder),
+            (float)Math.Cos(Elbow),
+            (float)Math.Sin(Elbow),
+            (float)ShoulderSpeed,
+            (float)ElbowSpeed
+        );
 
     public static AcrobotState From(FloatVector observation)
     {
@@ -33,13 +40,19 @@ internal readonly record struct AcrobotState(double Shoulder, double Elbow, doub
             Wrap(next.Shoulder),
             Wrap(next.Elbow),
             Math.Clamp(next.ShoulderSpeed, -TopShoulderSpeed, TopShoulderSpeed),
-            Math.Clamp(next.ElbowSpeed, -TopElbowSpeed, TopElbowSpeed));
+            Math.Clamp(next.ElbowSpeed, -TopElbowSpeed, TopElbowSpeed)
+        );
     }
 
     private static double Wrap(double angle) => Math.Abs(angle) <= Math.PI ? angle : Math.IEEERemainder(angle, Math.Tau);
 
     private AcrobotState Plus(double scale, AcrobotState other) =>
-        new(Shoulder + (scale * other.Shoulder), Elbow + (scale * other.Elbow), ShoulderSpeed + (scale * other.ShoulderSpeed), ElbowSpeed + (scale * other.ElbowSpeed));
+        new(
+            Shoulder + (scale * other.Shoulder),
+            Elbow + (scale * other.Elbow),
+            ShoulderSpeed + (scale * other.ShoulderSpeed),
+            ElbowSpeed + (scale * other.ElbowSpeed)
+        );
 
     // The equations of Sutton and Barto's book, with the constants put in. The motion is chaotic, so sums keep the book's order.
     private AcrobotState Rates(double torque)
@@ -48,8 +61,14 @@ internal readonly record struct AcrobotState(double Shoulder, double Elbow, doub
         var inertia = 0.25 + (1.25 + cos) + 1 + 1;
         var coupling = 0.25 + (0.5 * cos) + 1;
         var lowerLoad = 0.5 * Gravity * Math.Cos(Shoulder + Elbow - (Math.PI / 2));
-        var upperLoad = (-0.5 * (ElbowSpeed * ElbowSpeed) * sin) - (ElbowSpeed * ShoulderSpeed * sin) + (1.5 * Gravity * Math.Cos(Shoulder - (Math.PI / 2))) + lowerLoad;
-        var elbow = (torque + (coupling / inertia * upperLoad) - (0.5 * (ShoulderSpeed * ShoulderSpeed) * sin) - lowerLoad) / (1.25 - (coupling * coupling / inertia));
+        var upperLoad =
+            (-0.5 * (ElbowSpeed * ElbowSpeed) * sin)
+            - (ElbowSpeed * ShoulderSpeed * sin)
+            + (1.5 * Gravity * Math.Cos(Shoulder - (Math.PI / 2)))
+            + lowerLoad;
+        var elbow =
+            (torque + (coupling / inertia * upperLoad) - (0.5 * (ShoulderSpeed * ShoulderSpeed) * sin) - lowerLoad)
+            / (1.25 - (coupling * coupling / inertia));
         return new(ShoulderSpeed, ElbowSpeed, -((coupling * elbow) + upperLoad) / inertia, elbow);
     }
 }

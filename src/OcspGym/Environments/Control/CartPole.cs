@@ -20,18 +20,31 @@ internal sealed class CartPole(bool suttonBartoReward, double forceNoise) : Env<
         var state = _state = _running ? _dynamics.Advance(_state, action, Rng) : throw Episode.NotRunning();
         var failed = state.Failed;
         _running = !failed;
-        return new(state.Observation, !suttonBartoReward ? 1 : failed ? -1 : 0, failed);
+        return new(
+            state.Observation,
+            !suttonBartoReward ? 1
+                : failed ? -1
+                : 0,
+            failed
+        );
     }
 
     public override string RenderSvg()
     {
-        const double Scale = 30, Track = 95, Pole = 65;
+        const double Scale = 30,
+            Track = 95,
+            Pole = 65;
         var x = 90 + (Scale * _state.Position);
         var edge = Scale * CartPoleDynamics.TrackLimit;
         return new Picture(180, 120, "A cart with a pole")
             .Line(Picture.Grey, 2, (90 - edge, Track + 8), (90 - edge, Track), (90 + edge, Track), (90 + edge, Track + 8))
             .Rect(x - 14, Track - 12, 28, 14, Picture.Blue)
-            .Line(_state.Failed ? Picture.Red : Picture.Orange, 5, (x, Track - 10), (x + (Pole * Math.Sin(_state.Angle)), Track - 10 - (Pole * Math.Cos(_state.Angle))))
+            .Line(
+                _state.Failed ? Picture.Red : Picture.Orange,
+                5,
+                (x, Track - 10),
+                (x + (Pole * Math.Sin(_state.Angle)), Track - 10 - (Pole * Math.Cos(_state.Angle)))
+            )
             .Circle(x, Track - 10, 2.5, Picture.Ink)
             .ToString();
     }
@@ -40,7 +53,10 @@ internal sealed class CartPole(bool suttonBartoReward, double forceNoise) : Env<
     {
         var (low, high) = Episode.StartRange(options, -CartPoleDynamics.StartRange, CartPoleDynamics.StartRange);
         var rng = Rng;
-        (_state, _running) = (new(rng.NextUniform(low, high), rng.NextUniform(low, high), rng.NextUniform(low, high), rng.NextUniform(low, high)), true);
+        (_state, _running) = (
+            new(rng.NextUniform(low, high), rng.NextUniform(low, high), rng.NextUniform(low, high), rng.NextUniform(low, high)),
+            true
+        );
         return new(_state.Observation);
     }
 }

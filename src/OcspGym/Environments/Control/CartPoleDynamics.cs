@@ -18,7 +18,8 @@ internal sealed class CartPoleDynamics(double forceNoise) : ISimulator<FloatVect
     public const double AngleLimit = 24 * Math.PI / 360;
     public const double StartRange = 0.05;
 
-    public static Box CreateObservationSpace() => Box.Symmetric([(float)(2 * TrackLimit), float.PositiveInfinity, (float)(2 * AngleLimit), float.PositiveInfinity]);
+    public static Box CreateObservationSpace() =>
+        Box.Symmetric([(float)(2 * TrackLimit), float.PositiveInfinity, (float)(2 * AngleLimit), float.PositiveInfinity]);
 
     public (FloatVector State, bool Terminated) Step(FloatVector state, int action, Rng rng)
     {
@@ -41,7 +42,12 @@ internal sealed class CartPoleDynamics(double forceNoise) : ISimulator<FloatVect
         var drive = (force + (PoleMoment * (state.Spin * state.Spin) * sin)) / TotalMass;
         var angular = ((Gravity * sin) - (cos * drive)) / (HalfLength * ((4.0 / 3) - (PoleMass * (cos * cos) / TotalMass)));
         var linear = drive - (PoleMoment * angular * cos / TotalMass);
-        return new(state.Position + (TimeStep * state.Speed), state.Speed + (TimeStep * linear), state.Angle + (TimeStep * state.Spin), state.Spin + (TimeStep * angular));
+        return new(
+            state.Position + (TimeStep * state.Speed),
+            state.Speed + (TimeStep * linear),
+            state.Angle + (TimeStep * state.Spin),
+            state.Spin + (TimeStep * angular)
+        );
     }
 
     internal readonly record struct State(double Position, double Speed, double Angle, double Spin)

@@ -18,7 +18,11 @@ internal static class CliffWalking
     private static FiniteMdp Build(double[] chances)
     {
         var tiles = string.Concat(Map);
-        var builder = new FiniteMdpBuilder(tiles.Length, Moves.Length) { Initial = TileEnv.Starts(tiles), ActionNames = ["up", "right", "down", "left"] };
+        var builder = new FiniteMdpBuilder(tiles.Length, Moves.Length)
+        {
+            Initial = TileEnv.Starts(tiles),
+            ActionNames = ["up", "right", "down", "left"],
+        };
         for (var row = 0; row < tiles.Length * Moves.Length; row++)
         {
             var (state, action) = Math.DivRem(row, Moves.Length);

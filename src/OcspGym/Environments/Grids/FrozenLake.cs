@@ -9,7 +9,9 @@ internal static class FrozenLake
 
     public static TileEnv Create(Spec spec, string defaultMap)
     {
-        var map = spec.GetString("desc") is { } rows ? FrozenLakeMaps.Parse(rows) : FrozenLakeMaps.Named(spec.GetString("map_name") ?? defaultMap);
+        var map = spec.GetString("desc") is { } rows
+            ? FrozenLakeMaps.Parse(rows)
+            : FrozenLakeMaps.Named(spec.GetString("map_name") ?? defaultMap);
         var success = spec.GetDouble("success_rate") ?? 1.0 / 3;
         Require.InUnitRange(success, "success_rate");
         var rewards = spec.GetDoubles("reward_schedule") ?? [1, 0, 0];
@@ -21,7 +23,11 @@ internal static class FrozenLake
     private static FiniteMdp Build(IReadOnlyList<string> map, double[] chances, double[] rewards)
     {
         var tiles = string.Concat(map);
-        var builder = new FiniteMdpBuilder(tiles.Length, Moves.Length) { Initial = TileEnv.Starts(tiles), ActionNames = ["left", "down", "right", "up"] };
+        var builder = new FiniteMdpBuilder(tiles.Length, Moves.Length)
+        {
+            Initial = TileEnv.Starts(tiles),
+            ActionNames = ["left", "down", "right", "up"],
+        };
         for (var state = 0; state < tiles.Length; state++)
         {
             if (tiles[state] is 'G' or 'H')
@@ -35,7 +41,20 @@ internal static class FrozenLake
                 for (var turn = -1; turn <= 1; turn++)
                 {
                     var next = TileEnv.Move(map, state, Moves[(action + turn) & 3]);
-                    builder.Add(state, action, next, chances[turn + 1], rewards[tiles[next] switch { 'G' => 0, 'H' => 1, _ => 2 }]);
+                    builder.Add(
+                        state,
+                        action,
+                        next,
+                        chances[turn + 1],
+                        rewards[
+                            tiles[next] switch
+                            {
+                                'G' => 0,
+                                'H' => 1,
+                                _ => 2,
+                            }
+                        ]
+                    );
                 }
             }
         }

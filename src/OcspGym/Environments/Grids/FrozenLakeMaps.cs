@@ -28,18 +28,27 @@ public static class FrozenLakeMaps
         throw Require.Error($"No map of size {size} with a path was found at a chance of ice of {frozen}. Raise the chance.");
     }
 
-    internal static string[] Named(string name) => name switch
-    {
-        "4x4" => ["SFFF", "FHFH", "FFFH", "HFFG"],
-        "8x8" => ["SFFFFFFF", "FFFFFFFF", "FFFHFFFF", "FFFFFHFF", "FFFHFFFF", "FHHFFFHF", "FHFFHFHF", "FFFHFFFG"],
-        _ => throw Require.Error($"map_name must be 4x4 or 8x8, but is '{name}'. Give any other map by its rows, as in desc=SFF+FHF+FFG."),
-    };
+    internal static string[] Named(string name) =>
+        name switch
+        {
+            "4x4" => ["SFFF", "FHFH", "FFFH", "HFFG"],
+            "8x8" => ["SFFFFFFF", "FFFFFFFF", "FFFHFFFF", "FFFFFHFF", "FFFHFFFF", "FHHFFFHF", "FHFFHFHF", "FFFHFFFG"],
+            _ => throw Require.Error(
+                $"map_name must be 4x4 or 8x8, but is '{name}'. Give any other map by its rows, as in desc=SFF+FHF+FFG."
+            ),
+        };
 
     internal static string[] Parse(string rows)
     {
         var map = rows.Split('+', StringSplitOptions.TrimEntries);
-        Require.That(map.All(row => row.All("SFHG".Contains)), $"desc may hold only S (start), F (ice), H (hole) and G (goal), with + between rows, but is '{rows}'.");
-        Require.That(map.All(row => row.Length == map[0].Length), $"The rows of desc must have one length, but have {string.Join(", ", map.Select(row => row.Length))}.");
+        Require.That(
+            map.All(row => row.All("SFHG".Contains)),
+            $"desc may hold only S (start), F (ice), H (hole) and G (goal), with + between rows, but is '{rows}'."
+        );
+        Require.That(
+            map.All(row => row.Length == map[0].Length),
+            $"The rows of desc must have one length, but have {string.Join(", ", map.Select(row => row.Length))}."
+        );
         Require.That(rows.Contains('S'), $"desc needs a start tile, S, but is '{rows}'.");
         return map;
     }

@@ -39,8 +39,16 @@ internal abstract class GridEnv(FiniteMdp table) : Env<int, int>
     }
 
     /// <summary>One shared info for each probability that a step can report.</summary>
-    protected static (double Probability, IReadOnlyDictionary<string, object> Info)[] Infos(IEnumerable<double> probabilities, params KeyValuePair<string, object>[] more) =>
-        [.. probabilities.Append(1).Distinct().Select(p => (p, new ReadOnlyDictionary<string, object>(new Dictionary<string, object>(more) { ["prob"] = p })))];
+    protected static (double Probability, IReadOnlyDictionary<string, object> Info)[] Infos(
+        IEnumerable<double> probabilities,
+        params KeyValuePair<string, object>[] more
+    ) =>
+        [
+            .. probabilities
+                .Append(1)
+                .Distinct()
+                .Select(p => (p, new ReadOnlyDictionary<string, object>(new Dictionary<string, object>(more) { ["prob"] = p }))),
+        ];
 
     protected override ResetResult<int> OnReset(long? seed, IReadOnlyDictionary<string, object>? options)
     {

@@ -10,9 +10,16 @@ internal sealed class Taxi : GridEnv
 
     // For each state, a bit for each action that changes it.
     private static readonly int[] Masks =
-        [.. Enumerable.Range(0, TaxiState.Count).Select(TaxiState.From).Select(state => Enumerable.Range(0, Actions).Sum(action => state.After(action) == state ? 0 : 1 << action))];
+    [
+        .. Enumerable
+            .Range(0, TaxiState.Count)
+            .Select(TaxiState.From)
+            .Select(state => Enumerable.Range(0, Actions).Sum(action => state.After(action) == state ? 0 : 1 << action)),
+    ];
 
-    private readonly (double, IReadOnlyDictionary<string, object>)[][] _infosByMask = new (double, IReadOnlyDictionary<string, object>)[1 << Actions][];
+    private readonly (double, IReadOnlyDictionary<string, object>)[][] _infosByMask = new (double, IReadOnlyDictionary<string, object>)[
+        1 << Actions
+    ][];
     private readonly double? _fickleChance;
     private bool _willChangeMind;
 
@@ -27,7 +34,10 @@ internal sealed class Taxi : GridEnv
         }
     }
 
-    public override string? NoModelReason => _fickleChance > 0 ? "with fickle_passenger=true the destination may change once, and the state does not show whether it still can" : null;
+    public override string? NoModelReason =>
+        _fickleChance > 0
+            ? "with fickle_passenger=true the destination may change once, and the state does not show whether it still can"
+            : null;
 
     public static Taxi Create(Spec spec)
     {
@@ -79,7 +89,8 @@ internal sealed class Taxi : GridEnv
             {
                 // A taxi that drives at a wall does not skid.
                 var (left, right) = state.After(move) == state ? (move, move) : TaxiState.Sides(move);
-                builder.Add(state.Number, move, state.After(move).Number, grip, -1)
+                builder
+                    .Add(state.Number, move, state.After(move).Number, grip, -1)
                     .Add(state.Number, move, state.After(left).Number, (1 - grip) / 2, -1)
                     .Add(state.Number, move, state.After(right).Number, (1 - grip) / 2, -1);
             }
@@ -88,7 +99,16 @@ internal sealed class Taxi : GridEnv
             {
                 var next = state.After(action);
                 var delivered = next != state && next.Passenger == next.Destination;
-                builder.Add(state.Number, action, next.Number, 1, delivered ? 20 : next == state ? -10 : -1, delivered);
+                builder.Add(
+                    state.Number,
+                    action,
+                    next.Number,
+                    1,
+                    delivered ? 20
+                        : next == state ? -10
+                        : -1,
+                    delivered
+                );
             }
         }
 

@@ -18,7 +18,11 @@ internal static class TaxiView
             var letter = Stands.Contains(cell) ? Letters[Stands.IndexOf(cell)] : ' ';
             text.Append(cell % Side == 0 ? "|" : "")
                 .Append(cell == state.Cell ? $"[{letter}]" : $" {letter} ")
-                .Append(cell % Side == Side - 1 ? "|\n" : Walls.Contains(cell) ? "|" : ":");
+                .Append(
+                    cell % Side == Side - 1 ? "|\n"
+                    : Walls.Contains(cell) ? "|"
+                    : ":"
+                );
         }
 
         return $"{text}{border}Passenger {(state.Passenger == Aboard ? "aboard" : $"at {Letters[state.Passenger]}")}, going to {Letters[state.Destination]}\n";
@@ -26,11 +30,19 @@ internal static class TaxiView
 
     public static string Svg(TaxiState state)
     {
-        var picture = new Picture(Side * Tile, Side * Tile, "A taxi, its passenger and the destination").Rect(0, 0, Side * Tile, Side * Tile, Picture.Ice);
+        var picture = new Picture(Side * Tile, Side * Tile, "A taxi, its passenger and the destination").Rect(
+            0,
+            0,
+            Side * Tile,
+            Side * Tile,
+            Picture.Ice
+        );
         for (var stand = 0; stand < Stands.Length; stand++)
         {
             var ((x, y), wanted) = (Corner(Stands[stand]), stand == state.Destination);
-            picture.Rect(x, y, Tile, Tile, wanted ? Picture.Green : Picture.Grey).Text(x + (Tile / 2), y + (Tile / 2), 13, $"{Letters[stand]}", wanted ? Picture.Paper : Picture.Ink);
+            picture
+                .Rect(x, y, Tile, Tile, wanted ? Picture.Green : Picture.Grey)
+                .Text(x + (Tile / 2), y + (Tile / 2), 13, $"{Letters[stand]}", wanted ? Picture.Paper : Picture.Ink);
         }
 
         for (var line = Tile; line < Side * Tile; line += Tile)

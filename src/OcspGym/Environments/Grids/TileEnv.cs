@@ -26,7 +26,13 @@ internal sealed class TileEnv(FiniteMdp table, IReadOnlyList<string> map, double
     }
 
     public override string RenderText() =>
-        string.Concat(map.Select((line, row) => string.Concat(line.Select((tile, column) => (row * Width) + column == State ? $"[{tile}]" : $" {tile} ")).TrimEnd() + "\n"));
+        string.Concat(
+            map.Select(
+                (line, row) =>
+                    string.Concat(line.Select((tile, column) => (row * Width) + column == State ? $"[{tile}]" : $" {tile} ")).TrimEnd()
+                    + "\n"
+            )
+        );
 
     public override string RenderSvg()
     {

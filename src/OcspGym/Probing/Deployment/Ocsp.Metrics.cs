@@ -13,9 +13,29 @@ public sealed partial class Ocsp<TState>
     public void PublishMetrics(Meter meter, params KeyValuePair<string, object?>[] tags)
     {
         meter.CreateObservableCounter("ocsp.steps", () => new Measurement<long>(Steps, tags), "{step}", "Steps decided.");
-        meter.CreateObservableCounter("ocsp.probes", () => new Measurement<long>(Probes, tags), "{probe}", "Steps whose state was fetched.");
-        meter.CreateObservableCounter("ocsp.outages.observed", () => new Measurement<long>(Rule.Observed, tags), "{outage}", "Outages that probes showed.");
-        meter.CreateObservableGauge("ocsp.threshold", () => new Measurement<double>(Threshold, tags), "1", "The score at which a step is surely probed.");
-        meter.CreateObservableGauge("ocsp.mqe.certified", () => new Measurement<double>(Certificate.MqeAtMost, tags), "1", "The certified limit on the share of outages missed.");
+        meter.CreateObservableCounter(
+            "ocsp.probes",
+            () => new Measurement<long>(Probes, tags),
+            "{probe}",
+            "Steps whose state was fetched."
+        );
+        meter.CreateObservableCounter(
+            "ocsp.outages.observed",
+            () => new Measurement<long>(Rule.Observed, tags),
+            "{outage}",
+            "Outages that probes showed."
+        );
+        meter.CreateObservableGauge(
+            "ocsp.threshold",
+            () => new Measurement<double>(Threshold, tags),
+            "1",
+            "The score at which a step is surely probed."
+        );
+        meter.CreateObservableGauge(
+            "ocsp.mqe.certified",
+            () => new Measurement<double>(Certificate.MqeAtMost, tags),
+            "1",
+            "The certified limit on the share of outages missed."
+        );
     }
 }

@@ -4,8 +4,13 @@ using OcspGym.Beliefs;
 namespace OcspGym.Probing.Guides;
 
 /// <summary>The general path: works out each step's candidate and score from the belief and the agent's values as they are now.</summary>
-internal sealed class BeliefGuide<TState>(Regrets<TState> regrets, Predictor<TState> predictor, double tolerance, ProbeScore score, PlanBook<TState>? plans)
-    : Guide<TState>(regrets, tolerance, predictor.Shape, plans)
+internal sealed class BeliefGuide<TState>(
+    Regrets<TState> regrets,
+    Predictor<TState> predictor,
+    double tolerance,
+    ProbeScore score,
+    PlanBook<TState>? plans
+) : Guide<TState>(regrets, tolerance, predictor.Shape, plans)
 {
     private const int None = -1;
 
@@ -38,7 +43,10 @@ internal sealed class BeliefGuide<TState>(Regrets<TState> regrets, Predictor<TSt
         var outage = rows.WeightAbove(Tolerance, candidate, belief.Weights);
 
         // Past a plan's end, the plan asks for a probe.
-        return new(candidate, Plans is not null ? 1 : score.Evaluate(new(candidate, outage / total, _expected[candidate] / total, _age, Tolerance)));
+        return new(
+            candidate,
+            Plans is not null ? 1 : score.Evaluate(new(candidate, outage / total, _expected[candidate] / total, _age, Tolerance))
+        );
     }
 
     public override int Probe(TState state, int best, bool beginsEpisode, int page)
@@ -65,20 +73,28 @@ internal sealed class BeliefGuide<TState>(Regrets<TState> regrets, Predictor<TSt
 
     public override void Reset(long seed) => predictor.Reset(seed);
 
-    public override JsonNode Save() => new JsonObject
-    {
-        ["age"] = _age,
-        ["unappliedAction"] = _unapplied,
-        ["plan"] = StateJson.Write(_plan.ToArray()),
-        ["kind"] = predictor.Kind,
-        ["predictor"] = predictor.SaveState(),
-    };
+    public override JsonNode Save() =>
+        new JsonObject
+        {
+            ["age"] = _age,
+            ["unappliedAction"] = _unapplied,
+            ["plan"] = StateJson.Write(_plan.ToArray()),
+            ["kind"] = predictor.Kind,
+            ["predictor"] = predictor.SaveState(),
+        };
 
     public override void Restore(JsonNode saved)
     {
         var kind = StateJson.Read<string>(saved, "kind");
-        Require.That(kind == predictor.Kind, $"The snapshot was taken with a '{kind}' predictor, but this controller has a '{predictor.Kind}' one.");
-        var (age, unapplied, plan) = (StateJson.Read<long>(saved, "age"), StateJson.Read<int>(saved, "unappliedAction"), StateJson.Read<int[]>(saved, "plan"));
+        Require.That(
+            kind == predictor.Kind,
+            $"The snapshot was taken with a '{kind}' predictor, but this controller has a '{predictor.Kind}' one."
+        );
+        var (age, unapplied, plan) = (
+            StateJson.Read<long>(saved, "age"),
+            StateJson.Read<int>(saved, "unappliedAction"),
+            StateJson.Read<int[]>(saved, "plan")
+        );
         var actionsFit = unapplied >= None && unapplied < _expected.Length && plan.All(action => (uint)action < (uint)_expected.Length);
         Require.That(age >= 0 && actionsFit && saved["predictor"] is not null, $"The snapshot's belief is damaged.");
         predictor.RestoreState(saved["predictor"]!);
@@ -105,7 +121,10 @@ internal sealed class BeliefGuide<TState>(Regrets<TState> regrets, Predictor<TSt
             total += weight >= 0 ? weight : double.NaN;
         }
 
-        Require.That(total > 0 && double.IsFinite(total), $"The belief of {predictor.GetType().Name} is not valid: its weights must be finite, 0 or more, and not all 0.");
+        Require.That(
+            total > 0 && double.IsFinite(total),
+            $"The belief of {predictor.GetType().Name} is not valid: its weights must be finite, 0 or more, and not all 0."
+        );
         return total;
     }
 

@@ -3,7 +3,8 @@ using System.Text.Json.Nodes;
 namespace OcspGym.Probing.Guides;
 
 /// <summary>The cached path: a position in a <see cref="DecisionCache"/>.</summary>
-internal sealed class CachedGuide(BeliefGuide<int> general, RegretTable table) : Guide<int>(table, general.Tolerance, general.Shape, general.Plans)
+internal sealed class CachedGuide(BeliefGuide<int> general, RegretTable table)
+    : Guide<int>(table, general.Tolerance, general.Shape, general.Plans)
 {
     // Before the first probe, and from a restored snapshot to the next probe, the general guide leads.
     private const int NoRoot = -1;

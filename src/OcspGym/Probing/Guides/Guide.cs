@@ -17,7 +17,13 @@ internal abstract class Guide<TState>(Regrets<TState> regrets, double tolerance,
 
     public PlanBook<TState>? Plans => plans;
 
-    public static Guide<TState> Create(IValueAgent<TState> agent, Predictor<TState> predictor, double tolerance, ProbeScore score, PlanBook<TState>? plans = null)
+    public static Guide<TState> Create(
+        IValueAgent<TState> agent,
+        Predictor<TState> predictor,
+        double tolerance,
+        ProbeScore score,
+        PlanBook<TState>? plans = null
+    )
     {
         Shape.Of(agent).RequireSame(predictor.Shape);
         var guide = new BeliefGuide<TState>(Regrets<TState>.Of(agent, predictor.StateCount), predictor, tolerance, score, plans);
