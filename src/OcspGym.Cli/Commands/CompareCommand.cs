@@ -1,5 +1,4 @@
 using System.CommandLine;
-using OcspGym.Experiments;
 using static OcspGym.Cli.Call;
 
 namespace OcspGym.Cli;

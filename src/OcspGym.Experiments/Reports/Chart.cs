@@ -53,8 +53,8 @@ internal sealed class Chart
                 LegendFontSize = 12,
                 LegendSymbolLength = 26,
                 LegendItemSpacing = 14,
-                LegendLineSpacing = 3,
-                LegendPadding = 2,
+                LegendLineSpacing = 7,
+                LegendPadding = 5,
             }
         );
     }
@@ -130,7 +130,10 @@ internal sealed class Chart
             _model.Series.Where(series => series.Title is not null).Sum(series => 50 + (6.0 * series.Title.Length)) / 400
         );
         var height = PlotHeight + (LegendRow * legendRows);
-        var svg = XDocument.Parse(SvgExporter.ExportToString(_model, Width, height, isDocument: false, new Ruler())).Root!;
+
+        // Converters to PDF ignore dominant-baseline, so text is placed without it.
+        var text = SvgExporter.ExportToString(_model, Width, height, false, new Ruler(), useVerticalTextAlignmentWorkaround: true);
+        var svg = XDocument.Parse(text).Root!;
         svg.SetAttributeValue("viewBox", FormattableString.Invariant($"0 0 {Width} {height}"));
         svg.SetAttributeValue("role", "img");
         svg.AddFirst(new XElement(svg.Name.Namespace + "title", description));
@@ -150,7 +153,7 @@ internal sealed class Chart
             MajorGridlineStyle = LineStyle.Solid,
             MajorGridlineColor = Grid,
             MinorTickSize = 0,
-            AxisTitleDistance = 8,
+            AxisTitleDistance = position == AxisPosition.Left ? 22 : 12,
             MinimumPadding = 0.04,
             MaximumPadding = 0.04,
             IntervalLength = position == AxisPosition.Left ? 40 : 70,
@@ -196,6 +199,6 @@ internal sealed class Chart
 #pragma warning restore CS0618
     {
         public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
-            new(base.MeasureText(text, "Arial", fontSize * 4 / 3, fontWeight).Width + 1, 1.15 * fontSize);
+            new(base.MeasureText(text, "Arial", fontSize * 4 / 3, fontWeight).Width + 1, 0.8 * fontSize);
     }
 }

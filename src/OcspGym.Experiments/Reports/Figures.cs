@@ -18,10 +18,7 @@ internal static class Figures
         AddGuides(mqe, comparison.Reference, shown);
         (Chart Chart, string Caption)[] charts =
         [
-            (
-                AgainstRate(comparison, reward, arm => arm.Reward(comparison.PerEpisode)),
-                $"{reward} against probing rate. Up and to the left is better."
-            ),
+            RewardAgainstRate(comparison),
             (
                 AgainstRate(comparison, "MQE", arm => arm.Mqe),
                 "Share of outages missed against probing rate. Down and to the left is better."
@@ -58,6 +55,23 @@ internal static class Figures
             .Where(entry => entry.Arm is not null)
             .ToList();
         return arms.FindAll(entry => entry.Arm == reference || entry.Arm.Policy is not ("always" or "never"));
+    }
+
+    // Hardly probing can cost so much that all the other points would lie on one line.
+    private static (Chart Chart, string Caption) RewardAgainstRate(Comparison comparison)
+    {
+        var chart = AgainstRate(comparison, comparison.RewardName, arm => arm.Reward(comparison.PerEpisode));
+        var caption = $"{comparison.RewardName} against probing rate. Up and to the left is better.";
+        var arms = comparison.Families.SelectMany(family => family);
+        var rewards = arms.Select(arm => arm.Reward(comparison.PerEpisode)?.Mean).OfType<double>().Order().ToList();
+        var (low, high) = (Math.Min(rewards[rewards.Count / 5], comparison.Reference.Reward(comparison.PerEpisode)!.Value.Mean), rewards[^1]);
+        if (high > low && rewards[0] < low - (4 * (high - low)))
+        {
+            (chart.Y.Minimum, chart.Y.Maximum) = (low - (high - low), high + (0.1 * (high - low)));
+            caption += Invariant($" Settings below the axis, down to {rewards[0]:G4}, are in the table of every setting.");
+        }
+
+        return (chart, caption);
     }
 
     private static Chart AgainstRate(Comparison comparison, string title, Func<ArmResult, Estimate?> value)

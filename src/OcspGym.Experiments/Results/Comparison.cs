@@ -88,7 +88,8 @@ public sealed class Comparison
     private string Margin(Standing standing) =>
         standing.Policy == Reference.Policy || standing.RewardDifference is not { } gain
             ? ""
-            : $" ({gain.ToString(RewardDecimals, withSign: true)}{(gain.Sign == 0 ? ", not a clear difference" : "")})";
+            : $" ({gain.ToString(RewardDecimals, withSign: true)}{(gain.Sign == 0 ? ", not a clear difference" : "")}"
+                + Invariant($", with an MQE of {standing.Mqe.Mean:F2})");
 
     private Standing Stand(ArmResult[] family)
     {
