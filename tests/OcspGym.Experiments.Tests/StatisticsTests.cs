@@ -56,6 +56,18 @@ public class StatisticsTests
         );
     }
 
+    [Theory]
+    [InlineData("Ring-v0", "ocsp earns the most.")]
+    [InlineData("Ring-v0:states=1", "random is not clearly behind.")]
+    public void The_verdict_claims_a_lead_only_where_there_is_one(string env, string words)
+    {
+        using var scenario = Scenario.Open(env);
+        Assert.Contains(
+            words,
+            new Experiment(scenario.Sweep(["ocsp", "random"]), new() { Steps = 20_000, Seeds = 4 }).Run().Comparison.Verdict
+        );
+    }
+
     [Fact]
     public void Policies_meet_the_same_environment_seeds()
     {

@@ -49,14 +49,15 @@ public sealed class Comparison
             }
 
             var safest = level.MinBy(standing => standing.Mqe.Mean)!;
-            var guaranteed = level.Find(standing => standing.Guaranteed);
-            return $"{text} At that rate {level[0].Policy} earns the most{Margin(level[0])}"
-                + (
-                    guaranteed is null || level[0].Guaranteed
-                        ? "."
-                        : $", but holds its MQE to no target. Of those that do, {guaranteed.Policy} earns the most{Margin(guaranteed)}."
-                )
-                + Invariant($" The lowest MQE there is {safest.Mqe.Mean:F3}, from {safest.Policy}.");
+            var guaranteed = level.FindAll(standing => standing.Guaranteed);
+            text += $" At that rate {Leader(level)}";
+            text +=
+                guaranteed.Count == 0 || level[0].Guaranteed
+                    ? "."
+                    : $", but holds its MQE to no target. Of those that do, {Leader(guaranteed)}.";
+            return level.TrueForAll(standing => standing.Mqe.Mean == safest.Mqe.Mean)
+                ? text
+                : text + Invariant($" The lowest MQE there is {safest.Mqe.Mean:F3}, from {safest.Policy}.");
         }
     }
 
@@ -85,11 +86,22 @@ public sealed class Comparison
             ),
         ];
 
-    private string Margin(Standing standing) =>
-        standing.Policy == Reference.Policy || standing.RewardDifference is not { } gain
-            ? ""
-            : $" ({gain.ToString(RewardDecimals, withSign: true)}{(gain.Sign == 0 ? ", not a clear difference" : "")}"
-                + Invariant($", with an MQE of {standing.Mqe.Mean:F2})");
+    // A lead is only called one if the paired interval shows it.
+    private string Leader(List<Standing> ranked)
+    {
+        var first = ranked[0];
+        if (first.Policy != Reference.Policy && first.RewardDifference is { } gain)
+        {
+            var doubt = gain.Sign == 0 ? ", not a clear difference" : "";
+            return Invariant(
+                $"{first.Policy} earns the most ({gain.ToString(RewardDecimals, withSign: true)}{doubt}, with an MQE of {first.Mqe.Mean:F2})"
+            );
+        }
+
+        return ranked.Skip(1).FirstOrDefault(standing => standing.RewardDifference is { Sign: 0 }) is { } close
+            ? $"none earns more than {first.Policy}, though {close.Policy} is not clearly behind"
+            : $"{first.Policy} earns the most";
+    }
 
     private Standing Stand(ArmResult[] family)
     {

@@ -168,6 +168,25 @@ public class AugmentAndTrainTests
     }
 
     [Fact]
+    public void A_mutated_policy_file_opens_or_gives_our_own_error()
+    {
+        using var folder = new TempFolder();
+        var text = File.ReadAllText(Path.Combine(TestData.Root, "tests", "OcspGym.Tests", "Samples", "augmented-policy-v1.json"));
+        string[] junk = ["null", "-1", "9", "[]", "{}", "\"x\"", "[[1]]", "1e999", ""];
+        var (rng, refused) = (new Rng(0), 0);
+        for (var i = 0; i < 2000; i++)
+        {
+            var at = rng.NextInt(text.Length - 5);
+            var path = folder.Write("policy.json", text.Remove(at, rng.NextInt(6)).Insert(at, junk[rng.NextInt(junk.Length)]));
+            var error = Record.Exception(() => AugmentedPolicy.Load(path));
+            Assert.True(error is null or InvalidInputException, error?.ToString());
+            refused += error is null ? 0 : 1;
+        }
+
+        Assert.InRange(refused, 1000, 1999);
+    }
+
+    [Fact]
     public void The_age_wrapper_shows_the_last_probed_state_and_charges_for_probes()
     {
         using var twin = Gym.Make<int>("Ring-v0");
