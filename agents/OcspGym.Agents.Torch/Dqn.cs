@@ -9,7 +9,7 @@ namespace OcspGym.Agents.Torch;
 public static class Dqn
 {
     /// <summary>The key, in a trained network's metadata, of the age wrapper's maximum age.</summary>
-    public const string MaxAgeKey = "max_age";
+    public const string MaxAgeKey = Formats.MetadataKeys.MaxAge;
 
     /// <summary>The key, in a trained network's metadata, of the price of a probe.</summary>
     public const string PriceKey = "price";

@@ -92,7 +92,7 @@ internal static class AgentSource
     {
         var network = DenseNetwork.Load(spec);
         Require.That(
-            !network.Metadata.ContainsKey(PolicySource.MaxAgeKey),
+            !network.Metadata.ContainsKey(MetadataKeys.MaxAge),
             $"'{spec.Name}' was trained both to act and to probe. Give it as the policy, with an ordinary agent to define outages."
         );
         notes.AddRange(network.Notes);

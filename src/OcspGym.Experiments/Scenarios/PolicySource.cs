@@ -12,9 +12,6 @@ namespace OcspGym.Experiments;
 /// <summary>What policies' names share, whatever the state type.</summary>
 internal static class PolicySource
 {
-    /// <summary>Marks, in its metadata, a network that was trained on the age wrapper.</summary>
-    public const string MaxAgeKey = "max_age";
-
     /// <summary>The option that sets how much a policy probes, and its value when not given.</summary>
     public static (string Key, double Default)? Dial(Spec spec, OcspOptions options) =>
         spec.Name switch
@@ -181,7 +178,7 @@ internal sealed class PolicySource<TState>(Scenario<TState> scenario)
         var maxAge = 0;
         Require.That(
             network is not null
-                && int.TryParse(network.Metadata.GetValueOrDefault(PolicySource.MaxAgeKey), CultureInfo.InvariantCulture, out maxAge),
+                && int.TryParse(network.Metadata.GetValueOrDefault(MetadataKeys.MaxAge), CultureInfo.InvariantCulture, out maxAge),
             $"'{spec.Name}' is not a policy from 'ocsp train augment'. {AgentSource.WhatItIs(file)}"
         );
         var trained = network.AsAgent(new AgedSpace<TState>(scenario.Sample.ObservationSpace, maxAge));
