@@ -53,6 +53,25 @@ public class ScenarioTests
     public void The_default_belief_is_the_best_on_offer(string env, string belief) => Assert.Equal(belief, Scenario.Open(env).BeliefName);
 
     [Fact]
+    public void The_discount_assumed_for_a_files_plans_is_said()
+    {
+        using var folder = new TempFolder();
+        ValueIteration.Solve(Gym.Make("FrozenLake-v1").Model, gamma: 1).Save(folder["q.npy"]);
+        foreach (var (options, said) in new[] { ("", true), (":gamma=1", false) })
+        {
+            using var scenario = Scenario.Open("FrozenLake-v1", folder["q.npy"] + options);
+            scenario.Arm("augment");
+            Assert.Equal(said, scenario.Notes.Any(note => note.Contains("at gamma 0.99")));
+        }
+    }
+
+    [Theory]
+    [InlineData(30, true)]
+    [InlineData(5001, false)]
+    public void A_large_model_is_planned_on_only_when_asked(int states, bool planned) =>
+        Assert.Equal(planned, Scenario.Open($"Ring-v0:states={states}").Sweep().Any(arm => arm.Policy is "planned" or "augment"));
+
+    [Fact]
     public void Time_in_rows_of_zeros_is_warned_of()
     {
         using var folder = new TempFolder();

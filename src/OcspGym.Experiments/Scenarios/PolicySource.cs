@@ -104,7 +104,7 @@ internal sealed class PolicySource<TState>(Scenario<TState> scenario)
     private PlanningOptions Planning(Spec spec) =>
         new PlanningOptions
         {
-            Gamma = spec.GetDouble("gamma") ?? scenario.Gamma,
+            Gamma = spec.GetDouble("gamma") ?? scenario.PlanningGamma(),
             MaxAge = spec.GetInt("max_age"),
             Beam = spec.GetInt("beam"),
         }.Validate();

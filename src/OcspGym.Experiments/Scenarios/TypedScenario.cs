@@ -9,6 +9,9 @@ namespace OcspGym.Experiments;
 /// <summary>A scenario whose state type is known, so that policies of your own can join it.</summary>
 public sealed class Scenario<TState> : Scenario
 {
+    // Beyond this, planning can take hours.
+    private const int MostStatesPlannedUnasked = 5000;
+
     private readonly Func<Env<TState, int>> _createEnv;
     private readonly ScenarioOptions _options;
     private readonly AgentLoader _loadAgent;
@@ -64,9 +67,6 @@ public sealed class Scenario<TState> : Scenario
 
     internal PolicySource<TState> Policies { get; }
 
-    /// <summary>The discount to plan with: the agent's if it was given, else the environment's.</summary>
-    internal double? Gamma => Origin?.Agent.GetDouble("gamma") ?? Sample.Model?.DefaultGamma;
-
     internal bool IsCheapToCreate => Origin?.Env.IsInProcess == true;
 
     internal override string Name => Origin?.Env.Spec.ToString() ?? ScenarioSettings.NameOf(Sample);
@@ -78,8 +78,8 @@ public sealed class Scenario<TState> : Scenario
             "ocsp",
             "ocsp:score=regret",
             "ocsp:score=age",
-            .. Belief.Model is not null && Agent.IsFixed ? ["planned"] : Array.Empty<string>(),
-            .. Sample.Model is not null ? ["augment"] : Array.Empty<string>(),
+            .. Belief.Model?.StateCount <= MostStatesPlannedUnasked && Agent.IsFixed ? ["planned"] : Array.Empty<string>(),
+            .. Sample.Model?.StateCount <= MostStatesPlannedUnasked ? ["augment"] : Array.Empty<string>(),
             "atm",
             "periodic",
             "random",
@@ -122,6 +122,25 @@ public sealed class Scenario<TState> : Scenario
                 );
                 return instance;
             });
+
+    /// <summary>The discount to plan with: the agent's if it was given, else the environment's.</summary>
+    internal double PlanningGamma()
+    {
+        var given = Origin?.Agent.GetDouble("gamma");
+        var gamma = given ?? Sample.Model?.DefaultGamma ?? FiniteMdpBuilder.StandardGamma;
+        var note = Invariant(
+            $"Plans are made at gamma {gamma}. If the agent was trained at another, add gamma= to its file or to the policy."
+        );
+        lock (_gate)
+        {
+            if (given is null && File.Exists(Origin?.Agent.Name) && !_notes.Contains(note))
+            {
+                _notes.Add(note);
+            }
+        }
+
+        return gamma;
+    }
 
     /// <summary>The same agent in the same environment, with another model as its belief.</summary>
     internal Scenario<TState> WithModel(FiniteMdp model) =>

@@ -50,31 +50,32 @@ internal sealed class PlanIteration
 
         // Above the error of evaluation, so that rounding cannot make two equal plans take turns.
         var margin = 1e-9 * (_values.Max(Math.Abs) + price);
-        var (improved, cut) = (false, false);
-        Parallel.For(
+        var (improved, cut, entries) = (false, false, _plans.Sum(plan => (long)plan.Size));
+        var sweep = Parallel.For(
             0,
             _plans.Length,
             new() { CancellationToken = cancellationToken, MaxDegreeOfParallelism = Environment.ProcessorCount },
             () => new PlanSearch(_problem),
-            (state, _, search) =>
+            (state, loop, search) =>
             {
                 if (
                     search.Improve(state, _plans[state].Value(_values, price) + margin, tables, beam) is { } actions
                     && !actions.SequenceEqual(_plans[state].Actions)
                 )
                 {
-                    _plans[state] = new(_problem, state, actions, search.Workspace);
-                    improved = true;
+                    var before = _plans[state].Size;
+                    (_plans[state], improved) = (new(_problem, state, actions, search.Workspace), true);
+                    if (Interlocked.Add(ref entries, _plans[state].Size - before) > MaxEntries)
+                    {
+                        loop.Stop();
+                    }
                 }
 
                 return search;
             },
             search => Interlocked.CompareExchange(ref cut, search.WasCut, false)
         );
-        Require.That(
-            _plans.Sum(plan => (long)plan.Size) <= MaxEntries,
-            $"The model's beliefs spread over too many states to plan on. Lower the maximum age."
-        );
+        Require.That(sweep.IsCompleted, $"The model's beliefs spread over too many states to plan on. Lower the maximum age.");
         return (improved, cut);
     }
 
