@@ -14,23 +14,9 @@ internal static class ToolBenchmarks
             seeds
             * steps
             / (double)
-                Exec([
-                    .. Tool,
-                    "run",
-                    "--env",
-                    ring ?? "Ring-v0",
-                    "--agent",
-                    "optimal:gamma=0.9",
-                    "--tolerance",
-                    "0.1",
-                    "--steps",
-                    $"{steps}",
-                    "--seeds",
-                    $"{seeds}",
-                    "--threads",
-                    $"{threads}",
-                    "--json",
-                ]).Json["seconds"];
+                Exec([.. RingRun(ring ?? "Ring-v0", steps, seeds), "--agent", "optimal:gamma=0.9", "--threads", $"{threads}"]).Json[
+                    "seconds"
+                ];
 
         // In turns, so that a busy moment falls on all alike.
         var rounds = Enumerable
@@ -102,26 +88,14 @@ internal static class ToolBenchmarks
             }
         )
         {
-            var run = Exec(
-                [
-                    .. Tool,
-                    "run",
-                    "--env",
-                    $"Ring-v0:states={states}",
-                    "--tolerance",
-                    "0.1",
-                    "--steps",
-                    $"{steps}",
-                    "--seeds",
-                    $"{seeds}",
-                    "--json",
-                ],
-                watchMemory: true
-            );
+            var run = Exec(RingRun($"Ring-v0:states={states}", steps, seeds), watchMemory: true);
             Line(
                 $"{states:N0} states, {seeds} seeds of {steps:N0} steps",
                 $"{run.Seconds:F2} s, of which {(double)run.Json["seconds"]:F2} stepping; {run.PeakMegabytes:F0} MB"
             );
         }
     }
+
+    private static string[] RingRun(string env, long steps, int seeds) =>
+        [.. Tool, "run", "--env", env, "--tolerance", "0.1", "--steps", $"{steps}", "--seeds", $"{seeds}", "--json"];
 }

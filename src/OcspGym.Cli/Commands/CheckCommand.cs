@@ -74,11 +74,7 @@ internal static class CheckCommand
                 );
             Terminal.Remarks("note", scenario.Notes);
             Terminal.Remarks("warning", play.Warnings);
-            return new(
-                "agent",
-                CheckStatus.Passed,
-                $"It fits. Fully observed, it earns {(play.MeanReturn is { } value ? $"{value} per episode" : $"{play.MeanReward} per step")}."
-            );
+            return new("agent", CheckStatus.Passed, $"It fits. {Phrases.FullyObserved(play)}");
         }
         catch (Exception error) when (error is InvalidInputException or EnvFailedException)
         {

@@ -1,20 +1,18 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using System.Text.Json.Serialization;
 
 namespace OcspGym.Experiments;
 
 /// <summary>The conventions of the JSON documents that experiments write.</summary>
 internal static class JsonText
 {
-    public static JsonSerializerOptions Options =>
+    private static JsonSerializerOptions Options =>
         field ??= new()
         {
             PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
             RespectNullableAnnotations = true,
             RespectRequiredConstructorParameters = true,
             IgnoreReadOnlyProperties = true,
-            Converters = { new JsonStringEnumConverter(JsonNamingPolicy.CamelCase) },
         };
 
     public static string Indented(JsonNode node)

@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json.Nodes;
 using OcspGym.Evaluation;
@@ -101,6 +100,5 @@ internal sealed class Journal : IDisposable
     }
 
     // The experiment is part of it, so that a line copied from another folder is never mixed in.
-    private string Checksum(string text) =>
-        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(_experiment + text)))[..ChecksumLength];
+    private string Checksum(string text) => Digests.OfText(_experiment + text)[..ChecksumLength];
 }

@@ -21,9 +21,6 @@ internal sealed class PlanIteration
     /// <summary>Whether the last solution is proven best among plans of the allowed length.</summary>
     public bool IsExact { get; private set; }
 
-    /// <summary>The last solution's value at each probed state.</summary>
-    public IReadOnlyList<double> Values => _values;
-
     /// <summary>A plan for each state, at a price per probe.</summary>
     public int[][] Solve(double price, int beam, int maxRounds, CancellationToken cancellationToken)
     {

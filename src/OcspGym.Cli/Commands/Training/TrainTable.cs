@@ -99,7 +99,7 @@ internal static class TrainTable
                 ["meanReward"] = play.MeanReward.Mean,
                 ["meanReturn"] = play.MeanReturn?.Mean,
             },
-            $"{table.StateCount} states × {table.ActionCount} actions. Fully observed, it earns {(play.MeanReturn is { } value ? $"{value} per episode" : $"{play.MeanReward} per step")}."
+            $"{table.StateCount} states × {table.ActionCount} actions. {Phrases.FullyObserved(play)}"
         );
     }
 }

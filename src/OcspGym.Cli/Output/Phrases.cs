@@ -1,0 +1,10 @@
+using OcspGym.Experiments;
+
+namespace OcspGym.Cli;
+
+/// <summary>Sentences that several commands print.</summary>
+internal static class Phrases
+{
+    public static string FullyObserved(ArmResult play) =>
+        $"Fully observed, it earns {(play.MeanReturn is { } value ? $"{value} per episode" : $"{play.MeanReward} per step")}.";
+}
