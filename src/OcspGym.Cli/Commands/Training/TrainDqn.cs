@@ -33,6 +33,7 @@ internal static class TrainDqn
     /// <summary>Trains on an environment, or with a price on its age wrapper.</summary>
     public static int Train<TState>(Call call, Env<TState, int> env, double? price = null, int maxAge = 0)
     {
+        LibTorch.Require("Training a DQN");
         var (path, curve, options) = (call.Output(Out)!, call.Output(Curve), Settings(call, aged: price is not null));
         var result = Work.Run("DQN", work =>
             price is { } paid
