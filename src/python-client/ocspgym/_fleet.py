@@ -1,0 +1,154 @@
+"""A fleet's ticks: decide, then act."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypedDict, cast
+
+from ._http import Connection
+from ._server import Server
+
+
+class Certified(TypedDict):
+    """Limits and estimates. They are None where the policy gives none."""
+
+    certified: float | None
+    certifiedAnswerable: float | None
+    mqeEstimate: float | None
+    lostValueCertified: float | None
+    lostValueEstimate: float | None
+    delta: float | None
+
+
+class Status(Certified):
+    """The answer of GET /v1/status."""
+
+    tick: int
+    awaiting: str
+    devices: int
+    steps: int
+    probes: int
+    outagesCaught: int
+    lateProbes: int
+    lostProbes: int
+    probesInFlight: int
+    ignoredReplies: int
+    skippedSteps: int
+    peakProbes: int
+    capacity: int | None
+    target: dict[str, Any] | None
+    threshold: float | None
+    warnings: list[str]
+    notes: list[str]
+
+
+class Fleet:
+    """A fleet on a server, from `start` or `connect`. Use it from one thread at a time.
+
+    A state is a number, a name, or a list, tuple or NumPy array of numbers. Devices are named by text.
+    """
+
+    def __init__(self, url: str, connection: Connection, server: Server | None = None) -> None:
+        self.url = url
+        """Where the server is. Open it in a browser to see the page."""
+        self._connection, self._server = connection, server
+        try:
+            self.tick = self.status()["tick"]
+            """The tick that is under way, or the next one."""
+        except BaseException:
+            self.close()
+            raise
+
+    def decide(
+        self,
+        *,
+        begin: Mapping[str, Any] | None = None,
+        end: Iterable[str] = (),
+        reports: Mapping[str, Any] | None = None,
+        late: Iterable[tuple[str, int, Any]] = (),
+        tick: int | None = None,
+        allow_skip: bool = False,
+    ) -> list[str]:
+        """Starts a tick, and returns the devices to probe.
+
+        `begin` has the first state of each new episode, and adds devices. `end` removes devices. `reports` has states that
+        devices sent unasked. `late` has (device, tick, state) for replies to earlier ticks' probes.
+        Give `tick` if ticks follow a clock; those left out are skipped. Skipping 1,000 or more needs `allow_skip`.
+        """
+        if isinstance(end, str):
+            raise TypeError(f"end is a list of devices. Write end=[{end!r}].")
+        tick = self.tick if tick is None else tick
+        body = {
+            "tick": tick,
+            "begin": _by_device(begin),
+            "end": [_name(device) for device in end],
+            "reports": _by_device(reports),
+            "late": [{"device": _name(device), "tick": asked, "state": state} for device, asked, state in late],
+            "allowSkip": allow_skip,
+        }
+        probes: list[str] = self._connection.call("/v1/decide", body)["probe"]
+        self.tick = int(tick)
+        return probes
+
+    def act(self, states: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """Ends the tick. Takes the states of the probes that were answered in time, and returns every device's action."""
+        actions: dict[str, Any] = self._connection.call("/v1/act", {"tick": self.tick, "states": _by_device(states)})["actions"]
+        self.tick += 1
+        return actions
+
+    def status(self) -> Status:
+        """The counts, the certificate and the warnings."""
+        return cast(Status, self._connection.call("/v1/status"))
+
+    def close(self) -> None:
+        """Closes the connection, and stops the server if `start` started it."""
+        self._connection.close()
+        if self._server:
+            self._server.stop()
+
+    def __enter__(self) -> Fleet:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+
+def start(
+    *, tool: str | os.PathLike[str] | Sequence[str] | None = None, token: str | None = None, timeout: float = 60, **options: object
+) -> Fleet:
+    """Starts `ocsp serve`, with `options` as its flags: `start(env="Taxi-v4", agent="q.npy", capacity=40)`.
+
+    With `state="folder"` the fleet goes on where it stopped. Without it, the fleet is forgotten when it is closed.
+    `tool` is the ocsp command; by default $OCSP_TOOL, or the one on the PATH. The server ends when this process does.
+    """
+    token = token or os.environ.get("OCSP_TOKEN")
+    server = Server(tool, options, token)
+    return Fleet(server.url, Connection(server.url, token, timeout, retry_for=0), server)
+
+
+def connect(url: str, *, token: str | None = None, timeout: float = 60, retry_for: float = 30) -> Fleet:
+    """Joins a running server, at its current tick. `token` defaults to $OCSP_TOKEN.
+
+    While the server is down, each call is tried again for `retry_for` seconds, so a loop runs on through a restart.
+    """
+    return Fleet(url, Connection(url, token or os.environ.get("OCSP_TOKEN"), timeout, retry_for))
+
+
+def certify(shards: Sequence[Fleet]) -> Certified:
+    """One certificate for the steps of all these fleets together."""
+    if not shards:
+        raise ValueError("Give at least one fleet.")
+    evidence = [shard._connection.call("/v1/evidence") for shard in shards]
+    return cast(Certified, shards[0]._connection.call("/v1/certificate", evidence))
+
+
+def _name(device: object) -> str:
+    # JSON would turn a number into text, and the answer would then have other keys than the caller's.
+    if not isinstance(device, str):
+        raise TypeError(f"Devices are named by text, but {device!r} is a {type(device).__name__}. Write str({device!r}).")
+    return device
+
+
+def _by_device(states: Mapping[str, Any] | None) -> dict[str, Any]:
+    return {} if states is None else {_name(device): state for device, state in states.items()}
