@@ -2,6 +2,7 @@ using OcspGym.Agents.Onnx;
 using OcspGym.Experiments;
 using OcspGym.Formats;
 using OcspGym.ML;
+using OcspGym.Spaces;
 
 namespace OcspGym.Cli;
 
@@ -57,6 +58,20 @@ internal sealed class NativeFiles : IFileLoader
         var dynamics = LearnedContinuousDynamics.Load(spec.Name);
         dynamics.RequireFit(env);
         return dynamics as ISimulator<TState, FloatVector>;
+    }
+
+    public (Space States, Space Actions)? ReadSpaces(Spec spec, FileIdentity file)
+    {
+        if (file.Kind == FileKind.Onnx)
+        {
+            using var network = OnnxNetwork.Load(spec);
+            return (Unbounded(network.InputSize), new Discrete(network.OutputSize));
+        }
+
+        var dynamics = file.Format == LearnedDynamics.Format ? LearnedDynamics.Load(spec.Name) : null;
+        return dynamics is null ? null : (Unbounded(dynamics.StateSize), new Discrete(dynamics.ActionCount));
+
+        static Box Unbounded(int size) => new(float.NegativeInfinity, float.PositiveInfinity, size);
     }
 
     public ISimulator<TState, TAction>? FitSimulator<TState, TAction>(

@@ -81,9 +81,9 @@ internal sealed class ExperimentFolder : IDisposable
     public static string DigestOf(Arm arm, Scenario main)
     {
         // A custom arm may read the scenario's alpha, which a named one has in its label.
-        var alpha = arm.Registration is null ? Dial.Text(arm.Scenario.Options.Alpha) : "";
-        var scenario = arm.Scenario == main || arm.IsSupporting ? "" : Manifest.SaltOf(IdentityOf(arm.Scenario));
-        return arm.Digest + alpha + scenario is { Length: > 0 } text ? Digests.OfText(text) : "";
+        var alpha = arm.Card.Registration is null ? Dial.Text(arm.Scenario.Options.Alpha) : "";
+        var scenario = arm.Scenario == main || arm.Card.IsSupporting ? "" : Manifest.SaltOf(arm.Scenario.Identity());
+        return arm.Card.Digest + alpha + scenario is { Length: > 0 } text ? Digests.OfText(text) : "";
     }
 
     public void Dispose() => _inUse.Dispose();
@@ -91,18 +91,11 @@ internal sealed class ExperimentFolder : IDisposable
     private static Manifest Describe(Experiment experiment)
     {
         var (main, options) = (experiment.Arms[0].Scenario, experiment.Options);
-        var identity = IdentityOf(main);
+        var identity = main.Identity();
         identity.Insert(identity.Count - 1, "steps", options.Steps.ToString(CultureInfo.InvariantCulture));
         var arms = experiment.Arms.Select(arm => KeyValuePair.Create(arm.Label, DigestOf(arm, main)));
         return new(Journal.Version, identity, new(options.Seed, options.Seeds), new(arms));
     }
-
-    // Paths are left out, so that a file is known by its content wherever it lies.
-    private static OrderedDictionary<string, string> IdentityOf(Scenario scenario) =>
-        new(scenario.Settings.Where(setting => setting.Key != "alpha" && !scenario.Settings.ContainsKey(setting.Key + Digests.Suffix)))
-        {
-            [Manifest.Behaviour] = Digests.OfText(scenario.Fingerprint),
-        };
 
     private static FileStream WaitForTurn(string folder)
     {

@@ -48,7 +48,7 @@ internal sealed record FirstManifest(string Library, OrderedDictionary<string, s
         var identity = new OrderedDictionary<string, string>(
             Identity.Where(entry => entry.Key is not ("seeds" or "policies" or "alpha" or PolicyFiles))
         );
-        var scenarios = arms.Where(arm => !arm.IsSupporting).Select(arm => arm.Scenario).Distinct();
+        var scenarios = arms.Where(arm => !arm.Card.IsSupporting).Select(arm => arm.Scenario).Distinct();
         if (Need(Manifest.Behaviour) == Digests.OfText(string.Concat(scenarios.Select(scenario => scenario.Fingerprint))))
         {
             identity[Manifest.Behaviour] = Digests.OfText(main.Fingerprint);
@@ -60,12 +60,12 @@ internal sealed record FirstManifest(string Library, OrderedDictionary<string, s
             identity["environment"] = main.Name;
         }
 
-        var sameFiles = arms.Count < labels.Count || Need(PolicyFiles) == Digests.OfText(string.Concat(arms.Select(arm => arm.Digest)));
+        var sameFiles = arms.Count < labels.Count || Need(PolicyFiles) == Digests.OfText(string.Concat(arms.Select(arm => arm.Card.Digest)));
         var digests = new OrderedDictionary<string, string>();
         foreach (var label in labels)
         {
             var arm = byLabel.GetValueOrDefault(label);
-            digests[label] = arm is not null && (sameFiles || arm.Digest is null) ? ExperimentFolder.DigestOf(arm, main) : "";
+            digests[label] = arm is not null && (sameFiles || arm.Card.Digest is null) ? ExperimentFolder.DigestOf(arm, main) : "";
         }
 
         return new(Library, identity, Seeds(), digests) { First = this, IsFirstVersion = true };

@@ -41,21 +41,12 @@ public static class PaperExperiment
         Require.That(instances is >= 0 and <= 10_000, $"The number of instances must be between 0 and 10000, but is {instances}.");
         var scenarios = Scenarios(instance);
         var arms = Headline(scenarios, options);
-        foreach (var arm in Sweeps(scenarios))
-        {
-            arm.KeepsCurve = false;
-            arms.Add(arm);
-        }
-
-        foreach (var index in Enumerable.Range(0, instances))
-        {
-            foreach (var arm in Headline(index == instance ? scenarios : Scenarios(index), options))
-            {
-                (arm.Setting, arm.IsSupporting, arm.KeepsCurve) = (Invariant($"instance={index}"), true, false);
-                arms.Add(arm);
-            }
-        }
-
+        arms.AddRange(Sweeps(scenarios).Select(arm => arm.With(card => card with { KeepsCurve = false })));
+        arms.AddRange(
+            from index in Enumerable.Range(0, instances)
+            from arm in Headline(index == instance ? scenarios : Scenarios(index), options)
+            select arm.With(card => card with { Setting = Invariant($"instance={index}"), IsSupporting = true, KeepsCurve = false })
+        );
         return new(arms, options)
         {
             Title = Invariant($"The paper's experiments, on ring {instance}"),
@@ -95,11 +86,14 @@ public static class PaperExperiment
         );
         foreach (var (name, policy) in Baselines)
         {
-            var arm = arms[0].Deferred(name, "rate=matched", () => AtRate(policy, rate.Value));
-            arm.Registration = Catalog.Policy(Spec.Parse(policy));
-            arm.Meaning = arm.Registration.Explain(Spec.Parse(policy));
-            arm.Variant = Invariant($" from seed {options.Seed + options.Seeds}");
-            arms.Add(arm);
+            var registration = Catalog.Policy(Spec.Parse(policy));
+            var card = new ArmCard(scenarios[0], name, "rate=matched")
+            {
+                Registration = registration,
+                Meaning = registration.Explain(Spec.Parse(policy)),
+                Variant = Invariant($" from seed {options.Seed + options.Seeds}"),
+            };
+            arms.Add(arms[0].Deferred(card, () => AtRate(policy, rate.Value)));
         }
 
         return arms;
@@ -115,10 +109,5 @@ public static class PaperExperiment
 
     private static string AtRate(string policy, double rate) => Spec.Parse(policy).With("rate", Dial.Text(rate)).ToString();
 
-    private static Arm Named(Scenario scenario, string name, string policy)
-    {
-        var arm = scenario.Arm(policy);
-        arm.Policy = name;
-        return arm;
-    }
+    private static Arm Named(Scenario scenario, string name, string policy) => scenario.Arm(policy).With(card => card with { Policy = name });
 }

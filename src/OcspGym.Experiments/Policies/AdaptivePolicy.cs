@@ -96,7 +96,11 @@ internal sealed class AdaptivePolicy()
 
         // Made once now, so that a target which this agent cannot hold is bad input and not a failed run.
         var create = () => scenario.CreateGuide(options.Score).WithAdaptiveOcsp(options);
-        _ = options.Target.Kind is TargetKind.Mqe or TargetKind.Rate ? null : create();
+        if (options.Target.Kind is not (TargetKind.Mqe or TargetKind.Rate))
+        {
+            create();
+        }
+
         return context.Arm(create);
     }
 }

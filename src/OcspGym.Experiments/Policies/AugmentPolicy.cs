@@ -38,7 +38,7 @@ internal sealed class AugmentPolicy() : PolicyRegistration("augment", "Augment-a
         {
             Rate = spec.GetString("price") is null ? context.Setting : spec.GetDouble("rate"),
             Price = spec.GetDouble("price"),
-            Planning = TakesDefaults(spec, scenario) ? new() : Plans.Read(spec, scenario),
+            Planning = TakesDefaults(spec, scenario) ? new() : Plans.Read(numbered),
             ModelFree = spec.GetBool("model_free") ?? false,
         };
         var learning = options.QLearning with { Steps = spec.GetInt("steps") ?? options.QLearning.Steps };

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using OcspGym.Planning;
 using OcspGym.Probing;
+using static System.FormattableString;
 
 namespace OcspGym.Experiments;
 
@@ -16,7 +17,10 @@ internal static class Plans
     public const int MostStatesUnasked = 5000;
 
     // A ladder serves every alpha, so a sweep solves it once.
-    private static readonly ConditionalWeakTable<Scenario, ConcurrentDictionary<(PlanningOptions, double), Lazy<PlanLadder>>> Ladders = [];
+    private static readonly ConditionalWeakTable<
+        ResolvedPredictor<int, int>,
+        ConcurrentDictionary<(PlanningOptions, double), Lazy<PlanLadder>>
+    > Ladders = [];
 
     public static bool ComeUnasked<TState, TAction>(Scenario<TState, TAction> scenario) =>
         scenario is Scenario<int> { Agent.IsFixed: true, Belief.Model.StateCount: <= MostStatesUnasked };
@@ -39,12 +43,12 @@ internal static class Plans
             );
     }
 
-    public static PlanningOptions Read(Spec spec, Scenario<int> scenario) =>
+    public static PlanningOptions Read(PolicyContext<int, int> context) =>
         new PlanningOptions
         {
-            Gamma = spec.GetDouble("gamma") ?? scenario.PlanningGamma(),
-            MaxAge = spec.GetInt("max_age"),
-            Beam = spec.GetInt("beam"),
+            Gamma = context.Spec.GetDouble("gamma") ?? DefaultGamma(context),
+            MaxAge = context.Spec.GetInt("max_age"),
+            Beam = context.Spec.GetInt("beam"),
         }.Validate();
 
     /// <summary>The arm of a policy that follows a ladder of plans, solved on the belief's model for these settings' tolerance and rho.</summary>
@@ -55,7 +59,7 @@ internal static class Plans
     )
     {
         var (context, scenario) = Numbered(request, "Plans need a fixed finite model. Use the policy 'adaptive'.");
-        var planning = Read(context.Spec, scenario);
+        var planning = Read(context);
         var model =
             scenario.Belief.Model
             ?? throw Require.Error(
@@ -65,9 +69,27 @@ internal static class Plans
             (progress, cancellationToken) =>
             {
                 var solve = () => PlanLadder.Solve(scenario.Agent, model, options, planning, progress, cancellationToken);
-                var ladder = Ladders.GetOrAdd(scenario, _ => []).GetOrAdd((planning, options.Rho), _ => new(solve)).Value;
+                var ladder = Ladders.GetOrAdd(scenario.Belief, _ => []).GetOrAdd((planning, options.Rho), _ => new(solve)).Value;
                 return () => create(scenario.Agent, ladder);
             }
         );
+    }
+
+    /// <summary>The discount to plan with: the agent's if it was given, else the environment's.</summary>
+    private static double DefaultGamma(PolicyContext<int, int> context)
+    {
+        const double StandardGamma = 0.99;
+        var (scenario, agent) = (context.Scenario, context.Scenario.Origin?.Agent);
+        var given = agent?.GetDouble("gamma");
+        var solved = scenario.Sample.Model ?? (agent?.Name == "optimal" ? scenario.Belief.Model : null);
+        var gamma = given ?? solved?.DefaultGamma ?? StandardGamma;
+        if (given is null && File.Exists(agent?.Name))
+        {
+            context.Note(
+                Invariant($"Plans are made at gamma {gamma}. If the agent was trained at another, add gamma= to its file or to the policy.")
+            );
+        }
+
+        return gamma;
     }
 }

@@ -5,8 +5,11 @@ namespace OcspGym.Experiments;
 /// <summary>A request for one policy at one setting. To serve only some types, test it: <c>context is PolicyContext&lt;int, int&gt;</c>.</summary>
 public sealed class PolicyContext<TState, TAction>
 {
-    internal PolicyContext(Scenario<TState, TAction> scenario, Spec spec, Dial? dial)
+    private readonly Action<string> _note;
+
+    internal PolicyContext(Scenario<TState, TAction> scenario, Spec spec, Dial? dial, Action<string> note)
     {
+        _note = note;
         Scenario = scenario;
         Spec = spec;
         Dial = dial;
@@ -31,12 +34,14 @@ public sealed class PolicyContext<TState, TAction>
     /// <summary>The arm of a policy that trains or plans first.</summary>
     /// <param name="prepare">Does that once, when the arm is first needed, and gives what makes a new instance.</param>
     public Arm Arm(Func<IProgress<double>?, CancellationToken, Func<ProbingPolicy<TState, TAction>>> prepare) =>
-        Dial is null
-            ? new TypedArm<TState, TAction>(Scenario, Spec.ToString(), "", prepare.Invoke)
-            : new TypedArm<TState, TAction>(
-                Scenario,
-                Spec.With(Dial.Key, null).ToString(),
-                $"{Dial.Key}={Dial.Text(Setting)}",
-                prepare.Invoke
-            );
+        new TypedArm<TState, TAction>(
+            Scenario,
+            Dial is null
+                ? new(Scenario, Spec.ToString(), "")
+                : new(Scenario, Spec.With(Dial.Key, null).ToString(), $"{Dial.Key}={Dial.Text(Setting)}"),
+            prepare.Invoke
+        );
+
+    /// <summary>Tells the user what was assumed in making the policy.</summary>
+    internal void Note(string note) => _note(note);
 }

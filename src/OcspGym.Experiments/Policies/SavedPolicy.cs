@@ -21,9 +21,7 @@ internal sealed class SavedPolicy() : PolicyRegistration("POLICY-FILE", "What 'o
             context is PolicyContext<TState, int> { Scenario: Scenario<TState> scenario } discrete && file.Format != AugmentedPolicy.Format
                 ? OfNetwork(discrete, scenario, file)
                 : OfPlans(context);
-        arm.Policy = Path.GetFileName(path);
-        arm.Digest = Digests.OfFile(path);
-        return arm;
+        return arm.With(card => card with { Policy = Path.GetFileName(path), Digest = Digests.OfFile(path) });
     }
 
     private static Arm OfPlans<TState, TAction>(PolicyContext<TState, TAction> request)

@@ -36,7 +36,7 @@ internal sealed class EnvBelief(string name, string description, bool prefersMod
 
         return Particles(
             spec,
-            PredictorSource.SimulatorOf(believed)
+            PredictorStage.SimulatorOf(believed)
                 ?? throw Require.Error(
                     $"The belief '{spec.Name}' needs a model or a simulator, and the environment has none{AgentSource.Why(believed)}. Use the belief 'fitted', or a file from 'ocsp train predictor'."
                 )

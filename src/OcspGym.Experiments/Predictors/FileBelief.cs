@@ -24,8 +24,8 @@ internal sealed class FileBelief()
         {
             var model =
                 file.Kind == FileKind.TransitionLog
-                    ? Noted(TransitionLog.Load(spec, finite).ToModel(), spec, context.Scenario)
-                    : LoadModel(spec, context.Scenario);
+                    ? Noted(TransitionLog.Load(spec, finite).ToModel(), spec, context)
+                    : LoadModel(spec, context);
             return context.Offer<int, int>(() => Predictors.FromModel(model));
         }
 
@@ -38,21 +38,21 @@ internal sealed class FileBelief()
     }
 
     // States that end the environment's episodes end them whatever is believed about the dynamics.
-    internal static FiniteMdp LoadModel<TState, TAction>(Spec spec, Scenario<TState, TAction> scenario)
+    internal static FiniteMdp LoadModel<TState, TAction>(Spec spec, PredictorContext<TState, TAction> context)
     {
-        var source = scenario.Origin?.Env;
+        var source = context.Scenario.Origin?.Env;
         var inherits = source?.IsModelFile == true && spec.GetString("terminal") is null;
         var withTerminal = inherits ? spec.With("terminal", source!.Spec.GetString("terminal")) : spec;
-        return Noted(ModelFile.LoadDynamics(withTerminal, scenario.Sample), spec, scenario);
+        return Noted(ModelFile.LoadDynamics(withTerminal, context.Env), spec, context);
     }
 
-    private static FiniteMdp Noted<TState, TAction>(FiniteMdp model, Spec spec, Scenario<TState, TAction> scenario)
+    private static FiniteMdp Noted<TState, TAction>(FiniteMdp model, Spec spec, PredictorContext<TState, TAction> context)
     {
         // An environment's own model would show where episodes end.
-        var deadEnds = scenario.Sample.Model is null ? DeadEnds.Describe(model) : null;
+        var deadEnds = context.Env.Model is null ? DeadEnds.Describe(model) : null;
         foreach (var note in model.Notes.Append(deadEnds).OfType<string>())
         {
-            scenario.Note($"{Path.GetFileName(spec.Name)}: {note}");
+            context.Notes.Add($"{Path.GetFileName(spec.Name)}: {note}");
         }
 
         return model;

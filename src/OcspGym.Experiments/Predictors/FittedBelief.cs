@@ -36,7 +36,7 @@ internal sealed class FittedBelief()
                 spec.GetString("count") is null,
                 $"On numbered states the belief '{Id}' is a model, and has no count of particles."
             );
-            return context.Offer<int, int>(Count(numbered, exploration));
+            return context.Offer<int, int>(Count(numbered, exploration, context.Notes));
         }
 
         Require.That(
@@ -49,12 +49,12 @@ internal sealed class FittedBelief()
             simulator is not null,
             $"The belief '{Id}' counts numbered states, and needs ML.NET for states of {context.Env.ObservationSpace}. In your program, add the package OcspGym.ML and give Scenario.Create the predictor () => Predictors.Particles(dynamics), with dynamics from {(typeof(TAction) == typeof(int) ? "LearnedDynamics" : "LearnedContinuousDynamics")}.Train(env, agent). Or use the belief 'last'."
         );
-        context.Scenario.Note(Source(exploration));
-        notes.ForEach(context.Scenario.Note);
+        context.Notes.Add(Source(exploration));
+        context.Notes.AddRange(notes);
         return EnvBelief.Particles(spec, simulator);
     }
 
-    private static Func<Predictor<int, int>> Count(Scenario<int> scenario, Exploration exploration)
+    private static Func<Predictor<int, int>> Count(Scenario<int> scenario, Exploration exploration, List<string> notes)
     {
         using var env = scenario.CreateEnv();
         var (model, steps) = TransitionCounts.Fit(env, scenario.Agent, exploration);
@@ -62,10 +62,10 @@ internal sealed class FittedBelief()
         // Good and Turing's estimate of how often a step will go where none has.
         var unforeseen =
             steps.CountBy(step => (step.State, step.Action, step.NextState)).Count(outcome => outcome.Value == 1) / (double)steps.Count;
-        scenario.Note(Source(exploration));
+        notes.Add(Source(exploration));
         if (unforeseen >= 0.05)
         {
-            scenario.Note(
+            notes.Add(
                 Invariant(
                     $"It gives no chance to about {100 * unforeseen:F0}% of such steps. More steps, as in {Id}:steps={10 * steps.Count}, would save probes."
                 )

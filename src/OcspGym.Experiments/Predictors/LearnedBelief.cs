@@ -31,7 +31,7 @@ internal sealed class LearnedBelief()
                 null or "none" => null,
                 "model" => env.Model
                     ?? throw Require.Error($"prior=model needs a model, and the environment has none{AgentSource.Why(env)}."),
-                var path => FileBelief.LoadModel(Spec.Parse(path), context.Scenario),
+                var path => FileBelief.LoadModel(Spec.Parse(path), context),
             },
             PriorWeight = spec.GetDouble("weight") ?? defaults.PriorWeight,
             Forgetting = spec.GetDouble("forgetting") ?? defaults.Forgetting,

@@ -29,10 +29,12 @@ public abstract class PredictorRegistration(string name, string description)
 /// <summary>A request for a predictor.</summary>
 public sealed class PredictorContext<TState, TAction>
 {
-    internal PredictorContext(Scenario<TState, TAction> scenario, Spec spec)
+    internal PredictorContext(Scenario<TState, TAction> scenario, Spec spec, IProgress<double>? progress, CancellationToken cancellationToken)
     {
         Scenario = scenario;
         Spec = spec;
+        Progress = progress;
+        CancellationToken = cancellationToken;
     }
 
     /// <summary>The environment and the agent. Its own predictor is the one being made, so do not ask for that.</summary>
@@ -45,10 +47,13 @@ public sealed class PredictorContext<TState, TAction>
     public Env<TState, TAction> Env => Scenario.Sample;
 
     /// <summary>Gets the share of any long work that is done, from 0 to 1.</summary>
-    public IProgress<double>? Progress => Scenario.PredictorWork.Progress;
+    public IProgress<double>? Progress { get; }
 
     /// <summary>Stops such work.</summary>
-    public CancellationToken CancellationToken => Scenario.PredictorWork.CancellationToken;
+    public CancellationToken CancellationToken { get; }
+
+    /// <summary>What the user is told of the predictor.</summary>
+    internal List<string> Notes { get; } = [];
 
     /// <summary>Offers a predictor that is made for particular types of state and action.</summary>
     /// <exception cref="InvalidInputException">The environment has other types.</exception>

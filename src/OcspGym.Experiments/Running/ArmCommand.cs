@@ -9,7 +9,7 @@ internal static class ArmCommand
     /// <param name="experiment">The experiment's command, if the tool made it.</param>
     public static string? Of(Arm arm, IReadOnlyList<string>? experiment)
     {
-        if (arm.Spec?.ToString() is not { } policy)
+        if (arm.Card.Spec?.ToString() is not { } policy)
         {
             return null;
         }

@@ -68,12 +68,12 @@ public sealed class Experiment
 
     internal IEnumerable<long> SeedsOf(Arm arm) => Enumerable.Range(0, SeedCount(arm)).Select(i => Options.Seed + i);
 
-    private int SeedCount(Arm arm) => arm.IsSupporting ? SupportingSeeds : Options.Seeds;
+    private int SeedCount(Arm arm) => arm.Card.IsSupporting ? SupportingSeeds : Options.Seeds;
 
     private T Within<T>(string? path, bool toAdd, Func<Sweeper, Journal, T> work)
     {
         Require.Memory(
-            Arms.Sum(arm => SeedCount(arm) * (RunOptions.BytesPerRun + (arm.KeepsCurve ? BytesPerCurve : 0))),
+            Arms.Sum(arm => SeedCount(arm) * (RunOptions.BytesPerRun + (arm.Card.KeepsCurve ? BytesPerCurve : 0))),
             Invariant($"A report on {Arms.Sum(arm => (long)SeedCount(arm)):N0} runs"),
             "Use fewer seeds, of more steps each, or fewer policies and settings."
         );
@@ -83,7 +83,7 @@ public sealed class Experiment
 
         // A folder of version 1 knows no search, nor the policies that have joined the default comparison since.
         var only = folder?.Manifest is { IsFirstVersion: true } first
-            ? Arms.Where(arm => first.Arms.ContainsKey(arm.Label) || !arm.IsSwept).ToList()
+            ? Arms.Where(arm => first.Arms.ContainsKey(arm.Label) || !arm.Card.IsSwept).ToList()
             : null;
         return work(new(this, journal, only), journal);
     }

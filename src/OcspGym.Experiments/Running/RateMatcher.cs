@@ -15,7 +15,7 @@ internal sealed class RateMatcher
 
     public RateMatcher(IReadOnlyList<Arm> arms, RunOptions options, Journal journal)
     {
-        _arms = [.. arms.Where(arm => !arm.IsSupporting)];
+        _arms = [.. arms.Where(arm => !arm.Card.IsSupporting)];
         _journal = journal;
         _alpha = arms[0].Scenario.Options.Alpha;
         Seeds = [.. Enumerable.Range(0, Math.Min(MostSeeds, options.Seeds)).Select(i => options.Seed + i)];
@@ -41,9 +41,9 @@ internal sealed class RateMatcher
     // Where the registrations tell, no run is needed to know it.
     private Arm? Declare(List<List<Arm>> families)
     {
-        var family = families.MinBy(family => Comparison.Precedence(family[0].Policy, family[0].Registration?.IsGuaranteed ?? true));
-        return family is [{ Registration.IsGuaranteed: true }, ..] && family.TrueForAll(arm => arm.Dial?.Key == "alpha")
-            ? family.MinBy(arm => Math.Abs(arm.DialValue - _alpha))
+        var family = families.MinBy(family => Comparison.Precedence(family[0].Policy, family[0].Card.Registration?.IsGuaranteed ?? true));
+        return family is [{ Card.Registration.IsGuaranteed: true }, ..] && family.TrueForAll(arm => arm.Card.Dial?.Key == "alpha")
+            ? family.MinBy(arm => Math.Abs(arm.Card.DialValue - _alpha))
             : null;
     }
 

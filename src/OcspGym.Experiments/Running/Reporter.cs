@@ -54,10 +54,10 @@ internal sealed class Reporter(Experiment experiment, Sweeper sweeper, Journal j
     {
         var result = new ArmResult(arm.Policy, arm.Setting, runs)
         {
-            IsSupporting = arm.IsSupporting,
+            IsSupporting = arm.Card.IsSupporting,
             Seconds = runs.Sum(run => run.Seconds),
-            Meaning = arm.Meaning,
-            Retrains = arm.Registration?.Retrains ?? false,
+            Meaning = arm.Card.Meaning,
+            Retrains = arm.Card.Registration?.Retrains ?? false,
             Command = arm.Scenario == _main ? ArmCommand.Of(arm, experiment.Command) : null,
         };
         _arms[result] = arm;
@@ -90,7 +90,7 @@ internal sealed class Reporter(Experiment experiment, Sweeper sweeper, Journal j
         var suspects = comparison
             .Curves.Select(curve => curve.LastOrDefault(arm => arm.ProbingRate.Mean <= rate + Reading.SameRate))
             .OfType<ArmResult>()
-            .Where(arm => !arm.Retrains && _arms[arm].Registration is not ConstantPolicy)
+            .Where(arm => !arm.Retrains && _arms[arm].Card.Registration is not ConstantPolicy)
             .ToList();
         Workers.ForEach(
             suspects.Count,

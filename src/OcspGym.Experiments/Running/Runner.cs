@@ -74,7 +74,7 @@ internal sealed class Runner(Journal journal, RunOptions options, StepCounter st
         Workers.ForEach(items.Count, options.Threads, i => work(items[i]), cancellationToken);
 
     private Outcome Run(Arm arm, long seed, IProgress<long>? progress) =>
-        Attempt(() => new(arm.RunOne(options.Steps, seed, arm.KeepsCurve ? CurvePoints : 0, progress, cancellationToken)))!;
+        Attempt(() => new(arm.RunOne(options.Steps, seed, arm.Card.KeepsCurve ? CurvePoints : 0, progress, cancellationToken)))!;
 
     private Outcome? Ready(Scenario scenario)
     {
@@ -92,7 +92,7 @@ internal sealed class Runner(Journal journal, RunOptions options, StepCounter st
             arm.Prepare(null, cancellationToken);
             return null;
         }
-        catch (InvalidInputException error) when (arm.IsOptional)
+        catch (InvalidInputException error) when (arm.Card.IsOptional)
         {
             return new(null, Skipped: error.Message);
         }

@@ -13,16 +13,16 @@ internal sealed class SettingSearch(IReadOnlyList<Arm> family, Func<Arm, double?
     private const int MostTrials = 8;
     private const int MostTrialsOutside = 3;
 
-    private readonly List<Arm> _arms = [.. family.OrderBy(arm => arm.DialValue)];
-    private readonly Dial _dial = family[0].Dial!;
+    private readonly List<Arm> _arms = [.. family.OrderBy(arm => arm.Card.DialValue)];
+    private readonly Dial _dial = family[0].Card.Dial!;
 
     /// <summary>The new settings to run: the one at the rate, or else the two between which the rate jumps.</summary>
     public IReadOnlyList<Arm> Found { get; private set; } = [];
 
     /// <summary>A policy that was given one setting keeps it. Given several, it is searched between them.</summary>
     public static bool Applies(IReadOnlyList<Arm> family) =>
-        family.All(arm => arm.Dial is not null && arm.Dial.Key == family[0].Dial!.Key && arm.Scenario == family[0].Scenario)
-        && (family.Count > 1 || family[0].IsSwept);
+        family.All(arm => arm.Card.Dial is not null && arm.Card.Dial.Key == family[0].Card.Dial!.Key && arm.Scenario == family[0].Scenario)
+        && (family.Count > 1 || family[0].Card.IsSwept);
 
     public IEnumerable<Arm> Run(double target)
     {
@@ -73,11 +73,11 @@ internal sealed class SettingSearch(IReadOnlyList<Arm> family, Func<Arm, double?
 
     private IEnumerable<Arm> Refine(double target)
     {
-        var (outside, reach, tried) = (0, 1.0, _arms.Concat(family).Select(arm => arm.DialValue).ToHashSet());
+        var (outside, reach, tried) = (0, 1.0, _arms.Concat(family).Select(arm => arm.Card.DialValue).ToHashSet());
         for (var trial = 0; trial < MostTrials && _arms.Count > 0 && !Hits(Nearest(target), target); trial++)
         {
             var around = Around(target);
-            if (around is null && (!family[0].IsSwept || outside == MostTrialsOutside))
+            if (around is null && (!family[0].Card.IsSwept || outside == MostTrialsOutside))
             {
                 break;
             }
@@ -94,7 +94,7 @@ internal sealed class SettingSearch(IReadOnlyList<Arm> family, Func<Arm, double?
                 yield return arm;
                 if (rateOf(arm) is not null)
                 {
-                    _arms.Insert(_arms.Count(other => other.DialValue < value), arm);
+                    _arms.Insert(_arms.Count(other => other.Card.DialValue < value), arm);
                     continue;
                 }
             }
@@ -107,7 +107,7 @@ internal sealed class SettingSearch(IReadOnlyList<Arm> family, Func<Arm, double?
     {
         // Interpolation alone would creep up on a jump, so later trials stay nearer the middle.
         var margin = trial < 3 ? 0.02 : 0.3;
-        var (from, to) = (pair[0].DialValue, pair[1].DialValue);
+        var (from, to) = (pair[0].Card.DialValue, pair[1].Card.DialValue);
         var value = Interpolate(from, to, Math.Clamp(Share(pair[0], pair[1], target), margin, 1 - margin));
         return Round(value, 3) is var rough && rough > from && rough < to ? rough : Round(value, 4);
     }
@@ -118,21 +118,21 @@ internal sealed class SettingSearch(IReadOnlyList<Arm> family, Func<Arm, double?
         const double Furthest = 4;
         if (_arms.Count == 1)
         {
-            var only = _arms[0].DialValue;
+            var only = _arms[0].Card.DialValue;
             return Round(reach == 1 && only * Step <= _dial.Most ? only * Step : only / Step, 3);
         }
 
         var atTop = Math.Abs(Rate(_arms[^1]) - target) < Math.Abs(Rate(_arms[0]) - target);
         var (inner, end) = atTop ? (_arms[^2], _arms[^1]) : (_arms[1], _arms[0]);
-        var (least, most) = atTop ? (end.DialValue, end.DialValue * Furthest) : (end.DialValue / Furthest, end.DialValue);
+        var (least, most) = atTop ? (end.Card.DialValue, end.Card.DialValue * Furthest) : (end.Card.DialValue / Furthest, end.Card.DialValue);
         var share = Share(inner, end, target);
-        var guess = share > 1 && double.IsFinite(share) ? Interpolate(inner.DialValue, end.DialValue, share) : atTop ? most : least;
-        return Round(double.Lerp(end.DialValue, double.MinNumber(double.MaxNumber(guess, least), most), reach), 3);
+        var guess = share > 1 && double.IsFinite(share) ? Interpolate(inner.Card.DialValue, end.Card.DialValue, share) : atTop ? most : least;
+        return Round(double.Lerp(end.Card.DialValue, double.MinNumber(double.MaxNumber(guess, least), most), reach), 3);
     }
 
     /// <summary>How far the target lies from one arm's rate to another's.</summary>
     private double Share(Arm from, Arm to, double target) =>
-        from.DialValue > 0 && to.DialValue > 0
+        from.Card.DialValue > 0 && to.Card.DialValue > 0
             ? Math.Log(target / Rate(from)) / Math.Log(Rate(to) / Rate(from))
             : (target - Rate(from)) / (Rate(to) - Rate(from));
 

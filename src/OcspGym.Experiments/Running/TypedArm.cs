@@ -5,19 +5,15 @@ using OcspGym.Probing;
 
 namespace OcspGym.Experiments;
 
-/// <summary>Does a policy's one-off work, and gives what makes an instance of it.</summary>
-internal delegate Func<ProbingPolicy<TState, TAction>> Preparation<TState, TAction>(
-    IProgress<double>? progress,
-    CancellationToken cancellationToken
-);
-
 /// <summary>An arm whose types are known. Each run gets a new environment, so that nothing carries over and threads cannot matter.</summary>
+/// <param name="scenario">What it runs in.</param>
+/// <param name="card">What is known of it.</param>
+/// <param name="prepare">Does the policy's one-off work, and gives what makes an instance of it.</param>
 internal sealed class TypedArm<TState, TAction>(
     Scenario<TState, TAction> scenario,
-    string policy,
-    string setting,
-    Preparation<TState, TAction> prepare
-) : Arm(scenario.Owner ?? scenario, policy, setting)
+    ArmCard card,
+    Stage<Func<ProbingPolicy<TState, TAction>>> prepare
+) : Arm(card)
 {
     private const int WarmUpSteps = 500;
 
@@ -27,9 +23,13 @@ internal sealed class TypedArm<TState, TAction>(
     private readonly ConcurrentStack<ProbingPolicy<TState, TAction>> _idle = [];
     private Func<ProbingPolicy<TState, TAction>>? _create;
 
-    private Preparation<TState, TAction> Preparation { get; } = prepare;
+    private Stage<Func<ProbingPolicy<TState, TAction>>> Preparation { get; } = prepare;
 
-    public override void Prepare(IProgress<double>? progress = null, CancellationToken cancellationToken = default)
+    public override void Prepare(IProgress<double>? progress = null, CancellationToken cancellationToken = default) =>
+        Resolve(progress, cancellationToken);
+
+    /// <summary>Does the policy's one-off work, once, and gives what makes an instance of it.</summary>
+    public Func<ProbingPolicy<TState, TAction>> Resolve(IProgress<double>? progress, CancellationToken cancellationToken)
     {
         lock (_gate)
         {
@@ -49,6 +49,8 @@ internal sealed class TypedArm<TState, TAction>(
                     Time(new() { Steps = WarmUpSteps, Seeds = 1 }, null, cancellationToken);
                 }
             }
+
+            return _create;
         }
     }
 
@@ -142,11 +144,12 @@ internal sealed class TypedArm<TState, TAction>(
 
     internal override void Release() => _idle.Clear();
 
-    internal override Arm Deferred(string policy, string setting, Func<string> spec) =>
+    internal override Arm With(Func<ArmCard, ArmCard> change) => new TypedArm<TState, TAction>(scenario, change(Card), Preparation);
+
+    internal override Arm Deferred(ArmCard card, Func<string> spec) =>
         new TypedArm<TState, TAction>(
             scenario,
-            policy,
-            setting,
+            card,
             (progress, cancellationToken) => ((TypedArm<TState, TAction>)scenario.Arm(spec())).Preparation(progress, cancellationToken)
         );
 

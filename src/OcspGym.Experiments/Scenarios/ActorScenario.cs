@@ -7,46 +7,36 @@ namespace OcspGym.Experiments;
 /// <summary>A scenario around an actor, whose actions are continuous.</summary>
 public sealed class ActorScenario<TState> : Scenario<TState, FloatVector>
 {
-    private readonly Func<List<string>, IActor<TState>> _loadActor;
-    private IActor<TState>? _actor;
+    internal ActorScenario(ResolvedEnv<TState, FloatVector> env, ScenarioOptions options, Origin origin)
+        : base(env, options, origin, (_, _, _) => AgentStage.Open(origin.Agent, env.Sample, options), PredictorStage.Open) { }
 
     internal ActorScenario(
-        Func<Env<TState, FloatVector>> createEnv,
-        Env<TState, FloatVector> sample,
+        ResolvedEnv<TState, FloatVector> env,
         ScenarioOptions options,
-        Func<List<string>, IActor<TState>> loadActor,
+        IActor<TState> actor,
         Func<Predictor<TState, FloatVector>>? createPredictor = null
     )
-        : base(createEnv, sample, options, createPredictor) => _loadActor = loadActor;
+        : base(
+            env,
+            options,
+            origin: null,
+            (_, _, _) => new ResolvedActor<TState>(actor, env.Sample),
+            createPredictor is null ? PredictorStage.Open : (_, _, _) => PredictorStage.Own(createPredictor)
+        ) { }
 
     /// <summary>The actor.</summary>
-    public IActor<TState> Actor
-    {
-        get
-        {
-            if (_actor is { } loaded)
-            {
-                return loaded;
-            }
-
-            lock (Gate)
-            {
-                return _actor ??= _loadActor(Remarks);
-            }
-        }
-    }
+    public IActor<TState> Actor => ((ResolvedActor<TState>)ResolvedAgent).Instance;
 
     /// <inheritdoc/>
-    public override RegretKind RegretKind => Actor.HasCritic ? RegretKind.Value : RegretKind.ActionDistance;
-
-    private protected override object AgentObject => Actor;
+    public override RegretKind RegretKind => ResolvedAgent.RegretKind;
 
     /// <inheritdoc/>
     public override Guide<TState, FloatVector> CreateGuide(ProbeScore? score = null) =>
         Actor.Guide(Belief.Create(), Options.Tolerance, score);
 
     /// <inheritdoc/>
-    public override void Prepare(IProgress<double>? progress = null, CancellationToken cancellationToken = default) => _ = Actor;
+    public override void Prepare(IProgress<double>? progress = null, CancellationToken cancellationToken = default) =>
+        ResolveAgent(progress, cancellationToken);
 
     /// <inheritdoc/>
     public override double[] Values(string state) =>
@@ -66,28 +56,4 @@ public sealed class ActorScenario<TState> : Scenario<TState, FloatVector>
 
     internal override ISimulator<TState, FloatVector>? LoadSimulator(Spec spec, FileIdentity file) =>
         Given.Loader?.LoadContinuousSimulator(spec, file, Sample);
-
-    private protected override (double Tolerance, string Gap) MeasureTolerance(Env<TState, FloatVector> env) =>
-        (Actor.AutoTolerance(env), "the mean regret of the actions at the bounds");
-
-    private protected override FloatVector RandomAction(Rng rng)
-    {
-        var box = Sample.ActionSpace.ToBox();
-        return box
-            .Low.Zip(
-                box.High,
-                (low, high) => box.IsBounded ? (float)rng.NextUniform(low, high) : Math.Clamp((float)rng.NextUniform(-1, 1), low, high)
-            )
-            .ToArray();
-    }
-
-    private protected override FloatVector BestAction(TState state) => Actor.Act(state);
-
-    private protected override IEnumerable<double> Behaviour(TState state) => Actor.Act(state).Select(part => (double)part);
-
-    private protected override void Close()
-    {
-        Sample.Dispose();
-        (Origin is null ? null : _actor as IDisposable)?.Dispose();
-    }
 }

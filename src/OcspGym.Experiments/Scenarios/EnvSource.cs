@@ -1,6 +1,7 @@
 using OcspGym.Environments;
 using OcspGym.Formats;
 using OcspGym.Python;
+using OcspGym.Spaces;
 using OcspGym.Wrappers;
 
 #pragma warning disable IL2026 // Loading a user's assembly needs the whole runtime, and this library is not marked as trimmable.
@@ -10,6 +11,8 @@ namespace OcspGym.Experiments;
 /// <summary>An environment named as for <c>--env</c>: a registered id, a model file, <c>python:ID</c> or <c>dotnet:My.dll</c>.</summary>
 public sealed class EnvSource
 {
+    private const string None = "none";
+
     private readonly TextWriter? _log;
     private readonly Func<Env> _create;
 
@@ -18,6 +21,8 @@ public sealed class EnvSource
     /// <param name="log">Receives what a Python environment prints.</param>
     public EnvSource(string spec, TextWriter? log = null)
         : this(Spec.Parse(spec), log) { }
+
+    private EnvSource(Func<Env> create, IReadOnlyList<string> notes) => (Spec, _create, Notes) = (Spec.Parse(None), create, notes);
 
     private EnvSource(Spec spec, TextWriter? log)
     {
@@ -60,7 +65,23 @@ public sealed class EnvSource
     /// <summary>A new instance, for the caller to dispose.</summary>
     public Env Create() => _create();
 
+    /// <summary>Stands for real devices, of which only the spaces are known.</summary>
+    internal static EnvSource OfSpaces(Space states, Space actions, params IReadOnlyList<string> notes) =>
+        new(
+            (states, actions) switch
+            {
+                (Discrete { Start: 0 } from, Discrete { Start: 0 } to) => () => new NoEnv<int, int>(from, to),
+                (Box from, Discrete { Start: 0 } to) => () => new NoEnv<FloatVector, int>(from, to),
+                (Discrete { Start: 0 } from, Box to) => () => new NoEnv<int, FloatVector>(from, to),
+                (Box from, Box to) => (Func<Env>)(() => new NoEnv<FloatVector, FloatVector>(from, to)),
+                _ => throw Require.Error($"States and actions must each be a Discrete from 0 or a Box, but are {states} and {actions}."),
+            },
+            notes
+        );
+
     /// <summary>The same environment with some options changed.</summary>
     internal EnvSource With(IEnumerable<KeyValuePair<string, string>> options) =>
-        new(options.Aggregate(Spec, (spec, option) => spec.With(option.Key, option.Value)), _log);
+        Spec.Name == None
+            ? throw Require.Error($"There is no environment whose options could be changed. Give --env.")
+            : new(options.Aggregate(Spec, (spec, option) => spec.With(option.Key, option.Value)), _log);
 }

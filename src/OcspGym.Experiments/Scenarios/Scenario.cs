@@ -4,6 +4,7 @@ using OcspGym.Probing;
 namespace OcspGym.Experiments;
 
 /// <summary>An environment, an agent, a predictor and a tolerance: all that the policies in a comparison share.</summary>
+/// <remarks>It runs each stage of resolving when its value is first needed, and keeps the value. <see cref="Setup"/> runs them all at once.</remarks>
 public abstract class Scenario : IDisposable
 {
     private IReadOnlyList<string>? _agentWarnings;
@@ -47,11 +48,11 @@ public abstract class Scenario : IDisposable
         IValueAgent<TState> agent,
         OcspOptions? options = null,
         Func<Predictor<TState>>? createPredictor = null
-    ) => new(createEnv, createEnv(), new() { Ocsp = options }, (_, _, _) => agent, createPredictor);
+    ) => new(EnvStage.Own(createEnv), new() { Ocsp = options }, agent, createPredictor);
 
     /// <summary>A scenario from your own environment and agent, with a predictor that the options may name, such as <c>fitted</c>.</summary>
     public static Scenario<TState> From<TState>(Func<Env<TState, int>> createEnv, IValueAgent<TState> agent, ScenarioOptions options) =>
-        new(createEnv, createEnv(), options, (_, _, _) => agent);
+        new(EnvStage.Own(createEnv), options, agent);
 
     /// <summary>A scenario from your own objects, with continuous actions.</summary>
     /// <param name="createEnv">Makes a new environment for each run.</param>
@@ -63,60 +64,18 @@ public abstract class Scenario : IDisposable
         IActor<TState> actor,
         OcspOptions? options = null,
         Func<Predictor<TState, FloatVector>>? createPredictor = null
-    ) => new(createEnv, createEnv(), new() { Ocsp = options }, _ => actor, createPredictor);
+    ) => new(EnvStage.Own(createEnv), new() { Ocsp = options }, actor, createPredictor);
 
     /// <summary>As the other overload, with continuous actions.</summary>
     public static ActorScenario<TState> From<TState>(
         Func<Env<TState, FloatVector>> createEnv,
         IActor<TState> actor,
         ScenarioOptions options
-    ) => new(createEnv, createEnv(), options, _ => actor);
+    ) => new(EnvStage.Own(createEnv), options, actor);
 
     /// <summary>A scenario from names and files, written as for the <c>ocsp</c> command. Its states and its actions are each <see cref="int"/> or <see cref="FloatVector"/>.</summary>
-    public static Scenario Open(string env, string agent = "optimal", ScenarioOptions? options = null)
-    {
-        options ??= new();
-        options.Ocsp?.Validate();
-        var (agentSpec, beliefSpec) = (Spec.Parse(agent), options.Belief is null ? null : Spec.Parse(options.Belief));
-        var source = new EnvSource(env, options.Log);
-        var sample = source.Create().ToStandardForm();
-        return sample switch
-        {
-            Env<int, int> finite => Typed(finite),
-            Env<FloatVector, int> discrete => Typed(discrete),
-            Env<int, FloatVector> numbered => Continuous(numbered),
-            _ => Continuous((Env<FloatVector, FloatVector>)sample),
-        };
-
-        Scenario Continuous<TState>(Env<TState, FloatVector> typed) =>
-            new ActorScenario<TState>(
-                () => (Env<TState, FloatVector>)source.Create().ToStandardForm(),
-                typed,
-                options,
-                notes => ActorSource.Load(agentSpec, typed, options.Loader, notes)
-            )
-            {
-                Origin = new(source, agentSpec, beliefSpec),
-            };
-
-        Scenario Typed<TState>(Env<TState, int> typed)
-        {
-            Scenario<TState>? scenario = null;
-
-            // Only a file is asked for its model: a belief that is fitted on the spot needs the agent first.
-            var believedModel = () => File.Exists(beliefSpec?.Name) ? scenario!.Belief.Model : null;
-            return scenario = new(
-                () => (Env<TState, int>)source.Create().ToStandardForm(),
-                typed,
-                options,
-                (notes, progress, cancellationToken) =>
-                    AgentSource.Load(agentSpec, typed, options.Loader, believedModel, notes, progress, cancellationToken)
-            )
-            {
-                Origin = new(source, agentSpec, beliefSpec),
-            };
-        }
-    }
+    public static Scenario Open(string env, string agent = "optimal", ScenarioOptions? options = null) =>
+        Open(new EnvSource(env, options?.Log), agent, options ?? new());
 
     /// <summary>Opens or trains the agent, once. Whatever needs the agent does this if it has not been done.</summary>
     public abstract void Prepare(IProgress<double>? progress = null, CancellationToken cancellationToken = default);
@@ -173,12 +132,10 @@ public abstract class Scenario : IDisposable
         foreach (var (spec, optional, swept) in (policies ?? DefaultPolicies).SelectMany(policy => Expand(Spec.Parse(policy), alphas)))
         {
             var arm = Arm(spec.ToString());
-            arm.IsOptional = optional;
-            arm.IsSwept = swept;
 
             // Two files of one name are told apart by their folders.
-            arm.Policy = arms.Exists(other => other.Label == arm.Label && other.Digest != arm.Digest) ? spec.Name : arm.Policy;
-            arms.Add(arm);
+            var name = arms.Exists(other => other.Label == arm.Label && other.Card.Digest != arm.Card.Digest) ? spec.Name : arm.Policy;
+            arms.Add(arm.With(card => card with { Policy = name, IsOptional = optional, IsSwept = swept }));
         }
 
         return [.. arms.DistinctBy(arm => arm.Label)];
@@ -190,6 +147,28 @@ public abstract class Scenario : IDisposable
         Close();
         GC.SuppressFinalize(this);
     }
+
+    internal static Scenario Open(EnvSource source, string agent, ScenarioOptions options)
+    {
+        options.Ocsp?.Validate();
+        var origin = new Origin(source, Spec.Parse(agent), options.Belief is null ? null : Spec.Parse(options.Belief));
+        return source.Create().ToStandardForm() switch
+        {
+            Env<int, int> sample => new Scenario<int>(EnvStage.Open(source, sample), options, origin),
+            Env<FloatVector, int> sample => new Scenario<FloatVector>(EnvStage.Open(source, sample), options, origin),
+            Env<int, FloatVector> sample => new ActorScenario<int>(EnvStage.Open(source, sample), options, origin),
+            var sample => new ActorScenario<FloatVector>(EnvStage.Open(source, (Env<FloatVector, FloatVector>)sample), options, origin),
+        };
+    }
+
+    /// <summary>What runs depend on. Paths are left out, so that a file is known by its content wherever it lies.</summary>
+    internal OrderedDictionary<string, string> Identity() =>
+        new(Settings.Where(setting => setting.Key != "alpha" && !Settings.ContainsKey(setting.Key + Digests.Suffix)))
+        {
+            [Manifest.Behaviour] = Digests.OfText(Fingerprint),
+        };
+
+    internal abstract Setup ToSetup();
 
     /// <summary>A player in a new environment. In a scenario that serves nothing else it may take over the sample, which saves starting one.</summary>
     internal abstract Player CreatePlayer(bool takesSample = false);

@@ -43,6 +43,9 @@ public interface IFileLoader
     /// <summary>As <see cref="LoadSimulator"/>, where actions are continuous. Null by default.</summary>
     ISimulator<TState, FloatVector>? LoadContinuousSimulator<TState>(Spec spec, FileIdentity file, Env<TState, FloatVector> env) => null;
 
+    /// <summary>The spaces that an agent's or a predictor's file gives, for a <see cref="Setup"/> with no environment. Null by default.</summary>
+    (Spaces.Space States, Spaces.Space Actions)? ReadSpaces(Spec spec, FileIdentity file) => null;
+
     /// <summary>
     /// Dynamics that are learned from the agent's play, for the belief <c>fitted</c> on states that are not numbered. Null by default.
     /// </summary>

@@ -1,73 +1,76 @@
-using System.Text;
+using System.Collections.Concurrent;
 using OcspGym.Beliefs;
 using OcspGym.Formats;
 using OcspGym.Probing;
-using static System.FormattableString;
 
 namespace OcspGym.Experiments;
+
+/// <summary>A stage that reads the values of earlier ones from their scenario.</summary>
+internal delegate T StageOf<TState, TAction, out T>(
+    Scenario<TState, TAction> scenario,
+    IProgress<double>? progress,
+    CancellationToken cancellationToken
+);
 
 /// <summary>A scenario whose types of state and action are known, so that policies of your own can join it.</summary>
 public abstract class Scenario<TState, TAction> : Scenario
 {
-    private readonly Func<Env<TState, TAction>> _createEnv;
-    private readonly Lazy<PredictorSource<TState, TAction>> _belief;
-    private readonly Lazy<OcspOptions> _ocsp;
-    private Env<TState, TAction>? _measured;
+    private readonly ResolvedEnv<TState, TAction> _env;
+    private readonly Once<ResolvedAgent<TState, TAction>> _agent;
+    private readonly Once<ResolvedPredictor<TState, TAction>> _predictor;
+    private readonly Once<ResolvedTolerance> _tolerance;
+    private readonly Once<string> _fingerprint;
+    private readonly ConcurrentQueue<string> _policyNotes = [];
 
     private protected Scenario(
-        Func<Env<TState, TAction>> createEnv,
-        Env<TState, TAction> sample,
+        ResolvedEnv<TState, TAction> env,
         ScenarioOptions options,
-        Func<Predictor<TState, TAction>>? createPredictor
+        Origin? origin,
+        StageOf<TState, TAction, ResolvedAgent<TState, TAction>> agent,
+        StageOf<TState, TAction, ResolvedPredictor<TState, TAction>> predictor
     )
     {
-        _createEnv = createEnv;
-        Sample = sample;
-        Given = options;
-        _belief = new(() => createPredictor is null ? OpenBelief() : PredictorSource.Own(createPredictor));
-        _ocsp = new(SettleOptions);
+        (_env, Given, Origin) = (env, options, origin);
+        _agent = new((progress, cancellationToken) => agent(this, progress, cancellationToken));
+        _predictor = new((progress, cancellationToken) => predictor(this, progress, cancellationToken));
+        _tolerance = new((progress, cancellationToken) =>
+            ToleranceStage.Given(options) ?? ToleranceStage.Measure(_agent.Get(), Playground(), options.Ocsp, progress, cancellationToken)
+        );
+        _fingerprint = new((_, _) => TakeFingerprint());
     }
 
     /// <inheritdoc/>
-    public sealed override OcspOptions Options => _ocsp.Value;
+    public sealed override OcspOptions Options => _tolerance.Get().Options;
 
     /// <inheritdoc/>
-    public sealed override IReadOnlyList<string> Notes
-    {
-        get
-        {
-            Prepare();
-            var numbered = Numbered?.Notes ?? [];
-
-            // A belief's file has notes too.
-            _ = File.Exists(Origin?.Belief?.Name) ? Belief : null;
-            lock (Gate)
-            {
-                return [.. (Origin?.Env.Notes ?? []).Concat(Remarks).Concat(numbered).Distinct()];
-            }
-        }
-    }
+    public sealed override IReadOnlyList<string> Notes =>
+        [
+            .. Enumerable.Distinct([
+                .. Origin?.Env.Notes ?? [],
+                .. _agent.Get().Notes,
+                .. (File.Exists(Origin?.Belief?.Name) ? _predictor.Get() : _predictor.IfDone)?.Notes ?? [],
+                .. _tolerance.IfDone?.Notes ?? [],
+                .. _policyNotes,
+            ]),
+        ];
 
     /// <inheritdoc/>
     public sealed override string BeliefName => Belief.Name;
 
     internal sealed override IReadOnlyDictionary<string, string> Settings =>
-        field ??= ScenarioSettings.Of(Name, Origin, AgentObject.GetType(), Belief.Name, Options);
+        field ??= ScenarioSettings.Of(Name, Origin, ResolvedAgent.Instance.GetType(), Belief.Name, Options);
 
-    internal Origin? Origin { get; init; }
-
-    /// <summary>The scenario with the user's own states that this one runs by number, if it does. Its arms are that one's.</summary>
-    internal Scenario? Owner { get; init; }
+    internal Origin? Origin { get; }
 
     internal ScenarioOptions Given { get; }
 
-    internal Env<TState, TAction> Sample { get; }
+    internal Env<TState, TAction> Sample => _env.Sample;
 
-    internal PredictorSource<TState, TAction> Belief => _belief.Value;
+    internal ResolvedAgent<TState, TAction> ResolvedAgent => _agent.Get();
 
-    internal (IProgress<double>? Progress, CancellationToken CancellationToken) PredictorWork { get; private set; }
+    internal ResolvedPredictor<TState, TAction> Belief => _predictor.Get();
 
-    internal bool IsCheapToCreate => Origin?.Env.IsInProcess == true;
+    internal bool IsCheapToCreate => Origin?.Env.IsInProcess == true && Sample is not NoEnv<TState, TAction>;
 
     internal sealed override string Name => Origin?.Env.Spec.ToString() ?? Sample.DisplayName;
 
@@ -75,39 +78,21 @@ public abstract class Scenario<TState, TAction> : Scenario
 
     internal sealed override Spaces.Space StateSpace => Sample.ObservationSpace;
 
-    internal sealed override string Fingerprint => field ??= TakeFingerprint();
-
-    /// <summary>Guards the notes, and the one sample of the environment, which training and measuring both step.</summary>
-    private protected Lock Gate { get; } = new();
-
-    private protected List<string> Remarks { get; } = [];
-
-    private protected abstract object AgentObject { get; }
-
-    /// <summary>The same scenario on numbered states, where its own are finite but not those numbers.</summary>
-    private protected virtual Scenario<int>? Numbered => null;
+    internal sealed override string Fingerprint => _fingerprint.Get();
 
     private protected sealed override IEnumerable<string> DefaultPolicies =>
-        Catalog.RegisteredPolicies.SelectMany(policy => HostOf(policy) is { } host ? policy.GetDefaults(host) : policy.GetDefaults(this));
+        Catalog.RegisteredPolicies.SelectMany(policy => ViewFor(policy) is { } view ? policy.GetDefaults(view) : policy.GetDefaults(this));
 
     /// <summary>A new instance of the environment, for the caller to dispose.</summary>
-    public Env<TState, TAction> CreateEnv() => Watched(_createEnv());
+    public Env<TState, TAction> CreateEnv() => _agent.IfDone is { } agent ? agent.Watch(_env.Create()) : _env.Create();
 
     /// <inheritdoc/>
-    public sealed override void PreparePredictor(IProgress<double>? progress = null, CancellationToken cancellationToken = default)
-    {
-        Numbered?.PreparePredictor(progress, cancellationToken);
-        PredictorWork = (progress, cancellationToken);
-        _ = Belief;
-    }
+    public sealed override void PreparePredictor(IProgress<double>? progress = null, CancellationToken cancellationToken = default) =>
+        ResolvePredictor(progress, cancellationToken);
 
     /// <inheritdoc/>
-    public sealed override void PrepareTolerance(IProgress<double>? progress = null, CancellationToken cancellationToken = default)
-    {
-        const int MeasuredSteps = 10_000;
-        _measured = new Metered<TState, TAction>(Sample, new(MeasuredSteps, progress), cancellationToken);
-        _ = Options;
-    }
+    public sealed override void PrepareTolerance(IProgress<double>? progress = null, CancellationToken cancellationToken = default) =>
+        _tolerance.Get(progress, cancellationToken);
 
     /// <summary>A new instance of the predictor.</summary>
     public virtual Predictor<TState, TAction> CreatePredictor() => Belief.Create();
@@ -119,21 +104,12 @@ public abstract class Scenario<TState, TAction> : Scenario
     /// <inheritdoc/>
     public sealed override Arm Arm(string policy = "ocsp")
     {
-        _ = Belief;
+        PreparePredictor();
         var spec = Spec.Parse(policy);
         var registration = Catalog.Policy(spec);
-        if (HostOf(registration) is { } host)
-        {
-            return host.Arm(policy);
-        }
-
-        var dial = registration.GetDial(spec, Options);
-        var arm = registration.Create(new PolicyContext<TState, TAction>(this, spec, dial));
-        arm.Registration = registration;
-        arm.Spec = spec;
-        arm.Dial = dial;
-        arm.Digest ??= Catalog.PluginDigest(registration);
-        return arm;
+        return ViewFor(registration) is { } view
+            ? PolicyStage.Open(view, registration, spec, _policyNotes.Enqueue).With(card => card with { Scenario = this })
+            : PolicyStage.Open(this, registration, spec, _policyNotes.Enqueue);
     }
 
     /// <summary>A policy of your own at one setting. A <see cref="PolicyRegistration"/> gives it a name and a sweep instead.</summary>
@@ -141,7 +117,7 @@ public abstract class Scenario<TState, TAction> : Scenario
     /// <param name="setting">Its setting, such as <c>k=3</c>.</param>
     /// <param name="create">Makes a new instance, with the scenario's tolerance.</param>
     public Arm CustomArm(string policy, string setting, Func<ProbingPolicy<TState, TAction>> create) =>
-        new TypedArm<TState, TAction>(this, policy, setting, (_, _) => create);
+        new TypedArm<TState, TAction>(this, new(this, policy, setting), (_, _) => create);
 
     /// <summary>A policy of your own at each value of a dial. A comparison also searches the dial for the reference's probing rate.</summary>
     /// <param name="policy">Its name.</param>
@@ -151,85 +127,45 @@ public abstract class Scenario<TState, TAction> : Scenario
     {
         return [.. dial.Sweep.Select(At)];
 
-        Arm At(double value)
-        {
-            var arm = CustomArm(policy, $"{dial.Key}={Dial.Text(value)}", () => create(value));
-            arm.Dial = dial;
-            arm.Custom = (value, At);
-            arm.IsSwept = true;
-            return arm;
-        }
+        Arm At(double value) =>
+            CustomArm(policy, $"{dial.Key}={Dial.Text(value)}", () => create(value))
+                .With(card => card with { Dial = dial, Custom = (value, At), IsSwept = true });
     }
 
-    /// <summary>Adds to what the user is told about the scenario.</summary>
-    internal void Note(string note)
-    {
-        lock (Gate)
-        {
-            Remarks.Add(note);
-        }
-    }
+    internal ResolvedAgent<TState, TAction> ResolveAgent(IProgress<double>? progress, CancellationToken cancellationToken) =>
+        _agent.Get(progress, cancellationToken);
+
+    internal ResolvedPredictor<TState, TAction> ResolvePredictor(IProgress<double>? progress, CancellationToken cancellationToken) =>
+        _predictor.Get(progress, cancellationToken);
+
+    internal sealed override Setup ToSetup() => new Setup<TState, TAction>(this);
 
     internal sealed override Player CreatePlayer(bool takesSample = false)
     {
-        Prepare();
-        return new Player<TState, TAction>(takesSample ? Watched(Sample) : CreateEnv(), BestAction, RandomAction);
+        var agent = ResolvedAgent;
+        return new Player<TState, TAction>(agent.Watch(takesSample ? Sample : _env.Create()), agent.BestAction, agent.RandomAction);
     }
 
     internal abstract ISimulator<TState, TAction>? LoadSimulator(Spec spec, FileIdentity file);
 
-    /// <summary>The automatic tolerance, and in words what it is a tenth of.</summary>
-    private protected abstract (double Tolerance, string Gap) MeasureTolerance(Env<TState, TAction> env);
+    /// <summary>The scenario by number, if that is how a policy is to see it.</summary>
+    private protected virtual Scenario<int>? ViewFor(PolicyRegistration policy) => null;
 
-    private protected abstract TAction RandomAction(Rng rng);
-
-    /// <summary>What the agent plays when it sees the state, as the environment takes it.</summary>
-    private protected abstract TAction BestAction(TState state);
-
-    /// <summary>The environment, with whatever the agent needs to learn from it passed on.</summary>
-    private protected virtual Env<TState, TAction> Watched(Env<TState, TAction> env) => env;
-
-    /// <summary>Numbers that tell the agent from another, at one state.</summary>
-    private protected abstract IEnumerable<double> Behaviour(TState state);
-
-    private protected virtual PredictorSource<TState, TAction> OpenBelief() =>
-        PredictorSource.Open(this, Given.Belief is { } name ? Spec.Parse(name) : null);
-
-    // The built-in policies run by number, where they can plan and cache. A user's own gets the user's own states.
-    private Scenario<int>? HostOf(PolicyRegistration policy) => policy.GetType().Assembly == typeof(Scenario).Assembly ? Numbered : null;
-
-    private OcspOptions SettleOptions()
+    private protected sealed override void Close()
     {
-        if (Given is { Ocsp: { } given, AutoTolerance: false })
-        {
-            return given.Validate();
-        }
-
-        lock (Gate)
-        {
-            var (tolerance, gap) = MeasureTolerance(_measured ?? Sample);
-            Note(Invariant($"The automatic tolerance is {tolerance:G4}: a tenth of {gap}."));
-            return (Given.Ocsp ?? new() { Tolerance = 0 }).Validate() with { Tolerance = tolerance };
-        }
+        Sample.Dispose();
+        (Origin is null ? null : _agent.IfDone?.Instance as IDisposable)?.Dispose();
     }
+
+    private Env<TState, TAction> Playground() =>
+        Sample is NoEnv<TState, TAction> ? ToleranceStage.StandIn<TState, TAction>(Belief.Model) : Sample;
 
     private string TakeFingerprint()
     {
-        // A file's agent is known by the file's digest, and a network's last bits vary between processors.
-        var fromFile = File.Exists(Origin?.Agent.Name);
+        var agent = ResolvedAgent;
         using var env = CreateEnv();
-        var text = new StringBuilder();
-        var rng = new Rng(0, Streams.Exploration);
-        var state = env.Reset(seed: 0).Observation;
-        for (var i = 0; i < 200; i++)
-        {
-            var step = env.Step(RandomAction(rng));
-            text.AppendJoin(' ', (fromFile ? [] : Behaviour(state)).Append(step.Reward).Select(value => Invariant($"{value:G5}")))
-                .Append(step.Observation as int?)
-                .Append(step.Done);
-            state = step.Done ? env.Reset().Observation : step.Observation;
-        }
-
-        return Digests.OfText(text.ToString());
+        return env is NoEnv<TState, TAction>
+            ? $"{env.ObservationSpace} {env.ActionSpace}"
+            : FingerprintStage.Take(env, agent, fromFile: File.Exists(Origin?.Agent.Name));
     }
 }

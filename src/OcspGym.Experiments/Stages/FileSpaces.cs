@@ -1,0 +1,59 @@
+using OcspGym.Agents.Neural;
+using OcspGym.Agents.Tabular;
+using OcspGym.Formats;
+using OcspGym.Models;
+using OcspGym.Spaces;
+
+namespace OcspGym.Experiments;
+
+/// <summary>In place of the first stage: the spaces that the predictor's file gives, or else the agent's.</summary>
+internal static class FileSpaces
+{
+    public static (Space States, Space Actions, string Note) Read(Spec agent, Spec? belief, IFileLoader? loader)
+    {
+        foreach (var (spec, isAgent) in new[] { (belief, false), (agent, true) })
+        {
+            if (spec is not null && File.Exists(spec.Name) && (isAgent ? OfAgent(spec, loader) : OfPredictor(spec, loader)) is { } found)
+            {
+                var note = $"No environment was given, so states are {found.States} and actions {found.Actions}, as in {Path.GetFileName(spec.Name)}.";
+                return (found.States, found.Actions, note);
+            }
+        }
+
+        throw Require.Error(
+            $"Neither the agent '{agent.Name}' nor the predictor is a file that gives the sizes of states and actions. Give --env."
+        );
+    }
+
+    private static (Space States, Space Actions)? OfPredictor(Spec spec, IFileLoader? loader)
+    {
+        var file = FileIdentity.Of(spec);
+        return file.Kind switch
+        {
+            FileKind.Model or FileKind.Table => Of(ModelFile.LoadDynamics(spec)),
+
+            // A log shows only the states that were met.
+            FileKind.TransitionLog => null,
+            _ => loader?.ReadSpaces(spec, file),
+        };
+
+        static (Space, Space) Of(FiniteMdp model) => (new Discrete(model.StateCount), new Discrete(model.ActionCount));
+    }
+
+    private static (Space States, Space Actions)? OfAgent(Spec spec, IFileLoader? loader)
+    {
+        spec = spec.With("gamma", null).With(AgentMask.Option.Name, null);
+        var file = FileIdentity.Of(spec);
+        switch (file.Kind)
+        {
+            case FileKind.Table:
+                var table = QTable.Load(spec);
+                return (new Discrete(table.StateCount), new Discrete(table.ActionCount));
+            case FileKind.Network:
+                var network = DenseNetwork.Load(spec);
+                return (new Box(float.NegativeInfinity, float.PositiveInfinity, network.InputSize), new Discrete(network.OutputSize));
+            default:
+                return loader?.ReadSpaces(spec, file);
+        }
+    }
+}

@@ -1,0 +1,55 @@
+using OcspGym.Beliefs;
+using OcspGym.Models;
+using OcspGym.Spaces;
+
+namespace OcspGym.Experiments;
+
+/// <summary>A maker of predictors, and the fixed model behind them if there is one to plan on.</summary>
+internal sealed record ResolvedPredictor<TState, TAction>(string Name, Func<Predictor<TState, TAction>> Create, FiniteMdp? Model)
+{
+    /// <summary>What was assumed in opening or fitting it.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>The same on numbered states, where its own are finite but not those numbers.</summary>
+    public ResolvedPredictor<int, int>? ByNumber { get; init; }
+}
+
+/// <summary>The third stage: opens or fits the predictor that <c>--belief</c> names, or takes the one that a program gives.</summary>
+internal static class PredictorStage
+{
+    /// <param name="task">The environment, the agent and the predictor's name. Its own predictor is not asked for.</param>
+    /// <param name="progress">Told the share of the fitting that is done.</param>
+    /// <param name="cancellationToken">Stops the fitting.</param>
+    public static ResolvedPredictor<TState, TAction> Open<TState, TAction>(
+        Scenario<TState, TAction> task,
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        var spec = Spec.Parse(task.Given.Belief ?? DefaultName(task.Sample, task.Given.PrefersFitted));
+        var context = new PredictorContext<TState, TAction>(task, spec, progress, cancellationToken);
+        var create = Catalog.Predictor(spec).Create(context);
+        var first = create();
+        first.CheckFits(task.Sample);
+        return new(spec.ToString(), create, first.FixedModel) { Notes = [.. context.Notes] };
+    }
+
+    public static ResolvedPredictor<TState, TAction> Own<TState, TAction>(Func<Predictor<TState, TAction>> create)
+    {
+        var first = create();
+        return new(first.FixedModel is null ? ScenarioSettings.NameOf(first.GetType()) : "a given model", create, first.FixedModel);
+    }
+
+    public static ISimulator<TState, TAction>? SimulatorOf<TState, TAction>(Env<TState, TAction> env) =>
+        env.Simulator as ISimulator<TState, TAction> ?? env.ContinuousSimulator as ISimulator<TState, TAction>;
+
+    private static string DefaultName<TState, TAction>(Env<TState, TAction> env, bool prefersFitted) =>
+        env switch
+        {
+            Env<int, int> { Model: not null } => "model",
+            { ObservationSpace: Discrete { Start: 0 }, ActionSpace: Discrete } => prefersFitted ? FittedBelief.Id : "learned",
+            _ when SimulatorOf(env) is not null => "particles",
+            NoEnv<TState, TAction> => "last",
+            _ => FittedBelief.Id,
+        };
+}
