@@ -24,7 +24,8 @@ public sealed record AugmentOptions
     /// <summary>The settings of that Q-learning, for each price tried. By default 3,000,000 steps and an epsilon of 0.3.</summary>
     public QLearningOptions QLearning { get; init; } = new() { Steps = 3_000_000, Epsilon = 0.3 };
 
-    internal AugmentOptions Validate()
+    /// <summary>Gives these options, or throws an <see cref="InvalidInputException"/> that names the one at fault.</summary>
+    public AugmentOptions Validate()
     {
         Require.That(Price is null != Rate is null, $"Augment-and-train needs either a price per probe or a target rate, and not both.");
         Require.NotNegative(Price ?? 0, "The price of a probe");

@@ -5,7 +5,9 @@ namespace OcspGym.Agents.AugmentAndTrain;
 
 public sealed partial class AugmentedPolicy
 {
-    internal const string Format = "ocspgym.augmented-policy";
+    /// <summary>The <c>format</c> that its files carry.</summary>
+    public const string Format = "ocspgym.augmented-policy";
+
     private const int Version = 1;
 
     /// <summary>Reads a policy that <see cref="Save"/> wrote.</summary>

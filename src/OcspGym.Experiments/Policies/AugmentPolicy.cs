@@ -1,4 +1,5 @@
 using OcspGym.Agents.AugmentAndTrain;
+using OcspGym.Models;
 using OcspGym.Probing;
 
 namespace OcspGym.Experiments;
@@ -56,5 +57,10 @@ internal sealed class AugmentPolicy() : PolicyRegistration("augment", "Augment-a
         scenario.Sample.Model is { } model
         && (spec.GetString("gamma"), spec.GetString("max_age"), spec.GetString("beam")) is (null, null, null)
         && spec.GetBool("model_free") != true
-        && (scenario.Origin?.Agent.GetString("gamma") is null || Horizon.CanEnd(model));
+        && (scenario.Origin?.Agent.GetString("gamma") is null || CanEnd(model));
+
+    private static bool CanEnd(FiniteMdp model) =>
+        Enumerable
+            .Range(0, model.StateCount * model.ActionCount)
+            .Any(row => model.Transitions(row / model.ActionCount, row % model.ActionCount).ToArray().Any(outcome => outcome.Terminated));
 }

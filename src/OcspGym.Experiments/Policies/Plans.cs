@@ -78,11 +78,10 @@ internal static class Plans
     /// <summary>The discount to plan with: the agent's if it was given, else the environment's.</summary>
     private static double DefaultGamma(PolicyContext<int, int> context)
     {
-        const double StandardGamma = 0.99;
         var (scenario, agent) = (context.Scenario, context.Scenario.Origin?.Agent);
         var given = agent?.GetDouble("gamma");
         var solved = scenario.Sample.Model ?? (agent?.Name == "optimal" ? scenario.Belief.Model : null);
-        var gamma = given ?? solved?.DefaultGamma ?? StandardGamma;
+        var gamma = given ?? solved?.DefaultGamma ?? AgentSource.StandardGamma;
         if (given is null && File.Exists(agent?.Name))
         {
             context.Note(

@@ -28,10 +28,10 @@ internal sealed class SavedPolicy() : PolicyRegistration("POLICY-FILE", "What 'o
     {
         var (context, scenario) = Plans.Numbered(request, "It was trained on another environment.");
         var policy = AugmentedPolicy.Load(context.Spec.Name);
-        policy.CheckFits(
-            "environment",
-            (scenario.Sample.ObservationSpace as Discrete)?.Count,
-            ((Discrete)scenario.Sample.ActionSpace).Count
+        var (states, actions) = ((scenario.Sample.ObservationSpace as Discrete)?.Count, ((Discrete)scenario.Sample.ActionSpace).Count);
+        Require.That(
+            (states ?? policy.StateCount, actions) == (policy.StateCount, policy.ActionCount),
+            $"The policy has {policy.StateCount} states and {policy.ActionCount} actions, but the environment has {states} states and {actions} actions. They were made for different environments."
         );
         return context.Arm(() => scenario.Agent.WithAugmentedPolicy(scenario.CreatePredictor(), policy, scenario.Options.Tolerance));
     }

@@ -12,7 +12,7 @@ internal sealed class FittedBelief()
 
     public override IReadOnlyList<OptionInfo> Options =>
         [
-            new("steps", Invariant($"{Exploration.DefaultSteps}"), "The steps that it learns from, 30% of them random."),
+            new("steps", Invariant($"{PlayedModel.DefaultSteps}"), "The steps that it learns from, 30% of them random."),
             new("seed", "0", "Decides that play."),
             EnvBelief.Count,
         ];
@@ -20,23 +20,16 @@ internal sealed class FittedBelief()
     public override Func<Predictor<TState, TAction>> Create<TState, TAction>(PredictorContext<TState, TAction> context)
     {
         var spec = context.Spec;
-        var exploration = new Exploration(
-            spec.GetInt("steps") ?? Exploration.DefaultSteps,
-            Exploration.DefaultEpsilon,
-            spec.GetInt("seed") ?? 0
-        )
-        {
-            Progress = context.Progress,
-            CancellationToken = context.CancellationToken,
-        };
-        exploration.Validate();
+        var (steps, seed) = (spec.GetInt("steps") ?? PlayedModel.DefaultSteps, spec.GetInt("seed") ?? 0);
         if (context.Scenario is Scenario<int> numbered)
         {
             Require.That(
                 spec.GetString("count") is null,
                 $"On numbered states the belief '{Id}' is a model, and has no count of particles."
             );
-            return context.Offer<int, int>(Count(numbered, exploration, context.Notes));
+            using var env = numbered.CreateEnv();
+            var played = PlayedModel.Count(env, numbered.Agent, steps, seed, context.Progress, context.CancellationToken);
+            return context.Offer<int, int>(Offer(played, steps, context.Notes));
         }
 
         Require.That(
@@ -44,39 +37,31 @@ internal sealed class FittedBelief()
             $"The belief '{Id}' is learned on vector states, or on numbered states and actions, but the environment has {context.Env.ObservationSpace} and {context.Env.ActionSpace}. Use the belief 'last', or in C# a simulator of your own."
         );
         var notes = new List<string>();
-        var simulator = context.Scenario.Given.Loader?.FitSimulator(context, exploration.Steps, exploration.Seed, notes);
+        var simulator = context.Scenario.Given.Loader?.FitSimulator(context, steps, seed, notes);
         Require.That(
             simulator is not null,
             $"The belief '{Id}' counts numbered states, and needs ML.NET for states of {context.Env.ObservationSpace}. In your program, add the package OcspGym.ML and give Scenario.Create the predictor () => Predictors.Particles(dynamics), with dynamics from {(typeof(TAction) == typeof(int) ? "LearnedDynamics" : "LearnedContinuousDynamics")}.Train(env, agent). Or use the belief 'last'."
         );
-        context.Notes.Add(Source(exploration));
+        context.Notes.Add(Source(steps));
         context.Notes.AddRange(notes);
         return EnvBelief.Particles(spec, simulator);
     }
 
-    private static Func<Predictor<int, int>> Count(Scenario<int> scenario, Exploration exploration, List<string> notes)
+    private static Func<Predictor<int, int>> Offer(PlayedModel played, long steps, List<string> notes)
     {
-        using var env = scenario.CreateEnv();
-        var (model, steps) = TransitionCounts.Fit(env, scenario.Agent, exploration);
-
-        // Good and Turing's estimate of how often a step will go where none has.
-        var unforeseen =
-            steps.CountBy(step => (step.State, step.Action, step.NextState)).Count(outcome => outcome.Value == 1) / (double)steps.Count;
-        notes.Add(Source(exploration));
-        if (unforeseen >= 0.05)
+        notes.Add(Source(steps));
+        if (played.Unforeseen >= 0.05)
         {
             notes.Add(
                 Invariant(
-                    $"It gives no chance to about {100 * unforeseen:F0}% of such steps. More steps, as in {Id}:steps={10 * steps.Count}, would save probes."
+                    $"It gives no chance to about {100 * played.Unforeseen:F0}% of such steps. More steps, as in {Id}:steps={10 * steps}, would save probes."
                 )
             );
         }
 
-        return () => Predictors.FromModel(model);
+        return () => Predictors.FromModel(played.Model);
     }
 
-    private static string Source(Exploration exploration) =>
-        Invariant(
-            $"The predictor is fitted to {exploration.Steps:N0} fully observed steps of the agent's play, which no probing rate counts."
-        );
+    private static string Source(long steps) =>
+        Invariant($"The predictor is fitted to {steps:N0} fully observed steps of the agent's play, which no probing rate counts.");
 }

@@ -10,6 +10,9 @@ namespace OcspGym.Experiments;
 /// <summary>Opens or trains the agent that <c>--agent</c> names.</summary>
 internal static class AgentSource
 {
+    /// <summary>The discount where neither the user nor a model gives one.</summary>
+    public const double StandardGamma = 0.99;
+
     public static IValueAgent<TState> Load<TState>(
         Spec spec,
         Env<TState, int> env,
@@ -25,7 +28,7 @@ internal static class AgentSource
             ? (IValueAgent<TState>)(object)Train(spec, env, believedModel, notes, progress, cancellationToken)
             : Open(spec.With("gamma", null).With(AgentMask.Option.Name, null), env, loader, notes);
         agent.CheckFits(env);
-        if (agent is NetworkAgent<TState> network && StateEncoding.Of(env.ObservationSpace, network.InputSize)?.Note is { } note)
+        if (AgentFiles.InputNote(agent, env.ObservationSpace) is { } note)
         {
             notes.Add(note);
         }
@@ -70,8 +73,8 @@ internal static class AgentSource
             return ValueIteration.Solve(model, discount, cancellationToken);
         }
 
-        var options = new QLearningOptions { Gamma = spec.GetDouble("gamma") };
-        var gamma = QLearning.GammaOf(env, options);
+        var gamma = spec.GetDouble("gamma") ?? env.Model?.DefaultGamma ?? StandardGamma;
+        var options = new QLearningOptions { Gamma = gamma };
         options = options with { Steps = spec.GetInt("steps") ?? options.Steps, Seed = spec.GetInt("seed") ?? options.Seed };
         notes.Add(Invariant($"The agent is Q-learned for {options.Steps:N0} steps at gamma {gamma}."));
         return QLearning.Train(finite, options, progress, cancellationToken);

@@ -1,5 +1,4 @@
 using System.Globalization;
-using OcspGym.Formats;
 using OcspGym.Spaces;
 
 namespace OcspGym.Experiments;
@@ -27,9 +26,13 @@ internal static class StateText
         if (states.Parts.Count > 1 && text.Contains(','))
         {
             var parts = text.Trim('[', ']', '(', ')').Split(',', StringSplitOptions.TrimEntries);
-            var values = Array.ConvertAll(parts, part => Data.Number(part) ?? Data.Number(NumberText.Flag(part)) ?? double.NaN);
-            return OwnValues.NumberOf(values, states.Parts)
-                ?? throw Require.Error($"'{text}' is not a state here. Its parts are {string.Join(", ", states.Parts)}.");
+            var places = parts.Zip(states.Parts, (part, space) => (Place: PartValue(part) - space.Start, space.Count)).ToList();
+            Require.That(
+                parts.Length == states.Parts.Count
+                    && places.TrueForAll(part => double.IsInteger(part.Place) && part.Place >= 0 && part.Place < part.Count),
+                $"'{text}' is not a state here. Its parts are {string.Join(", ", states.Parts)}."
+            );
+            return places.Aggregate(0, (number, part) => (number * part.Count) + (int)part.Place);
         }
 
         return int.TryParse(text, CultureInfo.InvariantCulture, out var state) && states.Contains(state)
@@ -38,6 +41,15 @@ internal static class StateText
                 $"'{text}' is not a state here. Give a number from {states.Start} to {states.Start + states.Count - 1}{(names is null ? "." : $", or a name. {Spelling.Hint(text, names.Take(50))}")}"
             );
     }
+
+    // Python prints a flag as True, and NumPy 2 as np.True_ and a number as np.int64(3).
+    private static double PartValue(string text) =>
+        text[(text.LastIndexOf('(') + 1)..].TrimEnd(')').ToUpperInvariant() switch
+        {
+            "TRUE" or "T" or "YES" or "Y" or "NP.TRUE_" => 1,
+            "FALSE" or "F" or "NO" or "N" or "NP.FALSE_" => 0,
+            var number => double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : double.NaN,
+        };
 
     private static FloatVector Vector(string text, int size)
     {

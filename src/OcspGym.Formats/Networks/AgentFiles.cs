@@ -1,15 +1,15 @@
 namespace OcspGym.Formats;
 
-/// <summary>The files besides its own that decide what an agent does.</summary>
-internal static class AgentFiles
+/// <summary>What decides an agent's behaviour, besides its own file.</summary>
+public static class AgentFiles
 {
     /// <summary>The value of an option that does without its file.</summary>
-    public const string None = "none";
+    internal const string None = "none";
 
     /// <summary>
     /// The path that an option gives, from the working folder or else from the agent's. Null without it, or if it is "none".
     /// </summary>
-    public static string? Named(Spec agent, string option)
+    internal static string? Named(Spec agent, string option)
     {
         if (agent.GetString(option) is not { } path || path == None)
         {
@@ -21,9 +21,9 @@ internal static class AgentFiles
     }
 
     /// <summary>Whether the options say how states are scaled, so that no statistics are looked for.</summary>
-    public static bool SettlesScaling(Spec agent) => agent.Options.Keys.Any(key => key is VecNormalize.Option or "mean" or "std");
+    internal static bool SettlesScaling(Spec agent) => agent.Options.Keys.Any(key => key is VecNormalize.Option or "mean" or "std");
 
-    /// <summary>Those that exist: statistics of the states, and a critic.</summary>
+    /// <summary>The other files that are read with it: statistics of the states, and a critic.</summary>
     public static IEnumerable<string> Companions(Spec agent)
     {
         var statistics = Named(agent, VecNormalize.Option);
@@ -34,6 +34,10 @@ internal static class AgentFiles
 
         return new[] { statistics, Named(agent, "critic") }.OfType<string>().Where(File.Exists);
     }
+
+    /// <summary>How a network is given these states, in a sentence. Null if that is the usual way, or the agent is no network.</summary>
+    public static string? InputNote<TState>(IValueAgent<TState> agent, Spaces.Space states) =>
+        agent is NetworkAgent<TState> network ? StateEncoding.Of(states, network.InputSize)?.Note : null;
 
     private static bool IsStableBaselines(string path) =>
         InputFile.Read(path, file => file.Container == Container.Zip && file.Archive.Find("policy.pth") is not null);
