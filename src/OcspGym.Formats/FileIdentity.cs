@@ -63,7 +63,7 @@ public sealed record FileIdentity(FileKind Kind, string? Format = null, int? Ver
             || names.Any(name => name.StartsWith("next", StringComparison.Ordinal) || name.EndsWith("next", StringComparison.Ordinal));
         return !Has(Columns.Action) ? FileKind.Table
             : next && Has(Columns.Probability) && Has(Columns.State) ? FileKind.Model
-            : next || Has([.. Columns.Episode, .. Columns.Done, .. Columns.Terminated, .. Columns.Truncated, "reward"])
+            : next || Has([.. Columns.Episode, .. Columns.Done, .. Columns.Terminated, .. Columns.Truncated, .. Columns.Time, "reward"])
                 ? FileKind.TransitionLog
             : FileKind.Table;
     }

@@ -91,7 +91,8 @@ public sealed class TransitionLogTests : FileTest
     [InlineData("episode,state,action\n0,1,0\n1,2,0\n0,3,0\n", "comes back on line 4")]
     [InlineData("obs_0,obs_2,action,done\n1,1,0,0\n1,1,0,0\n", "a gap")]
     [InlineData("obs_0,obs_1,action,next_obs_0\n1,1,0,1\n", "2 columns for the state but 1")]
-    [InlineData("obs_0,obs_1,action,next_obs_0,next_obs_1\n1,nan,0,1,1\n", "Line 2 has 'nan'")]
+    [InlineData("obs_0,obs_1,action,next_obs_0,next_obs_1\n1,inf,0,1,1\n", "Line 2 has 'inf'")]
+    [InlineData("obs_0,obs_1,action,next_obs_0,next_obs_1\n1,nan,0,1,1\n", "an empty cell are left out: 1, the first on line 2")]
     [InlineData("state,action,next_state\n1,0.37,2\n2,1,1\n", "continuous")]
     public void A_doubtful_log_is_refused(string content, string cause) => Refused(cause, () => TransitionLog.Load(Write(content)));
 }

@@ -16,8 +16,6 @@ internal sealed class LogColumns
         Done = records.Find(Columns.Done);
         Truncated = One("truncated", Columns.Truncated);
         Episode = One("episode", Columns.Episode);
-        Step = records.Find(Columns.Step);
-        Source = records.Find(Columns.Source);
         MarksResets = Episode >= 0 || Done >= 0 || Terminated >= 0 || Truncated >= 0 || spec.GetString("episode") == "none";
         var pairs = Pairs();
         State =
@@ -28,7 +26,7 @@ internal sealed class LogColumns
                 $"It has no column 'state', or obs_0, obs_1 and so on. Its columns are {Messages.List(records.Header)}; name the state's with state=NAME+NAME."
             );
         Next =
-            Named("next_state")
+            (spec.GetString("next_state") == "none" ? [] : Named("next_state"))
             ?? (
                 State.All(column => pairs.Exists(pair => pair.State == column))
                     ? Array.ConvertAll(State, column => pairs.Find(pair => pair.State == column).Next)
@@ -40,6 +38,11 @@ internal sealed class LogColumns
             Next.Length == 0 || Next.Length == State.Length,
             $"It has {State.Length} columns for the state but {Next.Length} for the next state. Name them with state= and next_state=."
         );
+        Unused = [.. Enumerable.Range(0, records.Header.Length).Except([.. State, .. Next, .. Actions, Reward, Terminated, Done, Truncated, Episode])];
+        Step = Take("step", () => First(Columns.Step));
+        Time = Take("time", FindTime);
+        Devices = Take("device", () => Array.FindAll(Unused, column => Columns.IsDevice(records.Header[column]) && IsFilled(column)));
+        MaybeClock = spec.GetString("step") is null && spec.GetString("time") is null && First(["t"]) is [var t] ? t : -1;
     }
 
     public int[] State { get; }
@@ -61,14 +64,55 @@ internal sealed class LogColumns
 
     public int Episode { get; }
 
-    public int Step { get; }
+    public int[] Step { get; }
 
-    /// <summary>Which of several environments a row came from.</summary>
-    public int Source { get; }
+    /// <summary>One column, or a date's and a time of day's.</summary>
+    public int[] Time { get; }
+
+    /// <summary>A column t or T, which may be a step, a time or a temperature.</summary>
+    public int MaybeClock { get; }
+
+    /// <summary>Those that together say which device, or which of several environments, a row came from.</summary>
+    public int[] Devices { get; }
+
+    /// <summary>Those that have no part yet.</summary>
+    public int[] Unused { get; private set; }
+
+    public bool HasNext => Next.Length > 0;
 
     public bool MarksResets { get; }
 
     private int One(string option, string[] names) => _spec.GetString(option) == "none" ? -1 : Named(option)?[0] ?? _records.Find(names);
+
+    private int[] Take(string option, Func<int[]> find)
+    {
+        var columns = _spec.GetString(option) == "none" ? [] : Named(option) ?? find();
+        Unused = [.. Unused.Except(columns)];
+        return columns;
+    }
+
+    private int[] First(string[] names) =>
+        [.. names.SelectMany(name => Unused.Where(column => Columns.Plain(_records.Header[column]) == name)).Take(1)];
+
+    private bool IsFilled(int column) => _records.Rows.Any(row => !LogRows.IsMissing(row.Cells[column]));
+
+    // By its name, or else as the only column of dates, such as the index that pandas writes without a name.
+    private int[] FindTime()
+    {
+        var first = _records.Rows.FirstOrDefault().Cells;
+        var dated = Array.FindAll(Unused, column => first is not null && Timestamps.LooksLikeDate(first[column]));
+        if (First(Columns.Time) is [var named])
+        {
+            var isTimeOfDay = first is not null && !dated.Contains(named) && first[named].Contains(':');
+            return isTimeOfDay && dated is [var date, ..] ? [date, named] : [named];
+        }
+
+        Require.That(
+            dated.Length < 2 || Step.Length > 0 || HasNext,
+            $"Several columns hold times: {Messages.List(dated.Select(column => _records.Header[column]))}. Name the one that orders the rows with time=NAME, or give time=none."
+        );
+        return dated is [var only] ? [only] : [];
+    }
 
     private int[]? Named(string option) =>
         _spec

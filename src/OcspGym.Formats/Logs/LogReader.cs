@@ -2,13 +2,14 @@ using OcspGym.Spaces;
 
 namespace OcspGym.Formats;
 
-/// <summary>Turns the rows of a log into transitions. Where it pairs a row with the next, it never does so across a reset.</summary>
+/// <summary>Turns the rows of a log into transitions. Where it pairs a row with the next, it never does so across a reset or a gap.</summary>
 internal sealed class LogReader
 {
     private readonly Records _records;
     private readonly LogColumns _columns;
-    private readonly Dictionary<(string Source, string Episode), Run> _runs = [];
-    private readonly Dictionary<string, string> _latest = [];
+    private readonly LogOrder _order;
+    private readonly HashSet<LogRow> _shifted;
+    private readonly List<LogRow> _incomplete;
     private readonly bool _afterAction;
     private int _episodeCount;
     private int _gaps;
@@ -18,32 +19,27 @@ internal sealed class LogReader
     {
         _records = records;
         _columns = new LogColumns(records, assumptions.Spec);
-        Actions = new(records, _columns.Actions, actions, assumptions);
-        var first = records.Rows.FirstOrDefault();
-        Require.That(first.Cells is not null, $"It has a header but no rows.");
-
-        // A reset has no action before it.
-        _afterAction = assumptions.Given("row", "before", "after") is { } when ? when == "after" : IsMissing(first.Cells[_columns.Action]);
-        var cell = first.Cells[_columns.State[0]];
-        var parts = _columns.State.Length == 1 ? NumberText.Parts(cell) : null;
-        var isVector = parts is { Length: > 0 } && Array.TrueForAll(parts, part => Part(part) is not null);
-        var isNamed = _columns.State.Length == 1 && !isVector && records.TryNumber(cell) is null;
-        StateLabels = isNamed ? new("state", records.TryNumber, assumptions) : null;
-        StateColumns = isVector
-            ? [.. parts!.Select((_, i) => Messages.Invariant($"{records.Header[_columns.State[0]]}_{i}"))]
-            : Array.ConvertAll(_columns.State, column => records.Header[column]);
-        foreach (var row in records.Rows)
-        {
-            Read(row);
-        }
+        var rows = new LogRows(records, _columns, actions, assumptions);
+        _order = new LogOrder(records, _columns, rows.All, assumptions);
+        Actions = rows.Actions;
+        StateColumns = rows.StateColumns;
+        StateLabels = rows.HasNamedStates ? new("state", records.TryNumber, assumptions) : null;
+        _incomplete = [.. _order.Unplaced];
+        _shifted = _columns.HasNext && assumptions.Spec.GetString("next_state") is null ? Shifted(rows.All) : [];
+        _afterAction = !_columns.HasNext && (assumptions.Given("row", "before", "after") is { } when ? when == "after" : StartsWithoutAction());
+        _order.Strands.ForEach(Read);
 
         // A step column that never starts again may count on through resets.
+        var isUnmarked = !(_columns.HasNext || _columns.MarksResets || _sawRestart);
         Require.That(
-            HasNext || _columns.MarksResets || _sawRestart,
+            !isUnmarked || _order.IsTelemetry,
             $"It has no next state, and no episode or done column, so a reset cannot be told from a step. Add one of them, or give episode=none if it is one unbroken run."
         );
-        Require.That(Episodes.Count > 0, $"It has no transitions: no row is followed by the next step of its episode.");
-        NoteReading(assumptions);
+        Require.That(
+            Episodes.Count > 0,
+            $"It has no transitions: no row is followed by the next step of its episode.{(_incomplete.Count > 0 ? " " + DescribeIncomplete() : "")}{(_gaps > 0 ? $" {_order.Clock?.Name} jumps between them; if it is a time, name it with time= and give step=none." : "")}"
+        );
+        NoteReading(isUnmarked, assumptions);
     }
 
     public string[] StateColumns { get; }
@@ -63,22 +59,141 @@ internal sealed class LogReader
 
     public List<int> Episodes { get; } = [];
 
-    private bool HasNext => _columns.Next.Length > 0;
-
-    private void NoteReading(Assumptions assumptions)
+    // A reset has no action before it. Where only the odd row lacks one, that is an empty cell.
+    private bool StartsWithoutAction()
     {
-        var next = HasNext
+        var firsts = _order
+            .Strands.SelectMany(rows => rows.Where((row, i) => i == 0 || rows[i - 1].Ends || _order.StartsAgain(rows[i - 1], row)))
+            .ToHashSet();
+        var lacking = firsts.Where(row => row.Action is null).ToList();
+        if (lacking.Count * 2 <= firsts.Count)
+        {
+            return false;
+        }
+
+        var othersLack = _order.Clock is not null && _order.Strands.Exists(rows => rows.Exists(row => row.Action is null && !firsts.Contains(row)));
+        Require.That(
+            lacking.Count > 1 || (lacking[0].Reward is null or 0 && !othersLack),
+            $"Line {lacking[0].Line}, the first of its run, has no action. Give row=after if each row holds the state after its action, or row=before if that cell is only empty."
+        );
+        return true;
+    }
+
+    // A frame's shift(-1) gives the last row of one run the first state of another as its next.
+    private HashSet<LogRow> Shifted(List<LogRow> all)
+    {
+        var following = _order.Strands.SelectMany(rows => rows.Zip(rows.Skip(1))).ToDictionary(pair => pair.First, pair => pair.Second);
+        bool Continues(LogRow row, LogRow below) =>
+            following.GetValueOrDefault(row) == below && !row.Ends && !_order.StartsAgain(row, below) && _order.Follows(row, below);
+        var pairs = all.Zip(all.Skip(1)).Where(pair => pair is { First.Next: not null, Second.State: not null }).ToList();
+        var seams = pairs.Where(pair => !Continues(pair.First, pair.Second) && !pair.First.Terminated).Select(pair => pair.First).ToList();
+
+        // Numbered states may meet by chance.
+        var isEvidence = seams.Count >= 10 || seams.Exists(row => row.Next!.Value.Numbers?.Any(x => !double.IsInteger(x)) == true);
+        return isEvidence && pairs.TrueForAll(pair => pair.First.Next == pair.Second.State) ? [.. seams] : [];
+    }
+
+    private void Read(List<LogRow> rows)
+    {
+        LogRow? before = null;
+        foreach (var row in rows)
+        {
+            var isReset = _afterAction && row.Action is null && _order.Clock is null;
+            if (before is not null && (_order.StartsAgain(before, row) || isReset))
+            {
+                (before, _sawRestart) = (null, true);
+            }
+
+            _episodeCount += before is null ? 1 : 0;
+            var follows = before is not null && _order.Follows(before, row);
+            _gaps += before is not null && !follows && !_columns.HasNext ? 1 : 0;
+            if (_columns.HasNext)
+            {
+                if (follows && _shifted.Contains(before!))
+                {
+                    Add(before!, before!.State, row.State, terminated: false);
+                }
+
+                if (!_shifted.Contains(row))
+                {
+                    Add(row, row.State, row.Next, row.Terminated);
+                }
+            }
+            else if (follows)
+            {
+                // A last row with no action only shows where the episode ended.
+                Add(_afterAction ? row : before!, before!.State, row.State, row.Terminated && (_afterAction || row.Action is null));
+            }
+
+            var isLast = row.Action is null && !_afterAction && !_columns.HasNext && _order.Clock is null;
+            before = row.Ends || isLast ? null : row;
+            if (row.State is null)
+            {
+                _incomplete.Add(row);
+            }
+        }
+    }
+
+    private void Add(LogRow row, LogValue? state, LogValue? next, bool terminated)
+    {
+        if (row.Action is not { } action || row.Reward is not { } reward || (_columns.HasNext && next is null))
+        {
+            _incomplete.Add(row);
+        }
+        else if (state is { } from && next is { } to)
+        {
+            States.AddRange(from.Numbers ?? [StateLabels!.Add(from.Name!)]);
+            NextStates.AddRange(to.Numbers ?? [StateLabels!.Add(to.Name!)]);
+            Actions.Add(action);
+            Terminated.Add(terminated);
+            Episodes.Add(_episodeCount - 1);
+            if (_columns.Reward >= 0)
+            {
+                Rewards.Add(reward);
+            }
+        }
+    }
+
+    private string DescribeIncomplete() =>
+        Messages.Invariant(
+            $"Rows with an empty cell are left out: {_incomplete.Distinct().Count()}, the first on line {_incomplete.Min(row => row.Line)}."
+        );
+
+    private void NoteReading(bool isUnmarked, Assumptions assumptions)
+    {
+        var next = _columns.HasNext
             ? Messages.List(_columns.Next.Select(column => _records.Header[column]))
             : $"that of the following row of the same episode. A row's state is taken to be the one {(_afterAction ? "after" : "before")} its action (option row=)";
         assumptions.Note(
             $"The state is {Messages.List(_columns.State.Select(column => _records.Header[column]))}, and the next state is {next}."
         );
-        if (_gaps > 0)
+        if (_incomplete.Count > 0)
         {
-            assumptions.Note($"The step jumps {_gaps} times, and the rows around a jump are not paired.");
+            assumptions.Note($"{DescribeIncomplete()}");
         }
 
-        if (_columns is { Done: < 0, Terminated: < 0, Truncated: < 0 } && _episodeCount > 1)
+        if (_gaps > 0)
+        {
+            assumptions.Note($"Rows are not paired across a gap{(_order.Clock is { } clock ? $" in {clock.Name}" : "")}; it has {_gaps}.");
+        }
+
+        if (_shifted.Count > 0)
+        {
+            assumptions.Note(
+                $"Each next state is the state of the row below, even where that is another run's or lies past a gap, so {_shifted.Count} are not used (option next_state=)."
+            );
+        }
+
+        if (_order.Clock is null && !_columns.HasNext && Standstills() is > 0 and var copies)
+        {
+            assumptions.Note($"{copies} rows equal the one before. With no step or time to show a repeat, they are taken as steps.");
+        }
+
+        if (isUnmarked)
+        {
+            assumptions.Note($"No column marks a reset, so each device's rows are taken as one unbroken run (option episode=).");
+        }
+        else if (_columns is { Done: < 0, Terminated: < 0, Truncated: < 0 } && _episodeCount > 1)
         {
             assumptions.Note($"No column marks termination, so every episode is taken to be cut off and not to end (option terminated=).");
         }
@@ -91,93 +206,10 @@ internal sealed class LogReader
         }
     }
 
-    private static double? Part(string text) => NumberText.Parse(text, decimalComma: false) ?? Data.Number(NumberText.Flag(text));
-
-    private static bool IsMissing(string cell) => cell is "" or "NA" or "NaN" or "nan" or "None" or "null";
-
-    private void Read(TextRow row)
-    {
-        // Rows of several episodes may be interleaved, as a vector environment logs them.
-        var source = _columns.Source < 0 ? "" : row.Cells[_columns.Source];
-        var name = _columns.Episode < 0 ? "" : _records.Name(row, _columns.Episode);
-        var step = _columns.Step < 0 ? null : _records.TryNumber(row.Cells[_columns.Step]);
-        var run = _runs.GetValueOrDefault((source, name));
-        Require.That(
-            run is null || name == _latest[source] || step is not null || HasNext,
-            $"Episode {Messages.Quote(name)} comes back on line {row.Line}, so it may go on or be another of that number. Add a column 'step', or give each episode its own number and keep its rows together."
+    // Numbered states often stay as they are.
+    private int Standstills() =>
+        _order.Strands.Sum(rows =>
+            rows.Zip(rows.Skip(1))
+                .Count(pair => pair.First.Content == pair.Second.Content && pair.First.State?.Numbers?.Any(x => !double.IsInteger(x)) == true)
         );
-        _latest[source] = name;
-        var acts = HasNext || !IsMissing(row.Cells[_columns.Action]);
-        if (run is not null && (step <= run.Step || (_afterAction && !acts)))
-        {
-            (run, _sawRestart) = (null, true);
-        }
-
-        var (state, episode) = (ReadState(row, _columns.State), run?.Episode ?? _episodeCount++);
-        var (truncated, done) = (_records.Flag(row, _columns.Truncated), _records.Flag(row, _columns.Done));
-        var terminated = _columns.Terminated >= 0 ? _records.Flag(row, _columns.Terminated) : done && !truncated;
-        if (HasNext)
-        {
-            Add(row, state, ReadState(row, _columns.Next), terminated, episode);
-        }
-        else if (step - run?.Step > 1)
-        {
-            _gaps++;
-        }
-        else if (run is not null)
-        {
-            // A last row with no action only shows where the episode ended.
-            Add(_afterAction ? row : run.Row, run.State, state, terminated && (_afterAction || !acts), episode);
-        }
-
-        if (terminated || truncated || done || !(acts || _afterAction))
-        {
-            _runs.Remove((source, name));
-        }
-        else
-        {
-            _runs[(source, name)] = new(episode, step, row, state);
-        }
-    }
-
-    private void Add(TextRow row, double[] state, double[] next, bool terminated, int episode)
-    {
-        Limits.CheckValues(States.Count + state.Length, "The log");
-        States.AddRange(state);
-        NextStates.AddRange(next);
-        Actions.Add(row);
-        Terminated.Add(terminated);
-        Episodes.Add(episode);
-        if (_columns.Reward >= 0)
-        {
-            Rewards.Add(Finite(row, _columns.Reward));
-        }
-    }
-
-    private double[] ReadState(TextRow row, int[] columns)
-    {
-        if (StateLabels is not null)
-        {
-            return [StateLabels.Add(_records.Name(row, columns[0]))];
-        }
-
-        if (columns.Length == 1 && NumberText.Parts(row.Cells[columns[0]]) is { } parts)
-        {
-            var values = Array.ConvertAll(parts, part => Part(part) ?? double.NaN);
-            return values.Length == StateColumns.Length && Array.TrueForAll(values, double.IsFinite) ? values : throw NotAState();
-        }
-
-        return columns.Length == StateColumns.Length ? Array.ConvertAll(columns, column => Finite(row, column)) : throw NotAState();
-
-        InvalidInputException NotAState() =>
-            _records.Wrong(row, columns[0], Messages.Invariant($"a list of {StateColumns.Length} finite numbers"));
-    }
-
-    private double Finite(TextRow row, int column) =>
-        (_records.TryNumber(row.Cells[column]) ?? Data.Number(NumberText.Flag(row.Cells[column]))) is { } value && double.IsFinite(value)
-            ? value
-            : throw _records.Wrong(row, column, "a finite number");
-
-    /// <summary>The latest row of an episode that is still under way.</summary>
-    private sealed record Run(int Episode, double? Step, TextRow Row, double[] State);
 }

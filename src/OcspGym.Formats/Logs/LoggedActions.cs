@@ -9,11 +9,18 @@ internal sealed class LoggedActions
 
     private readonly Records _records;
     private readonly int[] _columns;
+    private readonly bool _allowsNone;
 
-    public LoggedActions(Records records, int[] columns, Space? space, Assumptions assumptions)
+    public LoggedActions(Records records, LogColumns columns, Space? space, Assumptions assumptions)
     {
         _records = records;
-        _columns = columns;
+        _columns = columns.Actions;
+
+        // Among names, "None" may be one. Without next states it marks the last row of an episode.
+        _allowsNone =
+            columns.HasNext
+            && records.Rows.FirstOrDefault(row => !LogRows.IsMissing(row.Cells[columns.Action])) is { Cells: not null } named
+            && Numbers(named) is null;
         Labels = new("action", records.TryNumber, assumptions);
         if (space is not null)
         {
@@ -44,26 +51,41 @@ internal sealed class LoggedActions
 
     public List<double> Values { get; } = [];
 
-    public void Add(TextRow row)
+    /// <summary>Null where a cell is empty.</summary>
+    public LogValue? Read(TextRow row)
     {
+        if (Array.Exists(_columns, column => _allowsNone ? row.Cells[column].Length == 0 : LogRows.IsMissing(row.Cells[column])))
+        {
+            return null;
+        }
+
         if (Size > 0)
         {
-            Values.AddRange(
-                Numbers(row) is { } action && action.Length == Size
-                    ? action
-                    : throw Require.Error(
-                        $"Line {row.Line} has the action {Messages.Quote(Text(row))}, but an action is {Size} finite numbers. Name its columns with action=NAME+NAME."
-                    )
-            );
-            return;
+            return Numbers(row) is { } action && action.Length == Size
+                ? new(action)
+                : throw Require.Error(
+                    $"Line {row.Line} has the action {Messages.Quote(Text(row))}, but an action is {Size} finite numbers. Name its columns with action=NAME+NAME."
+                );
         }
 
         var name = Text(row);
-        Tokens.Add(Labels.Add(name));
         Require.That(
             _records.TryNumber(name) is not { } number || double.IsInteger(number),
             $"Line {row.Line} has the action {Messages.Quote(name)} among whole numbers. Number the actions from 0, or name them. If they are continuous, give their environment too."
         );
+        return new(null, name);
+    }
+
+    public void Add(LogValue action)
+    {
+        if (action.Numbers is { } numbers)
+        {
+            Values.AddRange(numbers);
+        }
+        else
+        {
+            Tokens.Add(Labels.Add(action.Name!));
+        }
     }
 
     private string Text(TextRow row)

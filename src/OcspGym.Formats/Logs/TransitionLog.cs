@@ -73,12 +73,16 @@ public sealed class TransitionLog
     public static IReadOnlyList<OptionInfo> Options { get; } =
     [
         new("state", "state, obs_0, obs_1, ...", "The columns of the state, joined with +."),
-        new("next_state", "next_state, next_obs_0, ...", "The columns of the next state. Without any, the following row gives it."),
+        new("next_state", "next_state, next_obs_0, ...", "The columns of the next state. With none, the following row gives it."),
         new("action", "action, action_0, action_1, ...", "The columns of the action, joined with +."),
         new("reward", "reward", "The column of the reward, or none."),
         new("terminated", "terminated, else done", "The column that marks an episode's end."),
         new("truncated", "truncated", "The column that marks a time limit."),
         new("episode", "episode", "The column that tells episodes apart, or none for one unbroken run."),
+        new("device", "device, env_id, ...", "The columns that tell devices apart, joined with +, or none."),
+        new("step", "step", "The column that counts the steps, or none."),
+        new("time", "timestamp, time, ...", "The column of the time, or a date's and a time's joined with +, or none for the file's order."),
+        new("period", "the usual interval", "How long a step lasts: in seconds for dates, else in the time's own unit."),
         new("row", "before", "Without next states: whether a row's state is the one before or after its action."),
         .. CellGrid.Options,
     ];

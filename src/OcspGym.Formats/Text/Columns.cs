@@ -57,7 +57,32 @@ internal static class Columns
         "trial",
     ];
     public static readonly string[] Source = ["envid", "envindex", "envidx", "env", "worker", "runid", "run", "seed"];
-    public static readonly string[] Step = ["step", "timestep", "t"];
+    public static readonly string[] Step =
+    [
+        .. "step timestep stepid stepindex stepidx stepnumber stepnum stepno episodestep globalstep tick frame seq sequence".Split(' '),
+    ];
+    public static readonly string[] Time =
+    [
+        .. "timestamp time datetime ts eventtime measuredat recordedat timeutc timestamputc unixtime times timesec timems".Split(' '),
+        .. "timestampms timestampns simtime elapsed elapseds elapsedtime seconds millis createdat zeit zeitstempel".Split(' '),
+    ];
+
+    private static readonly string[] Devices =
+    [
+        .. "device dev machine asset vehicle robot sensor serial meter host home house building station patient subject".Split(' '),
+    ];
+
+    // These may also be where a device is, or what it measures in.
+    private static readonly string[] MaybeDevices =
+    [
+        .. "unit node room zone site plant line agent user client source entity thing tag topic location name id uuid mac".Split(' '),
+    ];
+    private static readonly string[] Identifiers = ["", "id", "name", "no", "nr", "num", "number", "index", "idx", "uuid", "serial", "key"];
+
+    public static bool IsDevice(string name) => Source.Contains(Plain(name)) || IsOneOf(Devices, name);
+
+    /// <summary>Whether a name is a device's if the rows bear that out.</summary>
+    public static bool MayBeDevice(string name) => IsOneOf(MaybeDevices, name) || LayerNames.Words(name) is [_, .., "id"];
 
     /// <summary>A plain name in which s' stays apart from s.</summary>
     public static string Plain(string name) =>
@@ -66,4 +91,8 @@ internal static class Columns
                 .Replace("’", "prime", StringComparison.Ordinal)
                 .Replace("′", "prime", StringComparison.Ordinal)
         );
+
+    private static bool IsOneOf(string[] stems, string name) =>
+        Plain(name) is var plain
+        && Array.Exists(stems, stem => plain.StartsWith(stem, StringComparison.Ordinal) && Identifiers.Contains(plain[stem.Length..]));
 }
