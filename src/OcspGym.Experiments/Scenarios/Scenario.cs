@@ -151,8 +151,10 @@ public abstract class Scenario : IDisposable
     internal static Scenario Open(EnvSource source, string agent, ScenarioOptions options)
     {
         options.Ocsp?.Validate();
-        var origin = new Origin(source, Spec.Parse(agent), options.Belief is null ? null : Spec.Parse(options.Belief));
-        return source.Create().ToStandardForm() switch
+        var (named, belief) = (Spec.Parse(agent), options.Belief is null ? null : Spec.Parse(options.Belief));
+        var env = source.Create();
+        var origin = new Origin(source, named, belief, env.ObservationSpace);
+        return env.ToStandardForm() switch
         {
             Env<int, int> sample => new Scenario<int>(EnvStage.Open(source, sample), options, origin),
             Env<FloatVector, int> sample => new Scenario<FloatVector>(EnvStage.Open(source, sample), options, origin),
@@ -191,4 +193,4 @@ public abstract class Scenario : IDisposable
 }
 
 /// <summary>The names that a scenario was opened from.</summary>
-internal sealed record Origin(EnvSource Env, Spec Agent, Spec? Belief);
+internal sealed record Origin(EnvSource Env, Spec Agent, Spec? Belief, Spaces.Space States);

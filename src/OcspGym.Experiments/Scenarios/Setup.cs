@@ -23,6 +23,12 @@ public abstract class Setup : IDisposable
     /// <summary>The states.</summary>
     public abstract Space States { get; }
 
+    /// <summary>The states as the environment gives them, before they are numbered or flattened.</summary>
+    public abstract Space OwnStates { get; }
+
+    /// <summary>The names of numbered states, if the environment's model or the predictor's has any.</summary>
+    public abstract IReadOnlyList<string>? StateNames { get; }
+
     /// <summary>The actions.</summary>
     public abstract Space Actions { get; }
 
@@ -116,6 +122,12 @@ public sealed class Setup<TState, TAction> : Setup
 
     /// <inheritdoc/>
     public override Space<TState> States => _scenario.Sample.ObservationSpace;
+
+    /// <inheritdoc/>
+    public override Space OwnStates => _scenario.Origin!.States;
+
+    /// <inheritdoc/>
+    public override IReadOnlyList<string>? StateNames => (_scenario.Sample.Model ?? CreatePredictor().FixedModel)?.StateNames;
 
     /// <inheritdoc/>
     public override Space<TAction> Actions => _scenario.Sample.ActionSpace;
