@@ -26,6 +26,8 @@ public partial class LayerTests
         "Guides",
         "Rules",
         "Probing",
+        "Fleets",
+        "Links",
         "Evaluation",
         "Planning",
         "Entry",

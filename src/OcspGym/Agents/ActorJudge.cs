@@ -1,7 +1,7 @@
 namespace OcspGym;
 
 /// <summary>Judges continuous actions: by the critic if there is one, and otherwise by their distance from the actor's own.</summary>
-internal sealed class ActorJudge<TState> : Judge<TState, FloatVector>
+internal sealed partial class ActorJudge<TState> : Judge<TState, FloatVector>
 {
     // Where the actor is torn between two actions, their mean is neither. So with a critic a few states' own actions are tried too.
     private const int OwnActionsTried = 3;
@@ -77,7 +77,12 @@ internal sealed class ActorJudge<TState> : Judge<TState, FloatVector>
         _actor.GetBoundedActions(states, _actions.AsSpan(0, count * _size));
         var tried = Propose(weights, total);
         Evaluate(states, _candidates.AsSpan(0, tried * _size));
+        return LeastRegret(weights, total, tolerance, tried);
+    }
 
+    private Choice<FloatVector> LeastRegret(ReadOnlySpan<double> weights, double total, double tolerance, int tried)
+    {
+        var count = weights.Length;
         var best = new Choice<FloatVector>(default, 0, double.PositiveInfinity, 0);
         for (var candidate = 0; candidate < tried; candidate++)
         {
@@ -192,6 +197,16 @@ internal sealed class ActorJudge<TState> : Judge<TState, FloatVector>
             return;
         }
 
+        LayOut(states, candidates);
+        _actor.GetValues(_states.AsSpan(0, rows), _actions.AsSpan(0, rows * _size), _regrets.AsSpan(0, rows));
+        ToRegrets(states, rows);
+    }
+
+    /// <summary>Writes the critic's input, after the states' own actions. Gives the number of rows.</summary>
+    private int LayOut(ReadOnlySpan<TState> states, ReadOnlySpan<float> candidates)
+    {
+        var count = states.Length;
+        var rows = count * (1 + (candidates.Length / _size));
         for (var row = 0; row < rows; row++)
         {
             var (block, i) = Math.DivRem(row, count);
@@ -202,14 +217,19 @@ internal sealed class ActorJudge<TState> : Judge<TState, FloatVector>
             }
         }
 
-        _actor.GetValues(_states.AsSpan(0, rows), _actions.AsSpan(0, rows * _size), _regrets.AsSpan(0, rows));
+        return rows;
+    }
+
+    private void ToRegrets(ReadOnlySpan<TState> states, int rows)
+    {
+        var count = states.Length;
 
         // Backwards, since the first block holds the values that the others are compared with.
         for (var row = rows - 1; row >= 0; row--)
         {
             Require.That(
                 double.IsFinite(_regrets[row]),
-                $"The critic's value in state {_states[row]} is {_regrets[row]}. Values must be finite."
+                $"The critic's value in state {states[row % count]} is {_regrets[row]}. Values must be finite."
             );
             _regrets[row] = Math.Max(0, _regrets[row % count] - _regrets[row]);
         }

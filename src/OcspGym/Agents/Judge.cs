@@ -3,6 +3,9 @@ namespace OcspGym;
 /// <summary>What an agent makes of a state and a candidate. A state is blank if all its values are zero, as where training never came.</summary>
 internal readonly record struct Judgement<TAction>(TAction Best, double Regret, bool Blank);
 
+/// <summary>A judgement with the candidate's loss, which is its regret unless it is forbidden.</summary>
+internal readonly record struct Ruling<TAction>(TAction Best, double Regret, double Loss, bool Blank);
+
 /// <summary>The action of least expected regret under a belief, and how it is expected to do.</summary>
 internal readonly record struct Choice<TAction>(TAction Candidate, double OutageProbability, double ExpectedRegret, double Margin);
 
@@ -20,10 +23,26 @@ internal abstract class Judge<TState, TAction>
     /// <summary>The largest finite regret in any state, where all states are known.</summary>
     public virtual double? LargestRegret => null;
 
+    /// <summary>Whether asking the agent has a cost for each call, so that many devices' beliefs are better judged at once.</summary>
+    public virtual bool PrefersBatches => true;
+
     public abstract Judgement<TAction> At(in TState state, TAction candidate);
+
+    /// <summary>Judges each state with the candidate at the same place, in one call of the agent.</summary>
+    public abstract void AtAll(ReadOnlySpan<TState> states, ReadOnlySpan<TAction> candidates, Span<Ruling<TAction>> rulings);
+
+    /// <summary>As <see cref="Choose"/> for each belief, in one call of the agent and one of its critic.</summary>
+    public abstract void ChooseAll(BeliefBatch<TState, TAction> beliefs, double tolerance, Span<Choice<TAction>> choices);
 
     /// <summary>What an action loses in the state last judged. A forbidden one loses as much as the worst that is allowed there.</summary>
     public abstract double Loss(TAction action);
+
+    /// <summary>What an action loses in a state.</summary>
+    public double LossAt(in TState state, TAction action)
+    {
+        At(state, None);
+        return Loss(action);
+    }
 
     /// <summary>The regret of the worst allowed action in the state last judged.</summary>
     public abstract double Spread();

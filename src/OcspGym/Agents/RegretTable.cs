@@ -29,6 +29,7 @@ internal sealed class RegretTable
         }
 
         HasForbidden = Array.Exists(Matrix, double.IsInfinity);
+        LargestRegret = ActionValues.LargestFinite(Matrix);
     }
 
     public double[] Matrix { get; }
@@ -42,6 +43,8 @@ internal sealed class RegretTable
     public int ActionCount { get; }
 
     public bool HasForbidden { get; }
+
+    public double LargestRegret { get; }
 
     /// <summary>The mean gap between the best and the worst allowed action, where there is one: the scale of the agent's values.</summary>
     public double MeanGap =>

@@ -39,6 +39,42 @@ internal abstract class ValueJudge<TState>(IValueAgent<TState> agent) : Judge<TS
     )
     {
         var matrix = Over(states, out var rows);
+        return Choose(matrix, rows, weights, total, tolerance, given);
+    }
+
+    public sealed override void ChooseAll(BeliefBatch<TState, int> beliefs, double tolerance, Span<Choice<int>> choices)
+    {
+        var matrix = Over(beliefs.States, out var rows);
+        rows = rows.IsEmpty ? beliefs.RowNumbers : rows;
+        for (var i = 0; i < beliefs.Count; i++)
+        {
+            var (range, total, given) = beliefs[i];
+            choices[i] = Choose(matrix, rows[range], beliefs.Weights[range], total, tolerance, given);
+        }
+    }
+
+    public sealed override bool Allows(int action) => (uint)action < (uint)_expected.Length;
+
+    public sealed override Func<int, int>? Fit(Env<TState, int> env)
+    {
+        Shape.Of(agent).RequireSame(Shape.Of(env));
+        var first = ((Discrete)env.ActionSpace).Start;
+        return first == 0 ? null : action => first + action;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected static Ruling<int> Rule(ReadOnlySpan<double> regrets, int best, int candidate, bool blank)
+    {
+        var regret = candidate < 0 ? 0 : regrets[candidate];
+        return new(best, regret, regret < double.PositiveInfinity ? regret : ActionValues.LargestFinite(regrets), blank);
+    }
+
+    /// <summary>The regrets of a belief's states: rows of a matrix, in order unless <paramref name="rows"/> picks them.</summary>
+    protected abstract double[] Over(ReadOnlySpan<TState> states, out ReadOnlySpan<int> rows);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Choice<int> Choose(double[] matrix, ReadOnlySpan<int> rows, ReadOnlySpan<double> weights, double total, double tolerance, int given)
+    {
         var expected = _expected.AsSpan();
         expected.Clear();
         Kernels.AddRows(expected, matrix, expected.Length, rows, weights);
@@ -55,18 +91,6 @@ internal abstract class ValueJudge<TState>(IValueAgent<TState> agent) : Judge<TS
 
         return new(candidate, outage / total, regret / total, (runnerUp - regret) / total);
     }
-
-    public sealed override bool Allows(int action) => (uint)action < (uint)_expected.Length;
-
-    public sealed override Func<int, int>? Fit(Env<TState, int> env)
-    {
-        Shape.Of(agent).RequireSame(Shape.Of(env));
-        var first = ((Discrete)env.ActionSpace).Start;
-        return first == 0 ? null : action => first + action;
-    }
-
-    /// <summary>The regrets of a belief's states: rows of a matrix, in order unless <paramref name="rows"/> picks them.</summary>
-    protected abstract double[] Over(ReadOnlySpan<TState> states, out ReadOnlySpan<int> rows);
 
     private static double WeightAbove(
         double tolerance,
@@ -96,68 +120,5 @@ internal abstract class ValueJudge<TState>(IValueAgent<TState> agent) : Judge<TS
         }
 
         return least;
-    }
-}
-
-/// <summary>Asks the agent afresh each time, since its values may change.</summary>
-internal sealed class LiveJudge<TState>(IValueAgent<TState> agent) : ValueJudge<TState>(agent)
-{
-    private readonly double[] _single = new double[agent.ActionCount];
-    private double[] _batch = [];
-
-    protected override ReadOnlySpan<double> Row => _single;
-
-    public override Judgement<int> At(in TState state, int candidate)
-    {
-        Agent.GetValues(state, _single);
-        var blank = !_single.AsSpan().ContainsAnyExcept(0.0);
-        ActionValues.ToRegrets(_single, state);
-        return new(_single.AsSpan().IndexOf(0.0), candidate == None ? 0 : _single[candidate], blank);
-    }
-
-    protected override double[] Over(ReadOnlySpan<TState> states, out ReadOnlySpan<int> rows)
-    {
-        var length = states.Length * ActionSize;
-        if (_batch.Length < length)
-        {
-            _batch = new double[2 * length];
-        }
-
-        Agent.GetBatchValues(states, _batch.AsSpan(0, length));
-        for (var i = 0; i < states.Length; i++)
-        {
-            ActionValues.ToRegrets(_batch.AsSpan(i * ActionSize, ActionSize), states[i]);
-        }
-
-        rows = [];
-        return _batch;
-    }
-}
-
-/// <summary>Looks a fixed agent's regrets up.</summary>
-internal sealed class TableJudge(IValueAgent<int> agent, RegretTable table) : ValueJudge<int>(agent)
-{
-    private int _state;
-
-    public RegretTable Table => table;
-
-    public override double? LargestRegret => ActionValues.LargestFinite(table.Matrix);
-
-    protected override ReadOnlySpan<double> Row => table.Regrets(_state);
-
-    public override Judgement<int> At(in int state, int candidate)
-    {
-        Require.That(
-            (uint)state < (uint)table.StateCount,
-            $"State {state} is outside the model, which has states 0 to {table.StateCount - 1}."
-        );
-        _state = state;
-        return new(table.Best[state], candidate == None ? 0 : table.Matrix[(state * table.ActionCount) + candidate], table.Blank[state]);
-    }
-
-    protected override double[] Over(ReadOnlySpan<int> states, out ReadOnlySpan<int> rows)
-    {
-        rows = states;
-        return table.Matrix;
     }
 }

@@ -4,12 +4,11 @@ using OcspGym.Models;
 namespace OcspGym.Beliefs;
 
 /// <summary>An exact belief over numbered states, given some dynamics.</summary>
-internal abstract class FinitePredictor(int stateCount, int actionCount) : Predictor<int>
+internal abstract class FinitePredictor(int stateCount, int actionCount, WeightAccumulator? scratch) : Predictor<int>
 {
     // Below the resolution of a double beside the rest; keeping it would only widen the belief.
     private const double Negligible = 1e-17;
 
-    private readonly WeightAccumulator _sums = new(stateCount);
     private StateWeights _current = new();
     private StateWeights _next = new();
 
@@ -18,6 +17,9 @@ internal abstract class FinitePredictor(int stateCount, int actionCount) : Predi
     public override int? StateCount => stateCount;
 
     internal override int? ActionCount => actionCount;
+
+    /// <summary>Room for a step's sums, as large as the model. A fleet's devices share it.</summary>
+    protected WeightAccumulator Scratch { get; } = scratch ?? new(stateCount);
 
     public override void Collapse(int state)
     {
@@ -31,8 +33,8 @@ internal abstract class FinitePredictor(int stateCount, int actionCount) : Predi
             (uint)action < (uint)actionCount,
             $"Action {action} is outside the predictor, which has actions 0 to {actionCount - 1}."
         );
-        Push(_current.States, _current.Weights, action, _sums);
-        _sums.Drain(_next, Negligible);
+        Push(_current.States, _current.Weights, action, Scratch);
+        Scratch.Drain(_next, Negligible);
 
         // No mass survives where the model was sure that the episode would end. It was wrong, so the belief stays.
         if (_next.Count > 0)

@@ -17,6 +17,8 @@ internal sealed class LastStatePredictor<TState, TAction> : Predictor<TState, TA
 
     public override void Advance(TAction action) { }
 
+    public override Predictor<TState, TAction> ForDevice(long seed) => new LastStatePredictor<TState, TAction>();
+
     public override JsonNode SaveState() => new JsonObject { ["last"] = StateJson.Write(_state) };
 
     public override void RestoreState(JsonNode state) => _state = StateJson.Read<TState>(state, "last", mayBeNull: true);

@@ -14,11 +14,14 @@ internal sealed class LearnedPredictor : FinitePredictor
     private readonly Counts?[] _rows;
     private readonly bool[] _isSeen;
     private readonly StateWeights _seen = new();
+
+    // A device's predictor adds to the counts, but it is for the fleet's to save and to forget them.
+    private readonly bool _ownsCounts = true;
     private int _probed = None;
     private int _openRow = None;
 
     public LearnedPredictor(int stateCount, int actionCount, LearningOptions options)
-        : base(stateCount, actionCount)
+        : base(stateCount, actionCount, null)
     {
         Require.Positive(options.PriorWeight, "The prior's weight");
         Require.InUnitRange(options.Forgetting, "Forgetting");
@@ -26,13 +29,26 @@ internal sealed class LearnedPredictor : FinitePredictor
         (_options, _actionCount, _rows, _isSeen) = (options, actionCount, new Counts?[stateCount * actionCount], new bool[stateCount]);
     }
 
+    private LearnedPredictor(LearnedPredictor shared)
+        : base(shared._isSeen.Length, shared._actionCount, shared.Scratch)
+    {
+        (_options, _actionCount) = (shared._options, shared._actionCount);
+        (_rows, _isSeen, _seen, _ownsCounts) = (shared._rows, shared._isSeen, shared._seen, false);
+    }
+
     internal override string Kind => "learned";
+
+    public override Predictor<int, int> ForDevice(long seed) => new LearnedPredictor(this);
 
     public override void Reset(long seed)
     {
-        Array.Clear(_rows);
-        Array.Clear(_isSeen);
-        _seen.Clear();
+        if (_ownsCounts)
+        {
+            Array.Clear(_rows);
+            Array.Clear(_isSeen);
+            _seen.Clear();
+        }
+
         (_probed, _openRow) = (None, None);
     }
 
@@ -67,7 +83,9 @@ internal sealed class LearnedPredictor : FinitePredictor
             .Where(row => row.Item is not null)
             .Select(row => new SavedRow(row.Index, row.Item!.Prior, [.. row.Item.States], [.. row.Item.Weights]));
         var state = base.SaveState();
-        state["learned"] = StateJson.Write(new Saved(_probed, _openRow, _seen.States.ToArray(), [.. rows]));
+        state["learned"] = StateJson.Write(
+            _ownsCounts ? new Saved(_probed, _openRow, _seen.States.ToArray(), [.. rows]) : new Saved(_probed, _openRow, [], [])
+        );
         return state;
     }
 
@@ -90,8 +108,8 @@ internal sealed class LearnedPredictor : FinitePredictor
         );
         base.RestoreState(state);
         Reset(0);
-        Array.ForEach(saved.Seen, See);
-        foreach (var row in saved.Rows)
+        Array.ForEach(_ownsCounts ? saved.Seen : [], See);
+        foreach (var row in _ownsCounts ? saved.Rows : [])
         {
             _rows[row.Row] = new Counts(row.Prior) { States = [.. row.States], Weights = [.. row.Counts] }.Recount();
         }

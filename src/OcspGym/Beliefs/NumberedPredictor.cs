@@ -26,6 +26,8 @@ internal sealed class NumberedPredictor<TState>(Predictor<TState, int> inner) : 
 
     public override void Reset(long seed) => inner.Reset(seed);
 
+    public override Predictor<TState, int>? ForDevice(long seed) => inner.ForDevice(seed);
+
     public override JsonNode SaveState() => inner.SaveState();
 
     public override void RestoreState(JsonNode state) => inner.RestoreState(state);

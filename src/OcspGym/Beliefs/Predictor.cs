@@ -6,7 +6,7 @@ namespace OcspGym.Beliefs;
 
 /// <summary>
 /// Keeps a belief about the current state from past probes and actions. It may be as wrong as it likes without harming the guarantee.
-/// Each policy needs its own.
+/// Each policy needs its own. After a late reply it is collapsed to a past state, and advanced through the actions played since.
 /// </summary>
 public abstract class Predictor<TState, TAction>
 {
@@ -40,6 +40,13 @@ public abstract class Predictor<TState, TAction>
 
     /// <summary>Starts a new run: forgets what was learned and seeds any random draws.</summary>
     public virtual void Reset(long seed) { }
+
+    /// <summary>
+    /// A predictor for one more device of a fleet. It has a belief of its own, which is all that it saves, and shares this one's model and
+    /// whatever any of them learns. By default null: the fleet then makes a whole new one, and calls <see cref="Reset"/> on it.
+    /// </summary>
+    /// <param name="seed">For the device's own random draws.</param>
+    public virtual Predictor<TState, TAction>? ForDevice(long seed) => null;
 
     /// <summary>All that the predictor has come to hold, for a controller's snapshot.</summary>
     public virtual JsonNode SaveState() => throw NoSnapshots();

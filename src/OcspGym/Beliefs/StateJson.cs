@@ -50,10 +50,28 @@ internal static partial class StateJson
         }
     }
 
+    /// <summary>A number that is finite and 0 or more.</summary>
+    public static double Amount(JsonNode parent, string name) =>
+        Read<double>(parent, name) is >= 0 and < double.PositiveInfinity and var amount ? amount : throw Damaged(name);
+
+    public static long Count(JsonNode parent, string name) => Read<long>(parent, name) is >= 0 and var count ? count : throw Damaged(name);
+
+    /// <summary>An array of a known length, whose items all fit.</summary>
+    public static T[] Column<T>(JsonNode parent, string name, int length, Predicate<T>? fits = null) =>
+        Read<T[]>(parent, name) is var column && column.Length == length && (fits is null || Array.TrueForAll(column, fits))
+            ? column
+            : throw Damaged(name);
+
+    public static JsonObject Part(JsonNode? parent, string name) =>
+        (parent as JsonObject)?[name] as JsonObject ?? throw Require.Error($"The snapshot has no '{name}'. It is damaged.");
+
+    public static InvalidInputException Damaged(string name) => Require.Error($"The snapshot's '{name}' is damaged.");
+
     private static JsonTypeInfo<T> TypeOf<T>() => (JsonTypeInfo<T>)Options.GetTypeInfo(typeof(T));
 
     /// <summary>What the library itself stores, which needs no reflection.</summary>
     [JsonSourceGenerationOptions(GenerationMode = JsonSourceGenerationMode.Metadata)]
+    [JsonSerializable(typeof(byte[]))]
     [JsonSerializable(typeof(bool[]))]
     [JsonSerializable(typeof(int[]))]
     [JsonSerializable(typeof(long[]))]

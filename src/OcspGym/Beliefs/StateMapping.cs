@@ -132,6 +132,9 @@ public static class StateMapping
 
         public override void Reset(long seed) => inner.Reset(seed);
 
+        public override Predictor<TState, int>? ForDevice(long seed) =>
+            inner.ForDevice(seed) is { } own ? new RenamedPredictor<TState, TInner>(own, toInner, fromInner, stateCount) : null;
+
         public override JsonNode SaveState() => inner.SaveState();
 
         public override void RestoreState(JsonNode state) => inner.RestoreState(state);

@@ -12,7 +12,7 @@ public static class Policies
         this IValueAgent<TState> agent,
         Predictor<TState, int> predictor,
         AdaptiveOptions options
-    ) => agent.Guide(predictor, options.Tolerance, options.ScoreOrDefault).WithAdaptiveOcsp(options);
+    ) => agent.Guide(predictor, options.Tolerance, options.ScoreFor(predictor)).WithAdaptiveOcsp(options);
 
     /// <summary>Adaptive OCSP with candidates and probes from plans that look several steps ahead.</summary>
     /// <param name="agent">The agent that the ladder was solved for.</param>
@@ -38,7 +38,7 @@ public static class Policies
         Predictor<TState> predictor,
         double rate,
         double tolerance
-    ) => new(agent.Guide(predictor, tolerance).WithRandomProbing(rate).Steering!);
+    ) => new(agent.Guide(predictor, tolerance).WithRandomProbing(rate).FirstSteering!);
 
     /// <summary>Probes once in every so many steps.</summary>
     public static ThresholdPolicy<TState> WithPeriodicProbing<TState>(
@@ -46,7 +46,7 @@ public static class Policies
         Predictor<TState> predictor,
         int every,
         double tolerance
-    ) => new(agent.Guide(predictor, tolerance).WithPeriodicProbing(every).Steering!);
+    ) => new(agent.Guide(predictor, tolerance).WithPeriodicProbing(every).FirstSteering!);
 
     /// <summary>The rule of Act-Then-Measure: probes when the candidate's expected regret reaches the cost of a probe.</summary>
     public static ThresholdPolicy<TState> WithActThenMeasure<TState>(
@@ -54,5 +54,5 @@ public static class Policies
         Predictor<TState> predictor,
         double cost,
         double tolerance
-    ) => new(agent.Guide(predictor, tolerance).WithActThenMeasure(cost).Steering!);
+    ) => new(agent.Guide(predictor, tolerance).WithActThenMeasure(cost).FirstSteering!);
 }

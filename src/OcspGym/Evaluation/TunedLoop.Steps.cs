@@ -79,7 +79,7 @@ internal sealed class TunedLoop<TRule, THasPlans, TSamples>(TunedLoop.Parts part
             // One comparison of the bits finds all that lies outside [0, 1].
             if (BitConverter.DoubleToUInt64Bits(probability) > BitConverter.DoubleToUInt64Bits(1) && probability != 0)
             {
-                throw Steering<int, int, TRule>.Invalid(probability);
+                throw Chances.Invalid<TRule>(probability);
             }
 
             var probed = draws.Generator.NextDouble() < probability;

@@ -32,7 +32,7 @@ internal abstract class TunedLoop(TunedLoop.Parts parts)
         if (
             env is not ProbeWrapper<int, int> hidden
             || policy
-                is not ProbingPolicy<int, int> { Steering: { Guide: CachedGuide { Table.HasForbidden: false } guide } steering } cached
+                is not ProbingPolicy<int, int> { FirstSteering: { Guide: CachedGuide { Table.HasForbidden: false } guide } steering } cached
         )
         {
             return null;

@@ -15,7 +15,24 @@ internal sealed class BeliefGuide<TState, TAction>(GuideParts<TState, TAction> p
     private TAction _unapplied = parts.Judge.None;
     private bool _isBehind;
 
-    internal override TAction Assess(out Risk risk) => Score(Choose(), _age, _age < _plan.Length, out risk);
+    internal override TAction Assess(out Risk risk) => Assess(Choose(), out risk);
+
+    internal TAction Assess(in Choice<TAction> choice, out Risk risk) => Score(choice, _age, _age < _plan.Length, out risk);
+
+    /// <summary>Adds the belief to a batch, for the judge to choose from, unless a plan has chosen already.</summary>
+    internal bool TryAddTo(BeliefBatch<TState, TAction> batch)
+    {
+        CatchUp();
+        var isPlanned = _age < _plan.Length;
+        if (isPlanned && !Parts.AssessesPlans)
+        {
+            return false;
+        }
+
+        var belief = _predictor.Belief;
+        batch.Add(belief.States, belief.Weights, TotalWeight(belief.Weights), isPlanned ? _plan.Span[(int)_age] : _judge.None);
+        return true;
+    }
 
     /// <summary>The candidate and how it is expected to do, which do not depend on the score.</summary>
     internal Choice<TAction> Choose()
@@ -68,6 +85,16 @@ internal sealed class BeliefGuide<TState, TAction>(GuideParts<TState, TAction> p
         _unapplied = candidate;
         _isBehind = true;
         _age++;
+    }
+
+    internal override void Rewind(TState state, ReadOnlySpan<TAction> played)
+    {
+        _predictor.Collapse(state);
+        (_plan, _age, _isBehind) = (default, played.Length, false);
+        foreach (var action in played)
+        {
+            _predictor.Advance(action);
+        }
     }
 
     /// <summary>A plan, checked, since the book may be a user's.</summary>

@@ -5,7 +5,7 @@ namespace OcspGym.Probing;
 /// <summary>The cached path: a position in a <see cref="DecisionCache"/>.</summary>
 internal sealed class CachedGuide(BeliefGuide<int, int> general, RegretTable table) : Guide<int, int>(general.Parts)
 {
-    // Before the first probe, and from a restored snapshot to the next probe, the general guide leads.
+    // Before the first probe, and from a restored snapshot or a late reply to the next probe, the general guide leads.
     private const int NoRoot = -1;
 
     public DecisionCache Cache { get; init; } = new(general, table);
@@ -52,11 +52,22 @@ internal sealed class CachedGuide(BeliefGuide<int, int> general, RegretTable tab
         (Node, Age) = (Cache.Nodes[Node].Next, Age + 1);
     }
 
+    internal override void Rewind(int state, ReadOnlySpan<int> played)
+    {
+        general.Rewind(state, played);
+        LetGeneralLead();
+    }
+
     internal override JsonNode Save() => Root == NoRoot ? general.Save() : Cache.Save(Root, Age);
 
     internal override void Restore(JsonNode saved)
     {
         general.Restore(saved);
+        LetGeneralLead();
+    }
+
+    private void LetGeneralLead()
+    {
         Cache.Release();
         (Root, Node) = (NoRoot, DecisionCache.Missing);
     }

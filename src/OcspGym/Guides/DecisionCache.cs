@@ -13,7 +13,7 @@ internal sealed class DecisionCache
     /// <summary>The node of advice that is not kept. Those that are come after it.</summary>
     public const int Scratch = 1;
 
-    private const int MaxAge = 1024;
+    public const int MaxAge = 1024;
 
     private readonly Guide<int, int> _general;
     private readonly RegretTable _table;
@@ -43,7 +43,7 @@ internal sealed class DecisionCache
     /// <summary>One for each page and state.</summary>
     public Root[] Roots { get; }
 
-    public Node[] Nodes { get; private set; } = new Node[1024];
+    public Node[] Nodes { get; private set; } = new Node[16];
 
     /// <summary>The node for an age after a probe. It leaves the general guide standing there.</summary>
     public int Find(int root, long age)

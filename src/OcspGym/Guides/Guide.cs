@@ -50,6 +50,9 @@ public abstract class Guide<TState, TAction>
 
     internal abstract void Pass(TAction candidate);
 
+    /// <summary>Takes in a past step's state, and the actions played from that step on. Any plan is dropped.</summary>
+    internal abstract void Rewind(TState state, ReadOnlySpan<TAction> played);
+
     internal abstract JsonNode Save();
 
     internal abstract void Restore(JsonNode saved);

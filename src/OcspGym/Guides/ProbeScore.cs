@@ -11,6 +11,8 @@ public readonly record struct ScoreInput(int Candidate, double OutageProbability
 /// <summary>How risky a blind step looks, from 0 to 1. OCSP keeps its guarantee with any score; a good one only saves probes.</summary>
 public sealed class ProbeScore
 {
+    private const double DefaultAgePower = 2;
+
     private readonly Func<ScoreInput, double> _score;
 
     /// <summary>A score of your own.</summary>
@@ -29,10 +31,27 @@ public sealed class ProbeScore
     /// <summary>The steps n since the last probe, as n / (n + 4): periodic probing with a guarantee.</summary>
     public static ProbeScore Age { get; } = new("age", input => OfAge(input.Age), isFixed: true);
 
+    /// <summary>Regret and age together, with the default power. See <see cref="BlendWith"/>.</summary>
+    public static ProbeScore Blend { get; } = NewBlend("blend", DefaultAgePower);
+
     /// <summary>The score's name.</summary>
     public string Name { get; }
 
     internal bool IsFixed { get; }
+
+    /// <summary>The power of the age in a blend, and otherwise 0.</summary>
+    internal double AgePower { get; private init; }
+
+    /// <summary>
+    /// Orders steps by (r / mean r + 1) × age^power, where r is the expected regret. It keeps close to a timer's rhythm, and so bears
+    /// values and beliefs that are only roughly right. Adaptive OCSP learns the mean; other rules take the tolerance for it.
+    /// </summary>
+    /// <param name="agePower">From 0.1 to 16. The higher, the nearer to a timer. <see cref="Blend"/> has 2.</param>
+    public static ProbeScore BlendWith(double agePower)
+    {
+        Require.That(agePower is >= 0.1 and <= 16, $"The power of the age must be from 0.1 to 16, but is {agePower}.");
+        return agePower == DefaultAgePower ? Blend : NewBlend(FormattableString.Invariant($"blend^{agePower}"), agePower);
+    }
 
     /// <inheritdoc/>
     public override string ToString() => Name;
@@ -41,6 +60,16 @@ public sealed class ProbeScore
     internal static double OfRegret(double regret, double tolerance) => regret / (regret + (tolerance > 0 ? 4 * tolerance : 1));
 
     internal static double OfAge(long age) => age / (age + 4.0);
+
+    /// <summary>The blend as an age that regret has hastened, so that the threshold moves alike at any power.</summary>
+    internal static double OfBlend(double regret, double mean, long age, double power)
+    {
+        var hastened = age * Math.Pow((mean > 0 ? regret / mean : 0) + 1, 1 / power);
+        return 1 - (8 / (hastened + 8));
+    }
+
+    private static ProbeScore NewBlend(string name, double power) =>
+        new(name, input => OfBlend(input.ExpectedRegret, input.Tolerance, input.Age, power), isFixed: true) { AgePower = power };
 
     internal double Evaluate(ScoreInput input)
     {

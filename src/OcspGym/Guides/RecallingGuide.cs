@@ -101,6 +101,12 @@ internal sealed class RecallingGuide : Guide<int, int>
         return _general.Score(choice, age, isPlanned, out risk);
     }
 
+    internal override void Rewind(int state, ReadOnlySpan<int> played)
+    {
+        _told = 0;
+        _general.Rewind(state, played);
+    }
+
     internal override JsonNode Save()
     {
         CatchUp();

@@ -9,13 +9,16 @@ namespace OcspGym.Probing;
 public sealed class AdaptiveOcsp<TState, TAction> : ThresholdPolicy<TState, TAction>
 {
     internal AdaptiveOcsp(Guide<TState, TAction> guide, AdaptiveOptions options)
-        : base(new Steering<TState, TAction, AdaptiveRule>(guide, Rule(guide.Parts, options))) => Options = options;
+        : base(Steer(guide, options)) => Options = options;
 
     /// <summary>The settings.</summary>
     public AdaptiveOptions Options { get; }
 
     /// <inheritdoc cref="Ocsp{TState, TAction}.Certificate"/>
     public Certificate Certificate => Steering!.Guarantee!.Certificate;
+
+    /// <inheritdoc cref="Ocsp{TState, TAction}.AnswerableCertificate"/>
+    public Certificate AnswerableCertificate => Steering!.Guarantee!.Answerable;
 
     /// <summary>What the probes so far prove about the value lost, whatever the target. Null if the agent's regret is not in units of reward.</summary>
     public LossCertificate? LossCertificate => Steering!.Guarantee!.Loss(AtEpisodeStart);
@@ -27,13 +30,14 @@ public sealed class AdaptiveOcsp<TState, TAction> : ThresholdPolicy<TState, TAct
     public string Snapshot() => Snapshots.Take(this);
 
     /// <inheritdoc cref="Ocsp{TState, TAction}.Restore"/>
-    public void Restore(string snapshot) => Snapshots.Restore(this, snapshot);
+    public void Restore(string snapshot) => Snapshots.Restore(this, snapshot, SteeringForScore);
 
     /// <inheritdoc cref="Ocsp{TState, TAction}.PublishMetrics"/>
     public void PublishMetrics(Meter meter, params KeyValuePair<string, object?>[] tags) => Metrics.Publish(this, meter, tags);
 
-    private static AdaptiveRule Rule(GuideParts<TState, TAction> parts, AdaptiveOptions options)
+    private static Steering<TState, TAction, AdaptiveRule> Steer(Guide<TState, TAction> guide, AdaptiveOptions options)
     {
+        var parts = guide.Parts;
         var regretIsValue = parts.Judge.Kind == RegretKind.Value;
         Require.That(
             regretIsValue || !options.Target.IsLoss,
@@ -44,6 +48,12 @@ public sealed class AdaptiveOcsp<TState, TAction> : ThresholdPolicy<TState, TAct
             maxRegret > 0 || parts.Judge.LargestRegret is not null || !options.Target.IsLoss,
             $"With a tolerance of 0, {options.Target} needs the largest regret to count. Give max_regret."
         );
-        return new(options, maxRegret > 0 ? maxRegret : 1, followsPlans: parts.Plans is not null, regretIsValue);
+        return new(guide, new(options, maxRegret > 0 ? maxRegret : 1, parts.Plans is null ? parts.Score : null, regretIsValue));
     }
+
+    // Regret was the default where the blend is now, and a snapshot goes on under the score that it was taken with.
+    private Steering<TState, TAction, AdaptiveRule>? SteeringForScore(string? score) =>
+        Options.Score is null && FirstSteering!.Guide.Parts.Score == ProbeScore.Blend && score == ProbeScore.Regret.Name
+            ? Steer(FirstSteering.Guide.Scoring(ProbeScore.Regret), Options)
+            : null;
 }

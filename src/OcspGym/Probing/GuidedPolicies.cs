@@ -25,7 +25,7 @@ public static class GuidedPolicies
         guide.RequireTolerance(options.Validate().Tolerance);
         if (guide.Parts.Plans is not { } plans)
         {
-            return new(guide.Scoring(options.ScoreOrDefault), options);
+            return new(guide.Scoring(options.ScoreFor(guide.Parts.Predictor)), options);
         }
 
         Require.That(options.Score is null, $"A policy with plans probes where they end, so it cannot use the score '{options.Score}'.");
@@ -60,7 +60,7 @@ public static class GuidedPolicies
         return new(new Steering<TState, int, FixedRule>(guide, new(1, 0)));
     }
 
-    private static Guide<TState, TAction> Scoring<TState, TAction>(this Guide<TState, TAction> guide, ProbeScore score) =>
+    internal static Guide<TState, TAction> Scoring<TState, TAction>(this Guide<TState, TAction> guide, ProbeScore score) =>
         guide.Parts.Score == score ? guide : (guide.Parts with { Score = score }).ToGuide();
 
     private static void RequireTolerance<TState, TAction>(this Guide<TState, TAction> guide, double tolerance) =>

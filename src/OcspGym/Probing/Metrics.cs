@@ -2,34 +2,41 @@ using System.Diagnostics.Metrics;
 
 namespace OcspGym.Probing;
 
-/// <summary>A guaranteed policy's instruments.</summary>
-internal static class Metrics
+/// <summary>The instruments of a controller or a fleet.</summary>
+internal sealed class Metrics(Meter meter, KeyValuePair<string, object?>[] tags)
 {
     public static void Publish<TState, TAction>(ProbingPolicy<TState, TAction> policy, Meter meter, KeyValuePair<string, object?>[] tags)
     {
-        Count("ocsp.steps", "{step}", "Steps decided.", () => policy.Steps);
-        Count("ocsp.probes", "{probe}", "Steps whose state was fetched.", () => policy.Probes);
-        Count("ocsp.outages.observed", "{outage}", "Outages that probes showed.", () => Rule().Certificate.ObservedOutages);
-        Gauge("ocsp.threshold", "The score at which a step is surely probed.", () => Rule().Threshold);
-        Gauge("ocsp.mqe.certified", "The certified limit on the share of outages missed.", () => Rule().Certificate.MqeAtMost);
-        Gauge("ocsp.mqe.estimate", "An estimate of the share of outages missed.", () => Rule().Certificate.MqeEstimate);
-        if (Loss() is not null)
+        var metrics = new Metrics(meter, tags);
+        metrics.Progress(() => policy.Steps, () => policy.Probes, () => policy.Steering!.Threshold);
+        metrics.Certificates(() => policy.Steering!.Guarantee!.Certificate, () => policy.Steering!.Guarantee!.Loss(policy.AtEpisodeStart));
+    }
+
+    public void Progress(Func<long> steps, Func<long> probes, Func<double?> threshold)
+    {
+        Count("ocsp.steps", "{step}", "Steps decided.", steps);
+        Count("ocsp.probes", "{probe}", "Steps whose state was fetched.", probes);
+        Gauge("ocsp.threshold", "The score at which a step is surely probed.", threshold);
+    }
+
+    public void Certificates(Func<Certificate> certificate, Func<LossCertificate?> loss)
+    {
+        Count("ocsp.outages.observed", "{outage}", "Outages that probes showed.", () => certificate().ObservedOutages);
+        Gauge("ocsp.mqe.certified", "The certified limit on the share of outages missed.", () => certificate().MqeAtMost);
+        Gauge("ocsp.mqe.estimate", "An estimate of the share of outages missed.", () => certificate().MqeEstimate);
+        if (loss() is not null)
         {
             const string Own = "by the agent's own values.";
-            Gauge("ocsp.lost_value.certified", $"The certified limit on the value lost per step, {Own}", () => Loss()?.AtMost);
-            Gauge("ocsp.lost_value.estimate", $"An estimate of the value lost per step, {Own}", () => Loss()?.Estimate);
-            Gauge("ocsp.lost_value.episode.certified", $"The certified limit per episode, {Own}", () => Loss()?.AtMostPerEpisode);
-            Gauge("ocsp.lost_value.episode.estimate", $"An estimate per episode, {Own}", () => Loss()?.EstimatePerEpisode);
+            Gauge("ocsp.lost_value.certified", $"The certified limit on the value lost per step, {Own}", () => loss()?.AtMost);
+            Gauge("ocsp.lost_value.estimate", $"An estimate of the value lost per step, {Own}", () => loss()?.Estimate);
+            Gauge("ocsp.lost_value.episode.certified", $"The certified limit per episode, {Own}", () => loss()?.AtMostPerEpisode);
+            Gauge("ocsp.lost_value.episode.estimate", $"An estimate per episode, {Own}", () => loss()?.EstimatePerEpisode);
         }
-
-        LossCertificate? Loss() => Rule().Loss(policy.AtEpisodeStart);
-
-        IGuaranteedRule Rule() => policy.Steering!.Guarantee!;
-
-        void Count(string name, string unit, string description, Func<long> read) =>
-            meter.CreateObservableCounter(name, () => new Measurement<long>(read(), tags), unit, description);
-
-        void Gauge(string name, string description, Func<double?> read) =>
-            meter.CreateObservableGauge<double>(name, () => read() is { } value ? [new(value, tags)] : [], "1", description);
     }
+
+    public void Count(string name, string unit, string description, Func<long> read) =>
+        meter.CreateObservableCounter(name, () => new Measurement<long>(read(), tags), unit, description);
+
+    public void Gauge(string name, string description, Func<double?> read, string unit = "1") =>
+        meter.CreateObservableGauge<double>(name, () => read() is { } value ? [new(value, tags)] : [], unit, description);
 }

@@ -17,8 +17,16 @@ public sealed class Ocsp<TState, TAction> : ThresholdPolicy<TState, TAction>
     /// <summary>What the probes so far prove about the MQE. It may be read at any time, and as often as you like.</summary>
     public Certificate Certificate => Steering!.Guarantee!.Certificate;
 
-    /// <summary>The paper's bound on the MQE now. It needs all outages, missed ones too, which only an evaluator knows.</summary>
-    public double Bound(long outages) => Steering!.Guarantee!.Bound(outages)!.Value;
+    /// <summary>The certificate for the steps on which a probe would have been answered, in time or late. On a perfect link those are all.</summary>
+    public Certificate AnswerableCertificate => Steering!.Guarantee!.Answerable;
+
+    /// <summary>Says so if the link puts alpha out of reach, or if the score misses the risk. Otherwise null.</summary>
+    public string? Warning => Steering!.Guarantee!.Warning(Steps);
+
+    /// <summary>
+    /// The paper's bound on the MQE now. It needs all outages, missed ones too, which only an evaluator knows. It is for a perfect link, and 1 on any other.
+    /// </summary>
+    public double Bound(long outages) => Steering!.Guarantee!.Bound(outages) ?? 1;
 
     /// <summary>
     /// Threshold, counters, belief, learned counts, random state and any pending decision, as versioned JSON.
@@ -38,7 +46,7 @@ public sealed class Ocsp<TState, TAction> : ThresholdPolicy<TState, TAction>
     /// <param name="tags">What tells this controller from others on the meter, such as a device's name.</param>
     public void PublishMetrics(Meter meter, params KeyValuePair<string, object?>[] tags) => Metrics.Publish(this, meter, tags);
 
-    private static Steering<TState, TAction> Steer(Guide<TState, TAction> guide, OcspOptions options) =>
+    private static PerfectSteering<TState, TAction> Steer(Guide<TState, TAction> guide, OcspOptions options) =>
         options.DecayingEta
             ? new Steering<TState, TAction, PaperRule<Yes>>(guide, new(options))
             : new Steering<TState, TAction, PaperRule<No>>(guide, new(options));
@@ -48,7 +56,7 @@ public sealed class Ocsp<TState, TAction> : ThresholdPolicy<TState, TAction>
 public sealed class Ocsp<TState> : ThresholdPolicy<TState>
 {
     internal Ocsp(Ocsp<TState, int> general)
-        : base(general.Steering!) => Options = general.Options;
+        : base(general.FirstSteering!) => Options = general.Options;
 
     /// <summary>The settings.</summary>
     public OcspOptions Options { get; }
@@ -56,8 +64,14 @@ public sealed class Ocsp<TState> : ThresholdPolicy<TState>
     /// <inheritdoc cref="Ocsp{TState, TAction}.Certificate"/>
     public Certificate Certificate => Steering!.Guarantee!.Certificate;
 
+    /// <inheritdoc cref="Ocsp{TState, TAction}.AnswerableCertificate"/>
+    public Certificate AnswerableCertificate => Steering!.Guarantee!.Answerable;
+
+    /// <inheritdoc cref="Ocsp{TState, TAction}.Warning"/>
+    public string? Warning => Steering!.Guarantee!.Warning(Steps);
+
     /// <inheritdoc cref="Ocsp{TState, TAction}.Bound"/>
-    public double Bound(long outages) => Steering!.Guarantee!.Bound(outages)!.Value;
+    public double Bound(long outages) => Steering!.Guarantee!.Bound(outages) ?? 1;
 
     /// <inheritdoc cref="Ocsp{TState, TAction}.Snapshot"/>
     public string Snapshot() => Snapshots.Take(this);

@@ -4,18 +4,18 @@ namespace OcspGym.Probing;
 /// Decides, step by step, whether to fetch the state and what to play. Each step is <see cref="Decide"/>, then
 /// <see cref="Observe"/> or <see cref="Proceed"/>. One policy steers one device, from one thread at a time.
 /// </summary>
-public abstract class ProbingPolicy<TState, TAction>
+public abstract partial class ProbingPolicy<TState, TAction>
 {
     private Proposal<TAction> _proposal;
     private bool _probe;
     private bool _decided;
 
-    private protected ProbingPolicy(Judge<TState, TAction> judge, double tolerance, Steering<TState, TAction>? steering)
+    private protected ProbingPolicy(Judge<TState, TAction> judge, double tolerance, PerfectSteering<TState, TAction>? steering)
     {
         Require.NotNegative(tolerance, "The tolerance");
         Judge = judge;
         Tolerance = tolerance;
-        Steering = steering;
+        Steering = FirstSteering = steering;
     }
 
     /// <summary>The regret above which a step is an outage.</summary>
@@ -24,7 +24,7 @@ public abstract class ProbingPolicy<TState, TAction>
     /// <summary>The steps completed.</summary>
     public long Steps { get; internal set; }
 
-    /// <summary>The steps whose state was seen, episodes' first steps included.</summary>
+    /// <summary>The steps whose state was asked for or sent, episodes' first steps included.</summary>
     public long Probes { get; internal set; }
 
     /// <summary>The decision that awaits <see cref="Observe"/> or <see cref="Proceed"/>, if there is one. It outlasts a failed probe.</summary>
@@ -37,7 +37,10 @@ public abstract class ProbingPolicy<TState, TAction>
     internal Judge<TState, TAction> Judge { get; }
 
     /// <summary>The guide and the rule. A policy without them derives from <see cref="ProbingPolicy{TState}"/> and overrides its hooks.</summary>
-    internal Steering<TState, TAction>? Steering { get; }
+    internal Steering<TState, TAction>? Steering { get; set; }
+
+    /// <summary>The steering that the policy was made with. A link or a snapshot may put another in its place, until the next reset.</summary>
+    internal PerfectSteering<TState, TAction>? FirstSteering { get; }
 
     internal Rng Rng { get; set; } = new();
 
@@ -54,6 +57,7 @@ public abstract class ProbingPolicy<TState, TAction>
         Probes = 0;
         AtEpisodeStart = true;
         _decided = false;
+        Steering = FirstSteering;
         Restart(seed);
     }
 
@@ -115,6 +119,16 @@ public abstract class ProbingPolicy<TState, TAction>
             throw OutOfOrder(nameof(Decide));
         }
 
+        Offer();
+        _probe = AtEpisodeStart || Rng.NextDouble() < _proposal.Probability;
+        _decided = true;
+        return _probe;
+    }
+
+    /// <summary>Settles the step's proposal, and draws nothing.</summary>
+    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
+    internal ref readonly Proposal<TAction> Offer()
+    {
         if (AtEpisodeStart)
         {
             _proposal = new(Judge.None, 1, 0, Steering?.Threshold ?? double.NaN);
@@ -124,9 +138,7 @@ public abstract class ProbingPolicy<TState, TAction>
             MakeProposal(out _proposal);
         }
 
-        _probe = AtEpisodeStart || Rng.NextDouble() < _proposal.Probability;
-        _decided = true;
-        return _probe;
+        return ref _proposal;
     }
 
     private protected virtual void MakeProposal(out Proposal<TAction> proposal) => Steering!.Propose(out proposal);
@@ -136,14 +148,14 @@ public abstract class ProbingPolicy<TState, TAction>
 
     private protected virtual void TakeBlindStep() => Steering!.Pass(_proposal);
 
-    private protected virtual void Restart(long seed) => Steering!.Reset(seed);
+    private protected virtual void Restart(long seed) => FirstSteering!.Reset(seed);
 
     private InvalidOperationException OutOfOrder(string call) =>
         new(
             $"{call} is out of order: "
                 + (
                     !_decided ? "call Decide first."
-                    : _probe ? "the pending decision is to probe. Fetch the state, again if that failed, and call Observe."
+                    : _probe ? "the pending decision is to probe. Call Observe with the state, or ProceedWithoutReply if it has not come."
                     : "the pending decision is not to probe. Call Proceed."
                 )
         );

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace OcspGym.Probing;
 
 /// <summary>A guide and a rule at work together, whatever the rule's type.</summary>
@@ -12,8 +14,8 @@ internal abstract class Steering<TState, TAction>(Guide<TState, TAction> guide)
 
     public abstract double Threshold { get; }
 
-    /// <summary>A copy of the rule, if it is one of OCSP's.</summary>
-    public abstract IGuaranteedRule? Guarantee { get; set; }
+    /// <summary>The rule or a copy of it, if it is one of OCSP's.</summary>
+    public abstract IGuarantee? Guarantee { get; }
 
     public abstract void Propose(out Proposal<TAction> proposal);
 
@@ -22,7 +24,41 @@ internal abstract class Steering<TState, TAction>(Guide<TState, TAction> guide)
 
     public abstract void Pass(in Proposal<TAction> proposal);
 
+    /// <summary>Tells the guide of a probed state, and gives the action to play and what the rule is to see.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected TAction Collapse(
+        TState state,
+        TAction best,
+        bool outage,
+        in Proposal<TAction> proposal,
+        bool beginsEpisode,
+        Rng rng,
+        out Sighting seen
+    )
+    {
+        var (judge, plans) = (guide.Parts.Judge, guide.Parts.Plans);
+        var action = guide.Probe(state, best, beginsEpisode, plans is null ? 0 : plans.ChoosePage(Threshold, rng));
+        var regret = beginsEpisode ? 0 : judge.Loss(proposal.Candidate);
+        seen = new(true, beginsEpisode, proposal.Probability, outage, regret, plans is null ? 0 : judge.Loss(action));
+        if (beginsEpisode)
+        {
+            _risk = default;
+        }
+
+        return action;
+    }
+}
+
+/// <summary>The steering of one device on a perfect link, which is how every policy starts.</summary>
+internal abstract class PerfectSteering<TState, TAction>(Guide<TState, TAction> guide) : Steering<TState, TAction>(guide)
+{
     public abstract void Reset(long seed);
+
+    /// <summary>Takes a rule of its own type, restored from a snapshot.</summary>
+    public abstract void Adopt(IGuaranteedRule rule);
+
+    /// <summary>The rule as it goes on over a link or for a fleet.</summary>
+    public abstract FieldRule RuleInField(LinkWatch link, long steps, long probes);
 
     public abstract TResult Accept<TResult>(ISteeringVisitor<TState, TAction, TResult> visitor);
 }
@@ -35,7 +71,8 @@ internal interface ISteeringVisitor<TState, TAction, out TResult>
 }
 
 /// <summary>One step of any policy that is a guide and a rule.</summary>
-internal sealed class Steering<TState, TAction, TRule>(Guide<TState, TAction> guide, TRule rule) : Steering<TState, TAction>(guide)
+internal sealed class Steering<TState, TAction, TRule>(Guide<TState, TAction> guide, TRule rule)
+    : PerfectSteering<TState, TAction>(guide)
     where TRule : IProbingRule
 {
     private TRule _rule = rule;
@@ -44,34 +81,30 @@ internal sealed class Steering<TState, TAction, TRule>(Guide<TState, TAction> gu
 
     public override double Threshold => _rule.Threshold;
 
-    public override IGuaranteedRule? Guarantee
-    {
-        get => _rule as IGuaranteedRule;
-        set => _rule = (TRule)value!;
-    }
+    public override IGuarantee? Guarantee => _rule as IGuarantee;
 
-    public static InvalidInputException Invalid(double probability) =>
-        Require.Error($"The rule {typeof(TRule).Name} gave the probability {probability}. It must be between 0 and 1.");
+    public override void Adopt(IGuaranteedRule rule) => _rule = (TRule)rule;
+
+    public override FieldRule RuleInField(LinkWatch link, long steps, long probes) =>
+        _rule switch
+        {
+            IGuaranteedRule guaranteed => guaranteed.InField(link, steps, probes),
+            FixedRule fixedRule => new FixedInField(fixedRule, isTimer: Guide.Parts.Score == ProbeScore.Age),
+            _ => new OwnInField<TRule>(_rule),
+        };
 
     public override void Propose(out Proposal<TAction> proposal)
     {
         var candidate = Guide.Assess(out Risk);
         var (probability, score) = double.IsPositiveInfinity(Risk.Score) ? new Chance(1, 1) : _rule.Weigh(Risk);
-        proposal = probability is >= 0 and <= 1 ? new(candidate, probability, score, _rule.Threshold) : throw Invalid(probability);
+        proposal =
+            probability is >= 0 and <= 1 ? new(candidate, probability, score, _rule.Threshold) : throw Chances.Invalid<TRule>(probability);
     }
 
     public override TAction Probe(TState state, TAction best, bool outage, in Proposal<TAction> proposal, bool beginsEpisode, Rng rng)
     {
-        var (judge, plans) = (Guide.Parts.Judge, Guide.Parts.Plans);
-        var action = Guide.Probe(state, best, beginsEpisode, plans is null ? 0 : plans.ChoosePage(_rule.Threshold, rng));
-        var regret = beginsEpisode ? 0 : judge.Loss(proposal.Candidate);
-        var playedRegret = plans is null ? 0 : judge.Loss(action);
-        if (beginsEpisode)
-        {
-            Risk = default;
-        }
-
-        _rule.Update(Risk, new(true, beginsEpisode, proposal.Probability, outage, regret, playedRegret));
+        var action = Collapse(state, best, outage, proposal, beginsEpisode, rng, out var seen);
+        _rule.Update(Risk, seen);
         return action;
     }
 

@@ -3,7 +3,7 @@ namespace OcspGym.Probing;
 /// <summary>A policy that is a guide and a rule. OCSP and every built-in baseline are one; <c>guide.WithRule(rule)</c> makes your own.</summary>
 public class ThresholdPolicy<TState, TAction> : ProbingPolicy<TState, TAction>
 {
-    internal ThresholdPolicy(Steering<TState, TAction> steering)
+    internal ThresholdPolicy(PerfectSteering<TState, TAction> steering)
         : base(steering.Guide.Parts.Judge, steering.Guide.Tolerance, steering) { }
 
     /// <summary>The score at or above which a step is surely probed. OCSP moves it, at times below 0 or above 1.</summary>
@@ -16,7 +16,7 @@ public class ThresholdPolicy<TState, TAction> : ProbingPolicy<TState, TAction>
 /// <summary>A <see cref="ThresholdPolicy{TState, TAction}"/> around a value agent.</summary>
 public class ThresholdPolicy<TState> : ProbingPolicy<TState>
 {
-    internal ThresholdPolicy(Steering<TState, int> steering)
+    internal ThresholdPolicy(PerfectSteering<TState, int> steering)
         : base(((ValueJudge<TState>)steering.Guide.Parts.Judge).Agent, steering) { }
 
     /// <inheritdoc cref="ThresholdPolicy{TState, TAction}.Threshold"/>
@@ -40,7 +40,7 @@ public class ThresholdPolicy<TState> : ProbingPolicy<TState>
     protected sealed override void OnBlind(int action) => Steering!.Pass(Current);
 
     /// <inheritdoc/>
-    protected sealed override void OnReset(long seed) => Steering!.Reset(seed);
+    protected sealed override void OnReset(long seed) => FirstSteering!.Reset(seed);
 
     // Past Propose, whose conversions show in a step's time. The steering has checked its own proposal.
     private protected sealed override void MakeProposal(out Proposal<int> general) => Steering!.Propose(out general);

@@ -10,18 +10,22 @@ public readonly record struct Certificate(double MqeAtMost, double MqeEstimate, 
     private const int GridSize = 24;
     private const double UsefulMargin = 0.2;
 
-    /// <summary>Whether enough outages were seen for the limit to lie within 0.2 of the estimate. It is valid either way.</summary>
+    /// <summary>The steps that count as missed outages because nothing is known of them: probes lost or in flight, and steps skipped.</summary>
+    public long UnknownSteps { get; init; }
+
+    /// <summary>Whether enough is known for the limit to lie within 0.2 of the estimate. It is valid either way.</summary>
     public bool IsInformative => MqeAtMost - MqeEstimate <= UsefulMargin;
 
     /// <summary>The certificate in plain words. The limit is rounded up.</summary>
     public override string ToString()
     {
         var limit = Math.Ceiling(MqeAtMost * 1000) / 1000;
-        return IsInformative
-            ? FormattableString.Invariant($"With {100 * (1 - Delta):0.######}% confidence, the MQE is at most {limit:F3}.")
-            : FormattableString.Invariant(
-                $"Too few outages have been seen ({ObservedOutages}) to certify anything useful: the MQE could be as high as {limit:F3}."
-            );
+        return FormattableString.Invariant(
+            IsInformative ? (FormattableString)$"With {100 * (1 - Delta):0.######}% confidence, the MQE is at most {limit:F3}."
+            : 10 * UnknownSteps > ObservedOutages
+                ? (FormattableString)$"The MQE could be as high as {limit:F3}, since {UnknownSteps} steps that were skipped or whose probes got no reply count as missed outages."
+            : (FormattableString)$"Too few outages have been seen ({ObservedOutages}) to certify anything useful: the MQE could be as high as {limit:F3}."
+        );
     }
 
     /// <summary>Each outage below the threshold is caught with probability rho, so those caught limit those missed.</summary>

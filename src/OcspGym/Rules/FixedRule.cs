@@ -5,6 +5,8 @@ internal readonly struct FixedRule(double threshold, double below) : IProbingRul
 {
     public double Threshold => threshold;
 
+    public double Below => below;
+
     public Chance Weigh(in Risk risk) => new(Branchless.IfAtLeast(risk.Score, threshold, 1, below), risk.Score);
 
     public void Update(in Risk risk, in Sighting seen) { }

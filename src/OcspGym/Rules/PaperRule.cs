@@ -80,12 +80,14 @@ internal struct PaperRule<TDecays> : IGuaranteedRule
         SetFalls();
     }
 
-    public readonly string? Warning(long steps) =>
-        steps >= 1000 && 4 * _stepsInDebt >= steps && _alpha > 0
-            ? FormattableString.Invariant(
-                $"The threshold was at or below 0 on {100.0 * _stepsInDebt / steps:F0}% of the steps, and all of those were probed. The score misses the risk, as it does with a noise-free model. The policy 'adaptive' corrects its score from its own probes, and keeps the same guarantee."
-            )
-            : null;
+    public readonly string? Warning(long steps) => Reach.InDebt(_alpha, _stepsInDebt, steps);
+
+    public readonly GuaranteedFieldRule InField(LinkWatch link, long steps, long probes)
+    {
+        var rule = this;
+        var ledger = new Ledger(_rho, 1, _delta).From(steps, probes, _observed, _explored);
+        return new PaperInField(rule, _rho, rule.StepAfter, ledger, link);
+    }
 
     public readonly LossCertificate? Loss(bool isBetweenEpisodes) => null;
 

@@ -16,6 +16,9 @@ public enum TargetKind
 
     /// <summary>The share of steps that are probed.</summary>
     Rate,
+
+    /// <summary>As many probes as a fleet's capacity allows.</summary>
+    Fill,
 }
 
 /// <summary>What a guaranteed policy holds in the long run, whatever the states and however wrong the predictor.</summary>
@@ -23,7 +26,13 @@ public enum TargetKind
 /// <param name="Value">Its limit.</param>
 public readonly record struct Target(TargetKind Kind, double Value)
 {
+    /// <summary>Spend a fleet's whole capacity on every tick, where the risk is greatest.</summary>
+    public static Target Fill => new(TargetKind.Fill, 1);
+
     internal bool IsLoss => Kind is TargetKind.LossPerStep or TargetKind.LossPerEpisode;
+
+    /// <summary>Whether it sets the number of probes, and so needs no estimate of what is missed.</summary>
+    internal bool IsBudget => Kind is TargetKind.Rate or TargetKind.Fill;
 
     /// <summary>Miss at most a share alpha of the outages.</summary>
     public static Target Mqe(double alpha) => new(TargetKind.Mqe, alpha);
@@ -44,6 +53,7 @@ public readonly record struct Target(TargetKind Kind, double Value)
             TargetKind.Mqe => Invariant($"alpha={Value}"),
             TargetKind.LossPerStep => Invariant($"loss={Value}"),
             TargetKind.LossPerEpisode => Invariant($"episode_loss={Value}"),
+            TargetKind.Fill => "fill=true",
             _ => Invariant($"rate={Value}"),
         };
 }

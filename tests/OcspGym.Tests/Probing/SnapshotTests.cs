@@ -64,7 +64,7 @@ public class SnapshotTests
     }
 
     [Theory]
-    [InlineData("\"version\":2", "\"version\":3", "Upgrade")]
+    [InlineData("\"version\":2", "\"version\":4", "Upgrade")]
     [InlineData("\"rho\":0.1", "\"rho\":0.2", "rho = 0.2")]
     [InlineData("\"stateCount\":30", "\"stateCount\":31", "31 states")]
     [InlineData("ocspgym.snapshot", "other", "not a snapshot")]

@@ -9,7 +9,10 @@ public sealed record AdaptiveOptions
     /// <summary>What to hold. By default an MQE of 0.3.</summary>
     public Target Target { get; init; } = Target.Mqe(0.3);
 
-    /// <summary>What orders the steps by risk. By default the outage score for a target on the MQE, and the regret score for the others.</summary>
+    /// <summary>
+    /// What orders the steps by risk. By default the outage score for a target on the MQE, and the regret score for the others, except that
+    /// a rate or a capacity is spent by <see cref="ProbeScore.Blend"/> unless the belief is a finite model's exact one.
+    /// </summary>
     public ProbeScore? Score { get; init; }
 
     /// <summary>The least chance of a probe. Above 0 and below 1; 0.01 by default. A higher one costs probes and certifies sooner.</summary>
@@ -24,7 +27,13 @@ public sealed record AdaptiveOptions
     /// </summary>
     public double? MaxRegret { get; init; }
 
-    internal ProbeScore ScoreOrDefault => Score ?? (Target.Kind == TargetKind.Mqe ? ProbeScore.Outage : ProbeScore.Regret);
+    internal ProbeScore ScoreFor<TState, TAction>(Beliefs.Predictor<TState, TAction> predictor) =>
+        Score
+        ?? (
+            Target.Kind == TargetKind.Mqe ? ProbeScore.Outage
+            : Target.IsBudget && predictor.FixedModel is null ? ProbeScore.Blend
+            : ProbeScore.Regret
+        );
 
     /// <inheritdoc cref="OcspOptions.Validate"/>
     public AdaptiveOptions Validate()
@@ -34,6 +43,7 @@ public sealed record AdaptiveOptions
         var (kind, value) = Target;
         Require.NotNegative(Tolerance, "The tolerance");
         Require.That(Floor is > 0 and < 1, $"The floor must be above 0 and below 1, but is {Floor}.");
+        Require.That(Floor >= HiddenSum.LeastFloor, $"The floor must be at least {HiddenSum.LeastFloor} for a certificate to be worked out, but is {Floor}.");
         Require.That(Delta is > 0 and < 1, $"delta must be above 0 and below 1, but is {Delta}.");
         Require.Positive(MaxRegret ?? 1, "The largest regret");
         Require.That(Enum.IsDefined(kind), $"There is no kind of target {kind}.");

@@ -24,12 +24,18 @@ internal partial struct AdaptiveRule : IGuaranteedRule
     // The scale of regrets.
     private readonly double _unit;
 
+    private readonly double _agePower;
+
     private Calibration _cells;
     private Ledger _ledger;
     private ShrinkingStep _step;
     private double _mu;
 
-    public AdaptiveRule(AdaptiveOptions options, double maxRegret, bool followsPlans, bool regretIsValue)
+    // What a blend measures a step's regret against.
+    private double _meanRegret;
+
+    /// <summary>Makes the rule for a guide with a score, or with none if it follows plans.</summary>
+    public AdaptiveRule(AdaptiveOptions options, double maxRegret, ProbeScore? score, bool regretIsValue)
     {
         _options = options;
         _target = options.Target;
@@ -38,13 +44,18 @@ internal partial struct AdaptiveRule : IGuaranteedRule
         _unit = options.Tolerance > 0 ? options.Tolerance : maxRegret / 100;
         _regretIsValue = regretIsValue;
         _basis =
-            followsPlans ? Basis.Plan
-            : options.ScoreOrDefault == ProbeScore.Regret ? Basis.Regret
-            : options.ScoreOrDefault == ProbeScore.Age ? Basis.Age
+            score is null ? Basis.Plan
+            : score == ProbeScore.Regret ? Basis.Regret
+            : score == ProbeScore.Age ? Basis.Age
+            : score.AgePower > 0 ? Basis.Blend
             : Basis.Outage;
+        _agePower = score?.AgePower ?? 0;
 
         // It is halved where a probe cuts a plan or a period short, and where the target needs no estimate.
-        _exploration = _basis is Basis.Plan or Basis.Age || _target.Kind == TargetKind.Rate ? 0.05 : 0.1;
+        _exploration = _basis is Basis.Plan or Basis.Age or Basis.Blend || _target.IsBudget ? 0.05 : 0.1;
+
+        // A blend lives by its rhythm, which exploring breaks.
+        _exploration = _basis == Basis.Blend && _target.IsBudget ? 0 : _exploration;
         Reset();
     }
 
@@ -55,6 +66,7 @@ internal partial struct AdaptiveRule : IGuaranteedRule
         Regret,
         Age,
         Plan,
+        Blend,
     }
 
     public readonly double Threshold => _mu;
@@ -62,6 +74,11 @@ internal partial struct AdaptiveRule : IGuaranteedRule
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly Chance Weigh(in Risk risk)
     {
+        if (_basis == Basis.Blend)
+        {
+            return WeighBlend(risk);
+        }
+
         var place = Locate(risk);
         var correction = place.Correction;
 
@@ -98,13 +115,18 @@ internal partial struct AdaptiveRule : IGuaranteedRule
     public void Update(in Risk risk, in Sighting seen)
     {
         _ledger.CountStep();
+        if (_basis == Basis.Blend && !seen.BeginsEpisode)
+        {
+            TrackMeanRegret(risk);
+        }
+
         if (seen.Probed)
         {
             var forced = seen.BeginsEpisode || risk.Score > 1;
             _ledger.RecordProbe(seen, forced);
             if (!forced)
             {
-                Locate(risk).Learn(Error(risk, seen));
+                Learn(risk, seen);
             }
         }
 
@@ -119,7 +141,7 @@ internal partial struct AdaptiveRule : IGuaranteedRule
         {
             _mu += _step.After(_target.Value) * (Branchless.Count(seen.Probed) - _target.Value);
         }
-        else
+        else if (_target.Kind != TargetKind.Fill)
         {
             var regret = double.MinNative(seen.Regret, _maxRegret) / _unit;
             var hidden = seen.Probed & (seen.Probability < 1) ? regret * (1 - seen.Probability) / seen.Probability : 0;
@@ -137,7 +159,10 @@ internal partial struct AdaptiveRule : IGuaranteedRule
         _cells = new(_unit);
         _ledger = new(_floor, _maxRegret, _options.Delta);
         _step = new(StepScale(_target.Kind));
-        _mu = FirstThreshold;
+
+        // At 0 every step asks for a probe, and the capacity picks among them.
+        _mu = _target.Kind == TargetKind.Fill ? 0 : FirstThreshold;
+        _meanRegret = 0;
     }
 
     // The rate is seen without noise, so it can bear the largest step.
@@ -158,7 +183,20 @@ internal partial struct AdaptiveRule : IGuaranteedRule
     private readonly double ScoreOfRegret(double regret) => ProbeScore.OfRegret(double.MaxNative(regret, 0), _unit);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private readonly Calibration.Place Locate(in Risk risk) => _cells.Locate(risk, byOutage: _basis == Basis.Plan);
+    private readonly Calibration.Place Locate(scoped in Risk risk) => _cells.Locate(risk, byOutage: _basis == Basis.Plan);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly void Learn(in Risk risk, in Sighting seen)
+    {
+        if (_basis == Basis.Blend)
+        {
+            LearnBlend(risk, seen.Regret);
+        }
+        else
+        {
+            Locate(risk).Learn(Error(risk, seen));
+        }
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly double Error(in Risk risk, in Sighting seen) =>

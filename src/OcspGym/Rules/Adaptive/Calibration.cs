@@ -37,7 +37,7 @@ internal sealed class Calibration
     private static ReadOnlySpan<byte> AgeBands => [0, 0, 1, 2, 3, 3, 3, 3];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Place Locate(in Risk risk, bool byOutage)
+    public Place Locate(scoped in Risk risk, bool byOutage)
     {
         // Read as integers at once, since the step waits for its cell.
         var score = byOutage ? BitConverter.DoubleToInt64Bits(risk.OutageProbability) : BitConverter.DoubleToInt64Bits(risk.Score);

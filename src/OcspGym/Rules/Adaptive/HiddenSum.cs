@@ -8,8 +8,15 @@ namespace OcspGym.Probing;
 /// </summary>
 internal sealed class HiddenSum
 {
-    private const int GridSize = 24;
+    public const int GridSize = 24;
+
+    /// <summary>Below this, 1 - floor is too near to 1 in doubles.</summary>
+    public const double LeastFloor = 1e-16;
+
     private const double FoldBelow = 1e-100;
+
+    // Only a chance below the floor gives less, and only for the thetas that such a chance voids.
+    private const double LeastFactor = 0.25;
 
     private readonly double[] _thetas = new double[GridSize];
     private readonly double[] _growths = new double[GridSize];
@@ -22,10 +29,26 @@ internal sealed class HiddenSum
     {
         for (var j = 0; j < GridSize; j++)
         {
-            _thetas[j] = -Math.Log(1 - floor) * Math.Pow(2, -(j + 1) / 2.0);
+            _thetas[j] = Theta(floor, j);
             _growths[j] = Math.Exp(_thetas[j]) - 1;
             _products[j] = 1;
         }
+    }
+
+    /// <summary>The sum of phi for each theta.</summary>
+    public double[] Phis => [.. _folded.Zip(_products, (folded, product) => folded - Math.Log(product))];
+
+    /// <summary>The limit from sums of phi, which add across ledgers. A theta counts only if it would be on the grid of the least chance drawn with.</summary>
+    public static double AtMost(IReadOnlyList<double> phis, double floor, double leastChance, double delta, long blindSteps)
+    {
+        double limit = blindSteps;
+        for (var j = 0; j < GridSize; j++)
+        {
+            var theta = Theta(floor, j);
+            limit = theta <= Theta(leastChance, 0) ? Math.Min(limit, (Math.Log(GridSize / delta) + phis[j]) / theta) : limit;
+        }
+
+        return limit;
     }
 
     /// <summary>Takes in a probe: the amount that it showed, times the odds (1 - p) / p against it.</summary>
@@ -33,7 +56,7 @@ internal sealed class HiddenSum
     {
         for (var j = 0; j < GridSize; j += Vector<double>.Count)
         {
-            var factors = Vector<double>.One - (weighted * new Vector<double>(_growths, j));
+            var factors = Vector.MaxNative(Vector<double>.One - (weighted * new Vector<double>(_growths, j)), new(LeastFactor));
             (new Vector<double>(_products, j) * factors).CopyTo(_products, j);
         }
 
@@ -44,6 +67,15 @@ internal sealed class HiddenSum
                 _folded[j] -= Math.Log(_products[j]);
                 _products[j] = 1;
             }
+        }
+    }
+
+    /// <summary>Takes in a number of like probes, or with -1 takes one back.</summary>
+    public void Add(double weighted, long times)
+    {
+        for (var j = 0; j < GridSize && weighted > 0; j++)
+        {
+            _folded[j] = Math.Max(0, _folded[j] - (times * Math.Log(Math.Max(1 - (weighted * _growths[j]), LeastFactor))));
         }
     }
 
@@ -71,4 +103,6 @@ internal sealed class HiddenSum
         saved[..GridSize].CopyTo(_products, 0);
         saved[GridSize..].CopyTo(_folded, 0);
     }
+
+    private static double Theta(double floor, int j) => -Math.Log(1 - floor) * Math.Pow(2, -(j + 1) / 2.0);
 }

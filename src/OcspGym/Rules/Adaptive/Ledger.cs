@@ -25,6 +25,9 @@ internal sealed class Ledger(double floor, double maxRegret, double delta)
     /// <summary>The probes that no rule could have spared: episodes' first steps, and steps with no action known to be allowed.</summary>
     public long Forced { get; private set; }
 
+    /// <summary>The outages that probes have shown.</summary>
+    public long Observed => _observed;
+
     public double LargestRegret { get; private set; }
 
     public double LostEstimate => _lostEstimate + _lostOnProbes;
@@ -73,6 +76,49 @@ internal sealed class Ledger(double floor, double maxRegret, double delta)
         }
     }
 
+    /// <summary>Counts a probe whose reply did not come in time.</summary>
+    public void RecordUnanswered(bool forced)
+    {
+        Probes++;
+        Forced += Branchless.Count(forced);
+    }
+
+    /// <summary>Takes in that probe's reply. The candidate was played, so its regret is lost for certain.</summary>
+    public void RecordLate(in Sighting seen)
+    {
+        _observed += Branchless.Count(seen.Outage);
+        _lostOnProbes += seen.Regret;
+        LargestRegret = Math.Max(LargestRegret, seen.Regret);
+        if (seen.Probability < 1)
+        {
+            RecordExploration(seen.Probability, seen.Outage, seen.Regret);
+        }
+    }
+
+    /// <summary>Starts from the counts that the paper's rule keeps, whose floor is its only chance below 1.</summary>
+    public Ledger From(long steps, long probes, long observed, long explored)
+    {
+        var odds = (1 - floor) / floor;
+        (Steps, Probes, _observed, _missedEstimate) = (steps, probes, observed, explored * odds);
+        _missed.Add(odds, explored);
+        return this;
+    }
+
+    /// <summary>All of it as sums, for a link's and other ledgers' to be added.</summary>
+    public Sums ToSums() =>
+        new(floor, maxRegret, delta)
+        {
+            Steps = Steps,
+            Probes = Probes,
+            Episodes = Episodes,
+            Observed = _observed,
+            HiddenOutages = _missedEstimate,
+            HiddenLoss = _lostEstimate,
+            SeenLoss = _lostOnProbes,
+            OutagePhis = _missed.Phis,
+            LossPhis = _lost.Phis,
+        };
+
     public JsonObject Save() =>
         new()
         {
@@ -95,22 +141,17 @@ internal sealed class Ledger(double floor, double maxRegret, double delta)
         Episodes = StateJson.Read<long>(saved, "episodes");
         Forced = StateJson.Read<long>(saved, "forced");
         _observed = StateJson.Read<long>(saved, "observed");
-        _missedEstimate = Amount("missedEstimate");
-        _lostEstimate = Amount("lostEstimate");
-        _lostOnProbes = Amount("lostOnProbes");
-        _lostBeforeEpisode = Amount("lostBeforeEpisode");
-        LargestRegret = Amount("largestRegret");
+        _missedEstimate = StateJson.Amount(saved, "missedEstimate");
+        _lostEstimate = StateJson.Amount(saved, "lostEstimate");
+        _lostOnProbes = StateJson.Amount(saved, "lostOnProbes");
+        _lostBeforeEpisode = StateJson.Amount(saved, "lostBeforeEpisode");
+        LargestRegret = StateJson.Amount(saved, "largestRegret");
         _missed.Restore(StateJson.Read<double[]>(saved, "missed"));
         _lost.Restore(StateJson.Read<double[]>(saved, "lost"));
         Require.That(
             Episodes >= 0 && Forced >= Episodes && probes >= Forced && _observed >= 0 && probes >= _observed,
             $"The snapshot is damaged: its counters contradict each other."
         );
-
-        double Amount(string name) =>
-            StateJson.Read<double>(saved, name) is >= 0 and < double.PositiveInfinity and var amount
-                ? amount
-                : throw Require.Error($"The snapshot's '{name}' is damaged.");
     }
 
     // A step seen with chance p stands for (1 - p) / p like it that were not.

@@ -10,9 +10,10 @@ internal struct ShrinkingStep
     private readonly double _scale;
     private double _due;
 
-    public ShrinkingStep(double scale, double clock = 0, double settledAt = 0)
+    public ShrinkingStep(double scale, double clock = 0, double settledAt = 0, double cap = 1)
     {
         _scale = scale;
+        Cap = cap;
         Clock = clock;
         Settle(settledAt);
     }
@@ -21,6 +22,9 @@ internal struct ShrinkingStep
 
     /// <summary>The clock when the step was last worked out.</summary>
     public double SettledAt { get; private set; }
+
+    /// <summary>What a fleet's largest tick has limited the step to.</summary>
+    public double Cap { get; private set; }
 
     public double Size { get; private set; }
 
@@ -39,13 +43,18 @@ internal struct ShrinkingStep
         return Size;
     }
 
+    /// <summary>The most that a step may be, for good, once a tick has had this share of the clock. All of a tick's updates push one way.</summary>
+    public static double CapFor(double share) => 0.2 / share;
+
+    public void Limit(double cap) => (Cap, Size) = (Math.Min(Cap, cap), Math.Min(Size, cap));
+
     public readonly ShrinkingStep At(double clock, double settledAt) => new(_scale, clock, settledAt);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Settle(double clock)
     {
         SettledAt = clock;
-        Size = _scale * Math.Pow(clock + Head, -0.6);
+        Size = Math.Min(_scale * Math.Pow(clock + Head, -0.6), Cap);
         _due = clock + ((clock + Head) / 64);
     }
 }

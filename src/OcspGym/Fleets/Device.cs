@@ -1,0 +1,51 @@
+using OcspGym.Probing;
+
+namespace OcspGym.Fleets;
+
+/// <summary>What a device does on the tick under way.</summary>
+internal enum Part : byte
+{
+    Blind,
+    Probed,
+
+    /// <summary>Its state came with the news, so its step is done.</summary>
+    Given,
+
+    /// <summary>It has left, and is kept until its replies are overdue.</summary>
+    Gone,
+}
+
+/// <summary>All that is one device's own. It is a struct, so that a tick reads the fleet's memory in order.</summary>
+internal struct Device<TAction>
+{
+    public const int FirstState = -1;
+
+    public string Name;
+    public Part Part;
+
+    /// <summary>Whether its belief is known to be of no use until a state comes.</summary>
+    public bool IsStale;
+
+    /// <summary>The last tick on which its state was asked for or sent, or on which it left.</summary>
+    public long AskedAt;
+
+    // Its belief: a place in the shared cache, or an object of its own. See DeviceGuides.
+    public int Root;
+    public int Node;
+    public int Age;
+    public object? Belief;
+
+    /// <summary>Its own rule, where the policy's is not one to share.</summary>
+    public FieldRule? Rule;
+    public Backlog<TAction>? Backlog;
+
+    // The tick's step.
+    public TAction Candidate;
+    public TAction Action;
+    public Risk Risk;
+    public double Probability;
+    public double Score;
+
+    /// <summary>Within a call: its place among the states brought, from 1, or <see cref="FirstState"/>. Otherwise 0.</summary>
+    public int Reply;
+}

@@ -1,0 +1,169 @@
+using System.Diagnostics.Metrics;
+using OcspGym.Probing;
+using OcspGym.Spaces;
+
+namespace OcspGym.Fleets;
+
+/// <summary>Makes fleets.</summary>
+public static class Fleet
+{
+    /// <summary>A fleet with no devices yet.</summary>
+    /// <param name="policy">Makes a new policy, with a new predictor. It is called for each device only where a part of yours cannot be shared.</param>
+    /// <param name="states">The states that a device may have. A call that brings any other is refused.</param>
+    /// <param name="options">The capacity, the patience and the seed.</param>
+    public static Fleet<TState, TAction> Create<TState, TAction>(
+        Func<ProbingPolicy<TState, TAction>> policy,
+        Space<TState> states,
+        FleetOptions? options = null
+    ) => new(policy, states, options ?? new());
+}
+
+/// <summary>
+/// Steers many devices of one kind with one threshold and one certificate, which is for their steps together and not for each device.
+/// A tick is <see cref="Decide"/>, then <see cref="Act"/>. A fleet does no I/O and has no clock. Call it from one thread at a time.
+/// </summary>
+public sealed partial class Fleet<TState, TAction>
+{
+    private readonly Func<ProbingPolicy<TState, TAction>> _makePolicy;
+    private readonly Gateway? _gateway;
+    private Shared<TState, TAction> _shared;
+    private Roster<TAction> _roster = new();
+    private long _seed;
+    private Rng _rng;
+    private long _joined;
+    private long _steps;
+    private long _probes;
+    private long _caught;
+    private long _ignored;
+    private int _peak;
+
+    // The threshold that the last tick's decisions used.
+    private double _threshold;
+
+    internal Fleet(Func<ProbingPolicy<TState, TAction>> policy, Space<TState>? states, FleetOptions options)
+    {
+        Require.Positive(options.Capacity ?? 1, "The capacity");
+        Require.NotNegative(options.Patience, "The patience");
+        (_makePolicy, Options, _seed) = (policy, options, options.Seed ?? Random.Shared.NextInt64());
+        (_first, _reported, _late, _replies) = (new(states), new(states), new(states), new(states));
+        _gateway = options.Capacity is { } capacity ? new(capacity) : null;
+        _rng = new(_seed, Streams.Probes);
+        _shared = new(policy, new());
+        _shared.Parts?.Predictor.Reset(_seed);
+        _shared.Parts?.Predictor.Shape.RequireSame(new("space of states", (states as Discrete)?.Count, null));
+        Require.That(Target?.Kind != TargetKind.Fill || _gateway is not null, $"{Target} spends a capacity, but none is given.");
+    }
+
+    /// <summary>The settings.</summary>
+    public FleetOptions Options { get; }
+
+    /// <inheritdoc cref="ProbingPolicy{TState, TAction}.Tolerance"/>
+    public double Tolerance => _shared.Tolerance;
+
+    /// <summary>The number of the tick that is under way or comes next, from 0.</summary>
+    public long Tick { get; private set; }
+
+    /// <summary>The devices that are being steered.</summary>
+    public int DeviceCount => _roster.Count;
+
+    /// <summary>The devices to probe, between <see cref="Decide"/> and <see cref="Act"/>. Otherwise null.</summary>
+    public IReadOnlyList<string>? Pending { get; private set; }
+
+    /// <summary>Whether the agent, predictor or rule failed in the middle of a tick. Only <see cref="Restore"/> is then accepted.</summary>
+    public bool IsBroken { get; private set; }
+
+    /// <summary>The steps, the probes and what became of them.</summary>
+    public FleetCounts Counts =>
+        new()
+        {
+            Steps = _steps,
+            Probes = _probes,
+            OutagesCaught = _caught,
+            LateProbes = _shared.Link.Late,
+            LostProbes = _shared.Link.Lost,
+            ProbesInFlight = _shared.Link.InFlight,
+            IgnoredReplies = _ignored,
+            SkippedSteps = _shared.Link.Skipped,
+            PeakProbes = _peak,
+        };
+
+    /// <summary>What the policy holds, or null if it is not OCSP.</summary>
+    public Target? Target => _shared.Guarantee?.Target;
+
+    /// <summary>The score at or above which a step is surely probed, unless the capacity forbids it. NaN if the devices share none.</summary>
+    public double Threshold => _shared.Rule.IsShared ? _shared.Rule.Threshold : double.NaN;
+
+    /// <summary>What is proved about the MQE over all steps, whatever the link did. Null if the policy is not OCSP.</summary>
+    public Certificate? Certificate => Sums?.Certificate;
+
+    /// <summary>The certificate for the steps on which a probe would have been answered, in time or late. Null if the policy is not OCSP.</summary>
+    public Certificate? AnswerableCertificate => Sums?.Answerable;
+
+    /// <summary>What is proved about the value lost. Null unless the policy is adaptive OCSP and the agent's regret is in units of reward.</summary>
+    public LossCertificate? LossCertificate => Sums?.Loss;
+
+    /// <summary>What the certificates are made from, to be added to other shards'. Null if the policy is not OCSP.</summary>
+    public Evidence? Evidence => Sums is { } sums ? new(sums, Tolerance, [Evidence.OriginOf(_seed)]) : null;
+
+    /// <summary>What stands in the target's way, each with its cause and what can be reached. Usually none.</summary>
+    public IReadOnlyList<string> Warnings => [.. _shared.Guarantee?.Warnings(DeviceCount, Options.Capacity) ?? []];
+
+    internal Judge<TState, TAction> Judge => _shared.Judge;
+
+    internal Beliefs.Predictor<TState, TAction>? Predictor => _shared.Parts?.Predictor;
+
+    private Sums? Sums => _shared.Guarantee?.Sums(DeviceCount);
+
+    /// <summary>Whether a device has joined and not left.</summary>
+    public bool Contains(string device) => _roster.ContainsKey(device);
+
+    /// <summary>What the last <see cref="Decide"/> settled for a device: its candidate, its chance, and whether its state was asked for or sent.</summary>
+    public Decision<TAction> DecisionOf(string device)
+    {
+        ref var own = ref _roster.All[SlotOf(device)];
+        return new(own.Part != Part.Blind, new(own.Candidate, own.Probability, own.Score, _threshold));
+    }
+
+    /// <summary>Publishes one set of instruments for the whole fleet, named <c>ocsp.*</c>, until the meter is disposed. A tick costs no more.</summary>
+    /// <param name="meter">The application's meter.</param>
+    /// <param name="tags">What tells this fleet from others on the meter.</param>
+    public void PublishMetrics(Meter meter, params KeyValuePair<string, object?>[] tags)
+    {
+        var metrics = new Metrics(meter, tags);
+        metrics.Progress(() => _steps, () => _probes, () => double.IsFinite(Threshold) ? Threshold : null);
+        metrics.Gauge("ocsp.devices", "Devices being steered.", () => DeviceCount, "{device}");
+        metrics.Gauge("ocsp.capacity", "The most probes that a tick may send.", () => Options.Capacity, "{probe}");
+        metrics.Gauge("ocsp.probes.in_flight", "Probes of earlier ticks that may still be answered.", () => Counts.ProbesInFlight, "{probe}");
+        metrics.Count("ocsp.probes.late", "{probe}", "Probes answered after their tick.", () => Counts.LateProbes);
+        metrics.Count("ocsp.probes.lost", "{probe}", "Probes not answered within the patience.", () => Counts.LostProbes);
+        metrics.Count("ocsp.steps.skipped", "{step}", "Steps taken with nobody steering.", () => Counts.SkippedSteps);
+        metrics.Count("ocsp.outages.caught", "{outage}", "Outages whose state came in time.", () => _caught);
+        if (Target is not null)
+        {
+            metrics.Certificates(() => Certificate!.Value, () => LossCertificate);
+            metrics.Gauge("ocsp.mqe.certified_answerable", "That limit for answerable steps alone.", () => AnswerableCertificate?.MqeAtMost);
+        }
+    }
+
+    private int SlotOf(string device) =>
+        _roster.FindPresent(Named(device)) is >= 0 and var slot ? slot : throw new InvalidInputException(Roster<TAction>.Unknown(device));
+
+    private static string Named(string? device) => device ?? throw Require.Error($"A device needs a name, but one is null.");
+
+    private void RequirePhase(bool pending, string call)
+    {
+        RequireWhole();
+        if (pending != Pending is not null)
+        {
+            throw new InvalidOperationException($"{call} is out of order: call {(pending ? "Decide" : "Act")} for tick {Tick} first.");
+        }
+    }
+
+    private void RequireWhole()
+    {
+        if (IsBroken)
+        {
+            throw new InvalidOperationException("The agent, predictor or rule failed in the middle of a tick. Restore a snapshot, or make a new fleet.");
+        }
+    }
+}

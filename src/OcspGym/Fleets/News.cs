@@ -1,0 +1,25 @@
+using System.Collections.ObjectModel;
+
+namespace OcspGym.Fleets;
+
+/// <summary>All that a fleet has heard since its last tick. Each part is empty by default.</summary>
+public sealed record News<TState>
+{
+    /// <summary>The first states of episodes. A device joins with its first, and its next ends the episode before.</summary>
+    public IReadOnlyDictionary<string, TState> Begin { get; init; } = ReadOnlyDictionary<string, TState>.Empty;
+
+    /// <summary>The devices whose episode is over. They leave the fleet, unless they also begin another.</summary>
+    public IReadOnlyList<string> End { get; init; } = [];
+
+    /// <summary>The current states that devices have sent of their own accord.</summary>
+    public IReadOnlyDictionary<string, TState> Reports { get; init; } = ReadOnlyDictionary<string, TState>.Empty;
+
+    /// <summary>The replies to earlier ticks' probes, in any order. One that comes twice or after the patience is ignored.</summary>
+    public IReadOnlyList<LateReply<TState>> Late { get; init; } = [];
+}
+
+/// <summary>A reply that came after its tick.</summary>
+/// <param name="Device">The device, which may have left since.</param>
+/// <param name="Tick">The tick on which the probe was sent.</param>
+/// <param name="State">The device's state on that tick.</param>
+public readonly record struct LateReply<TState>(string Device, long Tick, TState State);
