@@ -55,9 +55,21 @@ public static class Dqn
     {
         options.Validate();
         var flat = new FlatEnv<TObservation>(env, Discrete.Of(env.ActionSpace, "DQN"), options.EpisodeSteps);
+        return Train(env, flat, facts, options, progress, cancellationToken);
+    }
+
+    internal static DqnResult Train(
+        Env env,
+        FlatEnv flat,
+        Dictionary<string, string> facts,
+        DqnOptions options,
+        IProgress<DqnProgress>? progress,
+        CancellationToken cancellationToken
+    )
+    {
         var settings = CheckpointFile.Settings(
             options,
-            new Dictionary<string, string>(facts)
+            new Dictionary<string, string>(facts.Concat(flat.Settings))
             {
                 ["the observation's size"] = Text(flat.Observation.Length),
                 ["the number of actions"] = Text(flat.ActionCount),
@@ -89,5 +101,5 @@ public static class Dqn
         }
     }
 
-    private static string Text(IFormattable value) => value.ToString(null, CultureInfo.InvariantCulture);
+    internal static string Text(IFormattable value) => value.ToString(null, CultureInfo.InvariantCulture);
 }

@@ -48,24 +48,7 @@ internal static class CheckpointFile
     public static void Load(string path, JsonObject settings, Action<BinaryReader> read)
     {
         using var file = File.OpenRead(path);
-        var header = new byte[BodyStart];
-        file.ReadAtLeast(header, BodyStart, throwOnEndOfStream: false);
-        Require.That(
-            header.AsSpan().StartsWith(Signature),
-            $"'{path}' is not a DQN checkpoint, and was left as it is. Give the checkpoint another path."
-        );
-        var version = BitConverter.ToInt32(header, Signature.Length);
-        Require.That(
-            version <= Version,
-            $"The checkpoint '{path}' has format version {version}, but this OcspGym reads up to {Version}. Update OcspGym."
-        );
-        Require.That(
-            header.AsSpan().EndsWith(SHA256.HashData(file)),
-            $"The checkpoint '{path}' is damaged or cut short. Copy it again, or delete it to start afresh."
-        );
-
-        file.Position = BodyStart;
-        using var body = new BinaryReader(new BufferedStream(new DeflateStream(file, CompressionMode.Decompress)));
+        using var body = Open(file, path);
         var saved = JsonNode.Parse(body.ReadString())!.AsObject();
         var changes = saved
             .Concat(settings)
@@ -83,8 +66,37 @@ internal static class CheckpointFile
         read(body);
     }
 
+    public static JsonObject ReadSettings(string path)
+    {
+        using var file = File.OpenRead(path);
+        using var body = Open(file, path);
+        return JsonNode.Parse(body.ReadString())!.AsObject();
+    }
+
     public static void WriteFloats(this BinaryWriter writer, ReadOnlySpan<float> values) => writer.Write(MemoryMarshal.AsBytes(values));
 
     public static void ReadFloats(this BinaryReader reader, Span<float> values) =>
         reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(values));
+
+    private static BinaryReader Open(FileStream file, string path)
+    {
+        var header = new byte[BodyStart];
+        file.ReadAtLeast(header, BodyStart, throwOnEndOfStream: false);
+        Require.That(
+            header.AsSpan().StartsWith(Signature),
+            $"'{path}' is not a DQN checkpoint, and was left as it is. Give the checkpoint another path."
+        );
+        var version = BitConverter.ToInt32(header, Signature.Length);
+        Require.That(
+            version <= Version,
+            $"The checkpoint '{path}' has format version {version}, but this OcspGym reads up to {Version}. Update OcspGym."
+        );
+        Require.That(
+            header.AsSpan().EndsWith(SHA256.HashData(file)),
+            $"The checkpoint '{path}' is damaged or cut short. Copy it again, or delete it to start afresh."
+        );
+
+        file.Position = BodyStart;
+        return new(new BufferedStream(new DeflateStream(file, CompressionMode.Decompress)));
+    }
 }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using OcspGym.Agents.Neural;
@@ -11,8 +12,12 @@ internal sealed class DqnTrainer : IDisposable
     private const int WeightStream = 100;
     private const int ChoosingStream = 101;
     private const int JudgingStream = 102;
+    private const int SettlingStream = 104;
     private const int FirstConfirmingStream = 1000;
     private const int ThoroughFactor = 5;
+
+    // The share of training that a running mean of the weights looks back on.
+    private const double AveragedShare = 0.05;
 
     private readonly FlatEnv _env;
     private readonly DqnOptions _options;
@@ -22,6 +27,7 @@ internal sealed class DqnTrainer : IDisposable
     private readonly Batch _batch;
     private readonly QLearner _learner;
     private readonly float[] _best;
+    private readonly float[]? _average;
     private TrainingState _state = new();
     private Rng _rng;
     private DenseNetwork? _actor;
@@ -34,6 +40,7 @@ internal sealed class DqnTrainer : IDisposable
         _layout = new([env.Observation.Length, .. options.HiddenLayers, env.ActionCount], options.RewardScale);
         (_replay, _batch) = (new(options.ReplayCapacity, env.Observation.Length), new(options.BatchSize, env.Observation.Length));
         _best = _layout.InitialWeights(new(options.Seed, WeightStream));
+        _average = env.AveragesWeights ? [.. _best] : null;
         _learner = new(_layout.Widths, _best, options);
     }
 
@@ -76,14 +83,10 @@ internal sealed class DqnTrainer : IDisposable
         }
 
         Save();
-        var network = _layout.ToNetwork(_best, _state.Scales!, metadata);
-        var returns = _env.Play(
-            network,
-            ThoroughFactor * _options.EvaluationEpisodes,
-            new(_options.Seed, JudgingStream),
-            cancellationToken
-        );
-        return new(network, returns, _state.Curve, _state.ReachedTarget);
+        var (network, episodes) = (_layout.ToNetwork(_best, _state.Scales!), ThoroughFactor * _options.EvaluationEpisodes);
+        var settled = _env.Settle(network, episodes, () => new(_options.Seed, SettlingStream), cancellationToken);
+        var returns = _env.Play(network, episodes, new(_options.Seed, JudgingStream), cancellationToken);
+        return new(new(network.Layers, metadata.Concat(settled).ToDictionary()), returns, _state.Curve, _state.ReachedTarget);
     }
 
     public void Dispose() => _learner.Dispose();
@@ -136,7 +139,7 @@ internal sealed class DqnTrainer : IDisposable
         var (reward, terminated, done) = _env.Step(action);
         _replay.Add(action, exploratory: action != greedy, (float)(reward * _options.RewardScale), terminated, _env.Observation);
         episode.Actions.Add(action);
-        episode.Return += reward;
+        episode.Return += _env.Score(reward);
         _state.Steps++;
         if (done)
         {
@@ -153,7 +156,7 @@ internal sealed class DqnTrainer : IDisposable
         if (episode.Hold > 0)
         {
             episode.Hold--;
-            return episode.Actions[^1];
+            return _env.HeldAction(episode.Actions[^1], _rng);
         }
 
         // Longer holds start less often, so that epsilon stays the share of random steps.
@@ -164,14 +167,14 @@ internal sealed class DqnTrainer : IDisposable
         }
 
         episode.Hold = _rng.NextInt(_options.ExplorationHold);
-        return _rng.NextInt(_env.ActionCount);
+        return _env.RandomAction(_rng);
     }
 
     private void Learn(InputScale[] scales)
     {
         for (var i = 0; i < _options.GradientSteps; i++)
         {
-            _replay.Sample(_batch, _options.ReturnSteps, _options.Gamma, _rng);
+            _replay.Sample(_batch, _options.ReturnSteps, _options.Gamma, _rng, _env.Toll);
             foreach (var scale in scales)
             {
                 scale.Apply(_batch.Observations, _env.Observation.Length);
@@ -186,6 +189,12 @@ internal sealed class DqnTrainer : IDisposable
             _state.Loss = _state.Loss.Add(loss);
         }
 
+        if (_average is not null)
+        {
+            var share = (float)Math.Min(1, _options.TrainEvery / (AveragedShare * _state.Steps));
+            TensorPrimitives.Lerp(_average, _learner.Weights, share, _average);
+        }
+
         _actor = null;
     }
 
@@ -193,11 +202,13 @@ internal sealed class DqnTrainer : IDisposable
     private DqnProgress Evaluate(CancellationToken cancellationToken)
     {
         _state.Scales ??= [];
-        var score = _env.Play(Actor, _options.EvaluationEpisodes, new(_options.Seed, ChoosingStream), cancellationToken).Average();
+        var weights = _average ?? _learner.Weights;
+        var network = _layout.ToNetwork(weights, _state.Scales);
+        var score = _env.Play(network, _options.EvaluationEpisodes, new(_options.Seed, ChoosingStream), cancellationToken).Average();
         if (score >= _options.TargetReturn)
         {
             score = _env.Play(
-                    Actor,
+                    network,
                     ThoroughFactor * _options.EvaluationEpisodes,
                     new(_options.Seed, FirstConfirmingStream + _state.Curve.Count),
                     cancellationToken
@@ -210,7 +221,7 @@ internal sealed class DqnTrainer : IDisposable
         var best = Math.Max(score, _state.Curve is [.., var last] ? last.BestReturn : score);
         if (score == best)
         {
-            _learner.Weights.CopyTo(_best);
+            weights.CopyTo(_best);
         }
 
         _state.Curve.Add(new(_state.Steps, _state.Episodes, Epsilon, _state.Loss.Mean(), _state.TrainingReturn.Mean(), score, best));
@@ -225,13 +236,14 @@ internal sealed class DqnTrainer : IDisposable
             return;
         }
 
-        (_state.Generator, _savedAt) = (_rng.Save(), _state.Steps);
+        (_state.Generator, _state.Pace, _savedAt) = (_rng.Save(), _env.Saved, _state.Steps);
         CheckpointFile.Save(path, _settings, writer =>
         {
             writer.Write(JsonSerializer.Serialize(_state, CheckpointJson.Default.TrainingState));
             writer.WriteFloats(_best);
             _learner.Write(writer);
             _replay.Write(writer);
+            writer.WriteFloats(_average);
         });
     }
 
@@ -243,12 +255,13 @@ internal sealed class DqnTrainer : IDisposable
             reader.ReadFloats(_best);
             _learner.Read(reader);
             _replay.Read(reader);
+            reader.ReadFloats(_average);
         });
         Require.That(
             _state.Steps <= _options.Steps,
             $"The checkpoint '{path}' is at step {_state.Steps}, past the {_options.Steps} asked for. Ask for more steps, or use another path to start afresh."
         );
-        (_rng, _savedAt) = (Rng.Restore(_state.Generator), _state.Steps);
+        (_rng, _env.Saved, _savedAt) = (Rng.Restore(_state.Generator), _state.Pace, _state.Steps);
         if (_state.Episode is { } episode)
         {
             // An environment that does not repeat under its seed loses this one episode, as if it had been truncated.

@@ -14,18 +14,45 @@ internal abstract class FlatEnv(int size, int actionCount)
 
     public int ActionCount => actionCount;
 
+    /// <summary>What else must be the same for a checkpoint to be resumed.</summary>
+    public virtual IEnumerable<KeyValuePair<string, string>> Settings => [];
+
+    /// <summary>Whether the network to evaluate and keep is a running mean of the weights.</summary>
+    public virtual bool AveragesWeights => false;
+
+    public virtual Toll Toll => default;
+
+    /// <summary>What a checkpoint keeps for it.</summary>
+    public virtual Pace? Saved
+    {
+        get => null;
+        set { }
+    }
+
     public abstract void Reset(long seed);
 
     public abstract (double Reward, bool Terminated, bool Done) Step(int action);
 
-    public int GreedyAction(DenseNetwork network)
-    {
-        network.Evaluate(Observation, _values);
-        return TensorPrimitives.IndexOfMax<float>(_values);
-    }
+    public virtual int GreedyAction(DenseNetwork network) => TensorPrimitives.IndexOfMax(Values(network));
+
+    public virtual int RandomAction(Rng rng) => rng.NextInt(actionCount);
+
+    /// <summary>What is played while a random action is held.</summary>
+    public virtual int HeldAction(int action, Rng rng) => action;
+
+    /// <summary>What the last step, which gave this reward, adds to a reported return.</summary>
+    public virtual double Score(double reward) => reward;
+
+    /// <summary>Settles how the finished network is played, and gives what its metadata must hold for that.</summary>
+    public virtual IEnumerable<KeyValuePair<string, string>> Settle(
+        DenseNetwork network,
+        int episodes,
+        Func<Rng> seeds,
+        CancellationToken cancellationToken
+    ) => [];
 
     /// <summary>The returns of greedy episodes, each with a seed from <paramref name="seeds"/>.</summary>
-    public double[] Play(DenseNetwork network, int episodes, Rng seeds, CancellationToken cancellationToken)
+    public virtual double[] Play(DenseNetwork network, int episodes, Rng seeds, CancellationToken cancellationToken)
     {
         var returns = new double[episodes];
         foreach (ref var sum in returns.AsSpan())
@@ -35,11 +62,17 @@ internal abstract class FlatEnv(int size, int actionCount)
             {
                 cancellationToken.ThrowIfCancellationRequested();
                 (var reward, _, done) = Step(GreedyAction(network));
-                sum += reward;
+                sum += Score(reward);
             }
         }
 
         return returns;
+    }
+
+    protected ReadOnlySpan<float> Values(DenseNetwork network)
+    {
+        network.Evaluate(Observation, _values);
+        return _values;
     }
 }
 

@@ -14,6 +14,9 @@ internal sealed class Batch(int count, int size)
     public float[] Discounts { get; } = new float[count];
 }
 
+/// <summary>A price that comes off the reward of each step after which an input is 1. It is charged when a step is sampled.</summary>
+internal readonly record struct Toll(int Input, double Price);
+
 /// <summary>A ring of observations in the order seen, each stored once with what was done there.</summary>
 internal sealed class ReplayBuffer
 {
@@ -54,7 +57,7 @@ internal sealed class ReplayBuffer
         Begin(next);
     }
 
-    public void Sample(Batch batch, int returnSteps, double gamma, Rng rng)
+    public void Sample(Batch batch, int returnSteps, double gamma, Rng rng, Toll toll = default)
     {
         for (var row = 0; row < batch.Actions.Length; row++)
         {
@@ -71,7 +74,7 @@ internal sealed class ReplayBuffer
             var (sum, discount, steps) = (0.0, 1.0, 0);
             do
             {
-                sum += discount * _slots[at].Reward;
+                sum += discount * (_slots[at].Reward - (toll.Price * At(After(at))[toll.Input]));
                 discount = _slots[at].Terminated ? 0 : discount * gamma;
                 at = After(at);
             } while (++steps < returnSteps && _slots[at] is { Action: >= 0, Exploratory: false });

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace OcspGym.Agents.Torch;
 
 /// <summary>The trainer's counters and records. A checkpoint holds them as JSON, so a renamed property is a new format version.</summary>
@@ -22,6 +24,10 @@ internal sealed class TrainingState
     public List<DqnProgress> Curve { get; set; } = [];
 
     public bool ReachedTarget { get; set; }
+
+    /// <summary>Null unless probes are learned too.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Pace? Pace { get; set; }
 }
 
 /// <summary>The episode under way. An environment cannot be saved, but its seed and the actions bring it back to the same state.</summary>

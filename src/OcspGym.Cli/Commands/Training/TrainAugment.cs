@@ -1,5 +1,6 @@
 using System.CommandLine;
 using OcspGym.Agents.AugmentAndTrain;
+using OcspGym.Agents.Torch;
 using static OcspGym.Cli.Call;
 using static OcspGym.Cli.TrainCommand;
 
@@ -8,11 +9,7 @@ namespace OcspGym.Cli;
 internal static class TrainAugment
 {
     private static readonly Option<string> Rate = Flag("--rate", "X", "The share of steps to probe. [default, with no price: 0.5]");
-    private static readonly Option<string> Price = Flag(
-        "--price",
-        "X",
-        "What a probe costs, in units of reward. Continuous states need it."
-    );
+    private static readonly Option<string> Price = Flag("--price", "X", "What a probe costs, in units of reward.");
     private static readonly Option<string> MaxAge = Flag(
         "--max-age",
         "N",
@@ -36,12 +33,44 @@ internal static class TrainAugment
     private static int Run(Call call)
     {
         using var env = WithNumberedActions(call.OpenEnv());
-        return env is Env<int, int> finite ? Plan(call, finite)
-            : call.Number(Price) is { } price && call.Text(Rate) is null
-                ? TrainDqn.Train(call, (Env<FloatVector, int>)env, price, call.Int(MaxAge) ?? 8)
-            : throw new InvalidInputException(
-                "On continuous states a DQN is trained to a price, not to a rate. Give --price, in units of reward per probe."
+        return env is Env<int, int> finite ? Plan(call, finite) : Learn(call, (Env<FloatVector, int>)env);
+    }
+
+    private static double? RateOf(Call call) => call.Number(Rate) ?? (call.Text(Price) is null ? 0.5 : null);
+
+    private static int Learn(Call call, Env<FloatVector, int> env)
+    {
+        if (call.Text(Beam) is not null)
+        {
+            throw new InvalidInputException("--beam is for plans on numbered states, and this environment's are continuous. Leave it out.");
+        }
+
+        var options = new AugmentedDqnOptions
+        {
+            Rate = RateOf(call),
+            Price = call.Number(Price),
+            MaxAge = call.Int(MaxAge),
+        };
+        return TrainDqn.Train(call, aged: true, (dqn, progress) =>
+        {
+            if (options is { Price: { } price, Rate: null } && dqn.Checkpoint is { } path && AugmentedDqn.IsOfAgeWrapper(path))
+            {
+                var aged = new Wrappers.AgeWrapper<FloatVector>(env.WithProbing(price), options.MaxAge ?? 8);
+                return new(Dqn.Train(aged, dqn, progress, Stopping), [], ", net of its probes");
+            }
+
+            var result = AugmentedDqn.Train(env, options with { Dqn = dqn }, progress, Stopping);
+            return new(
+                result.Training,
+                new()
+                {
+                    ["price"] = result.Price,
+                    ["rate"] = options.Rate,
+                    ["probingRate"] = result.ProbingRate,
+                },
+                $"{(options.Rate is null ? ", net of its probes," : "")} at a probing rate of {result.ProbingRate:F3}{result.Warning?.Insert(0, ". ").TrimEnd('.')}. Run it with --policy"
             );
+        });
     }
 
     private static int Plan(Call call, Env<int, int> env)
@@ -63,7 +92,7 @@ internal static class TrainAugment
         var options = new AugmentOptions
         {
             Price = call.Number(Price),
-            Rate = call.Number(Rate) ?? (call.Text(Price) is null ? 0.5 : null),
+            Rate = RateOf(call),
             ModelFree = call.Has(ModelFree),
             Planning = new()
             {

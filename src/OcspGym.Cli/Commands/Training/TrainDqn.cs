@@ -30,21 +30,12 @@ internal static class TrainDqn
     public static Command Create() =>
         Define("dqn", "Train a deep Q-network, and save it as safetensors.", Run, [Flags.Env, Out, .. Options]);
 
-    /// <summary>Trains on an environment, or with a price on its age wrapper.</summary>
-    public static int Train<TState>(Call call, Env<TState, int> env, double? price = null, int maxAge = 0)
+    /// <summary>Runs a training with the options given, saves its network and prints its curve.</summary>
+    public static int Train(Call call, bool aged, Func<DqnOptions, IProgress<DqnProgress>, Trained> train)
     {
         LibTorch.Require("Training a DQN");
-        var (path, curve, options) = (call.Output(Out)!, call.Output(Curve), Settings(call, aged: price is not null));
-        var result = Work.Run("DQN", work =>
-            price is { } paid
-                ? Dqn.Train(
-                    new Wrappers.AgeWrapper<TState>(env.WithProbing(paid), maxAge),
-                    options,
-                    new Watcher(work, options.Steps),
-                    Stopping
-                )
-                : Dqn.Train(env, options, new Watcher(work, options.Steps), Stopping)
-        );
+        var (path, curve, options) = (call.Output(Out)!, call.Output(Curve), Settings(call, aged));
+        var (result, facts, remark) = Work.Run("DQN", work => train(options, new Watcher(work, options.Steps)));
         result.Network.Save(path);
         if (curve is not null)
         {
@@ -59,16 +50,12 @@ internal static class TrainDqn
             ["loss"] = point.Loss,
         });
         var shown = result.Curve.Chunk((result.Curve.Count + CurveRows - 1) / CurveRows).Select(chunk => chunk[^1]);
+        (facts["steps"], facts["meanReturn"]) = (result.Steps, result.MeanReturn);
+        (facts["reachedTarget"], facts["curve"]) = (result.ReachedTarget, new JsonArray([.. points]));
         return call.Saved(
             path,
-            new()
-            {
-                ["steps"] = result.Steps,
-                ["meanReturn"] = result.MeanReturn,
-                ["reachedTarget"] = result.ReachedTarget,
-                ["curve"] = new JsonArray([.. points]),
-            },
-            $"the best network of {result.Steps:N0} steps. On {result.Returns.Count} fresh episodes it earns {result.MeanReturn:G4}{(price is null ? "" : ", net of its probes")}.",
+            facts,
+            $"the best network of {result.Steps:N0} steps. On {result.Returns.Count} fresh episodes it earns {result.MeanReturn:G4}{remark}.",
             [
                 ["Steps", "Epsilon", "Loss", "Return", "Best"],
                 .. shown.Select(point =>
@@ -91,6 +78,9 @@ internal static class TrainDqn
         return env is Env<int, int> finite ? Train(call, finite) : Train(call, (Env<FloatVector, int>)env);
     }
 
+    private static int Train<TState>(Call call, Env<TState, int> env) =>
+        Train(call, aged: false, (options, progress) => new(Dqn.Train(env, options, progress, Stopping), [], ""));
+
     private static DqnOptions Settings(Call call, bool aged)
     {
         var options = DqnOptions.For(call.Text(Flags.Env)!, aged);
@@ -107,6 +97,9 @@ internal static class TrainDqn
             Threads = call.Int(Threads) ?? options.Threads,
         };
     }
+
+    /// <summary>A training's result, with what its kind adds to the JSON and to the sentence about its return.</summary>
+    public sealed record Trained(DqnResult Result, JsonObject Facts, string Remark);
 
     private sealed class Watcher(Work work, long steps) : IProgress<DqnProgress>
     {
