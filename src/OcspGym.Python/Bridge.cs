@@ -8,69 +8,91 @@ namespace OcspGym.Python;
 /// <summary>Calls the methods of the Python server, and turns what goes wrong into one clear error.</summary>
 internal sealed class Bridge : IDisposable
 {
-    private const string InterpreterKey = "python";
-    private const string TimeoutKey = "timeout";
+    public const string InterpreterKey = "python";
+    public const string TimeoutKey = "timeout";
+
     private const string InterpreterCure = "Choose the interpreter with python=PATH or OCSP_PYTHON.";
     private const double LongestTimeout = 2_000_000;
 
-    // Imports are slow, however quick the steps.
+    // Imports are slow, however quick the steps. PyTorch's alone can take half a minute on a shared disk.
     private const double ShortestStartUp = 10;
+    private const double UsualStartUp = 120;
 
     private readonly Spec _spec;
+    private readonly string[] _ownKeys;
     private readonly TimeSpan _timeout;
+    private readonly TimeSpan _startUp;
     private readonly PythonProcess _process;
     private readonly string _interpreter;
     private bool _disposed;
 
-    public Bridge(Spec spec, TextWriter? log)
+    /// <param name="spec">What the process is for, with the interpreter and the timeout.</param>
+    /// <param name="ownKeys">The other options that do not become keyword arguments.</param>
+    /// <param name="log">Receives what Python prints.</param>
+    public Bridge(Spec spec, string[] ownKeys, TextWriter? log)
     {
-        var name = spec.Name.StartsWith(PythonEnv.Prefix, StringComparison.Ordinal) ? spec.Name[PythonEnv.Prefix.Length..] : spec.Name;
-        Require.That(name.Length > 0, $"The Python environment's id is missing. Write, for example, python:LunarLander-v3.");
-        var seconds = spec.GetDouble(TimeoutKey) ?? 30;
-        Require.Positive(seconds, TimeoutKey);
-        (_spec, _timeout) = (spec, TimeSpan.FromSeconds(Math.Min(seconds, LongestTimeout)));
-        var limit = spec.GetString(StepLimit.Key) is null ? (int?)null : StepLimit.Read(spec, null) ?? -1;
-        var options = spec
-            .Options.Where(option => option.Key is not (InterpreterKey or TimeoutKey or StepLimit.Key))
-            .Select(option => KeyValuePair.Create(option.Key, (JsonNode?)option.Value));
-        var startUp = TimeSpan.FromSeconds(Math.Max(_timeout.TotalSeconds, ShortestStartUp));
-
-        (_process, _interpreter) = Start(spec, log, startUp);
-        var reply = Exchange("make", Request("make", name, new JsonObject(options), limit), startUp);
-        Description = JsonElement.Parse(reply.Body);
-        if (reply.Kind == MessageKind.Error)
-        {
-            _process.Dispose();
-            throw CannotMake(Description);
-        }
+        var given = spec.GetDouble(TimeoutKey);
+        Require.Positive(given ?? 1, TimeoutKey);
+        (_spec, _ownKeys) = (spec, [InterpreterKey, TimeoutKey, .. ownKeys]);
+        _timeout = TimeSpan.FromSeconds(Math.Min(given ?? 30, LongestTimeout));
+        _startUp = TimeSpan.FromSeconds(Math.Clamp(given ?? UsualStartUp, ShortestStartUp, LongestTimeout));
+        (_process, _interpreter) = Start(spec, log, _startUp);
     }
 
-    /// <summary>The environment's spaces and step limits.</summary>
-    public JsonElement Description { get; }
-
-    /// <summary>A spec for the same environment in the same interpreter.</summary>
+    /// <summary>A spec for the same thing in the same interpreter.</summary>
     public Spec Spec => _spec.With(InterpreterKey, _interpreter);
 
-    public JsonElement Call(string method) => JsonElement.Parse(Send(method, Request(method)));
+    /// <summary>False once the process has hung or ended.</summary>
+    public bool IsAlive => !_process.IsStopped;
+
+    public static string NameOf(Spec spec) =>
+        spec.Name.StartsWith(PythonEnv.Prefix, StringComparison.Ordinal) ? spec.Name[PythonEnv.Prefix.Length..] : spec.Name;
+
+    /// <summary>The options for Python to parse: all but the bridge's own and those named.</summary>
+    public JsonObject Options(params string[] except) =>
+        new(
+            _spec
+                .Options.Where(option => option.Key is not (InterpreterKey or TimeoutKey) && !except.Contains(option.Key))
+                .Select(option => KeyValuePair.Create(option.Key, (JsonNode?)option.Value))
+        );
+
+    /// <summary>A call that may import and build, so that it gets longer, and an error in it is one of input.</summary>
+    public JsonElement Make(string method, params JsonNode?[] arguments)
+    {
+        var reply = Exchange(method, Request(method, arguments), _startUp);
+        return reply.Kind == MessageKind.Error ? throw CannotMake(JsonElement.Parse(reply.Body)) : JsonElement.Parse(reply.Body);
+    }
 
     /// <summary>The reply, which holds until the next call.</summary>
-    public ReadOnlySpan<byte> Reset(long? seed, JsonNode? options) => Send("reset", Request("reset", seed, options));
+    public ReadOnlySpan<byte> Call(int copy, string method, params JsonNode?[] arguments) =>
+        Send(method, Request("call", [copy, method, .. arguments]));
 
-    /// <inheritdoc cref="Reset"/>
-    public ReadOnlySpan<byte> Step(ReadOnlySpan<byte> action) => Send("step", new(MessageKind.Step, action));
+    /// <inheritdoc cref="Call"/>
+    public ReadOnlySpan<byte> Send(string doing, Message request)
+    {
+        var reply = Exchange(doing, request, _timeout);
+        return reply.Kind != MessageKind.Error ? reply.Body : throw Failure(doing, reply.Body);
+    }
+
+    public EnvFailedException Failure(string doing, ReadOnlySpan<byte> error) =>
+        new($"'{_spec.Name}' failed in {doing} with {Error(JsonElement.Parse(error), withPlace: true)}");
+
+    /// <summary>Lets a copy of an environment close itself. One that cannot is ended all the same.</summary>
+    public void Close(int copy)
+    {
+        try
+        {
+            _process.Exchange(Request("call", copy, "close"), TimeSpan.FromSeconds(Math.Min(_timeout.TotalSeconds, 5)));
+        }
+        catch (IOException)
+        {
+            // The process has been stopped.
+        }
+    }
 
     public void Dispose()
     {
         _disposed = true;
-        try
-        {
-            _process.Exchange(Request("close"), TimeSpan.FromSeconds(Math.Min(_timeout.TotalSeconds, 5)));
-        }
-        catch (IOException)
-        {
-            // An environment that cannot close is ended all the same.
-        }
-
         _process.Dispose();
     }
 
@@ -123,27 +145,19 @@ internal sealed class Bridge : IDisposable
             ),
         };
 
-    // An option of ours that was misspelt went to the environment as a keyword argument.
+    // An option of ours that was misspelt went to Python as a keyword argument.
     private string Misspelt()
     {
-        string[] own = [InterpreterKey, TimeoutKey, StepLimit.Key, ActionBins.Key, "wrappers", "omit"];
-        var meant = _spec.Options.Keys.Except(own).Select(key => Spelling.Nearest(key, own)).FirstOrDefault(key => key is not null);
+        var meant = _spec
+            .Options.Keys.Except(_ownKeys)
+            .Select(key => Spelling.Nearest(key, _ownKeys))
+            .FirstOrDefault(key => key is not null);
         return meant is null ? "" : $" Did you mean the option '{meant}'?";
-    }
-
-    private ReadOnlySpan<byte> Send(string method, Message request)
-    {
-        ObjectDisposedException.ThrowIf(_disposed, typeof(PythonEnv));
-        var reply = Exchange(method, request, _timeout);
-        return reply.Kind != MessageKind.Error
-            ? reply.Body
-            : throw new EnvFailedException(
-                $"'{_spec.Name}' failed in {method} with {Error(JsonElement.Parse(reply.Body), withPlace: true)}"
-            );
     }
 
     private Message Exchange(string method, Message request, TimeSpan timeout)
     {
+        ObjectDisposedException.ThrowIf(_disposed, this);
         try
         {
             return _process.Exchange(request, timeout);

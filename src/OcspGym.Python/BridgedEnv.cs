@@ -10,7 +10,7 @@ namespace OcspGym.Python;
 /// <summary>An environment that lives in a Python process.</summary>
 internal sealed class BridgedEnv<TObservation, TAction> : Env<TObservation, TAction>
 {
-    private readonly Bridge _bridge;
+    private readonly EnvCopy _copy;
     private readonly Lazy<PythonTable> _table;
     private readonly ArrayBufferWriter<byte> _action = new();
 
@@ -19,16 +19,16 @@ internal sealed class BridgedEnv<TObservation, TAction> : Env<TObservation, TAct
     private long _elapsed;
     private bool _running;
 
-    public BridgedEnv(Bridge bridge, PythonTable? table)
+    public BridgedEnv(EnvCopy copy, PythonTable? table)
     {
-        var description = bridge.Description;
+        var description = copy.Description;
         ObservationSpace = (Space<TObservation>)Wire.Space(description.GetProperty("observations"));
         ActionSpace = (Space<TAction>)Wire.Space(description.GetProperty("actions"));
         var limit = description.GetProperty("limit");
         MaxEpisodeSteps = limit.ValueKind == JsonValueKind.Number && limit.TryGetInt32(out var steps) && steps > 0 ? steps : null;
-        _bridge = bridge;
-        _limit = StepLimit.Read(bridge.Spec, null);
-        _table = new(() => table ?? PythonTable.Verified(bridge, ObservationSpace, ActionSpace));
+        _copy = copy;
+        _limit = StepLimit.Read(copy.Spec, null);
+        _table = new(() => table ?? PythonTable.Verified(copy, ObservationSpace, ActionSpace));
     }
 
     public override Space<TObservation> ObservationSpace { get; }
@@ -45,7 +45,43 @@ internal sealed class BridgedEnv<TObservation, TAction> : Env<TObservation, TAct
 
     internal override FiniteMdp? ClaimedModel => _table.Value.Claimed;
 
+    public override void Announce(TAction action) => _copy.Announce(Encode(action));
+
     public override StepResult<TObservation> Step(TAction action)
+    {
+        var encoded = Encode(action);
+        _running = false;
+        var step = Read(_copy.Step(encoded));
+        step = ++_elapsed >= _limit ? step with { Truncated = true } : step;
+        _running = !step.Done;
+        return step;
+    }
+
+    public override string? RenderText() =>
+        WasReset && _copy.Call("render") is { ValueKind: JsonValueKind.String } text ? text.GetString() : null;
+
+    protected override ResetResult<TObservation> OnReset(long? seed, IReadOnlyDictionary<string, object>? options)
+    {
+        (_running, _elapsed) = (false, 0);
+        var first = Read(_copy.Reset(seed, ValueJson.FromAny(options)));
+        _running = true;
+        return new(first.Observation) { Info = first.Info };
+    }
+
+    protected override void Dispose(bool disposing)
+    {
+        if (disposing)
+        {
+            _copy.Dispose();
+        }
+
+        base.Dispose(disposing);
+    }
+
+    // Python's generator has the seed's own stream, and wrappers that draw on this side must not repeat it.
+    private protected override Rng CreateRng(long seed) => new(seed, Streams.Bridge);
+
+    private ReadOnlySpan<byte> Encode(TAction action)
     {
         if (!_running)
         {
@@ -56,36 +92,8 @@ internal sealed class BridgedEnv<TObservation, TAction> : Env<TObservation, TAct
         Require.That(ActionSpace.IsContinuous || ActionSpace.Contains(action), $"Action {action} is outside {ActionSpace}.");
         _action.ResetWrittenCount();
         Wire.Write(ActionSpace, action, _action);
-        _running = false;
-        var step = Read(_bridge.Step(_action.WrittenSpan));
-        step = ++_elapsed >= _limit ? step with { Truncated = true } : step;
-        _running = !step.Done;
-        return step;
+        return _action.WrittenSpan;
     }
-
-    public override string? RenderText() =>
-        WasReset && _bridge.Call("render") is { ValueKind: JsonValueKind.String } text ? text.GetString() : null;
-
-    protected override ResetResult<TObservation> OnReset(long? seed, IReadOnlyDictionary<string, object>? options)
-    {
-        (_running, _elapsed) = (false, 0);
-        var first = Read(_bridge.Reset(seed, ValueJson.FromAny(options)));
-        _running = true;
-        return new(first.Observation) { Info = first.Info };
-    }
-
-    protected override void Dispose(bool disposing)
-    {
-        if (disposing)
-        {
-            _bridge.Dispose();
-        }
-
-        base.Dispose(disposing);
-    }
-
-    // Python's generator has the seed's own stream, and wrappers that draw on this side must not repeat it.
-    private protected override Rng CreateRng(long seed) => new(seed, Streams.Bridge);
 
     private StepResult<TObservation> Read(ReadOnlySpan<byte> reply)
     {
@@ -103,7 +111,7 @@ internal sealed class BridgedEnv<TObservation, TAction> : Env<TObservation, TAct
             ? value
             : throw new EnvFailedException(
                 FormattableString.Invariant(
-                    $"'{_bridge.Spec.Name}' gave the observation {Checking.Excerpt.Of($"{value}")}, which is outside its {ObservationSpace}."
+                    $"'{_copy.Spec.Name}' gave the observation {Checking.Excerpt.Of($"{value}")}, which is outside its {ObservationSpace}."
                 )
             );
     }

@@ -8,6 +8,7 @@ internal enum MessageKind : byte
     Step,
     Call,
     Error,
+    Ask,
 }
 
 internal readonly ref struct Message(MessageKind kind, ReadOnlySpan<byte> body)

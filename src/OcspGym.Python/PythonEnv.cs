@@ -3,7 +3,7 @@ using OcspGym.Spaces;
 
 namespace OcspGym.Python;
 
-/// <summary>Makes environments that run in Python, each in a process of its own. This runs the module's code, so name only one that you trust.</summary>
+/// <summary>Makes environments that run in Python, in a child process. This runs the module's code, so name only one that you trust.</summary>
 public static class PythonEnv
 {
     /// <summary>What a spec for a Python environment starts with.</summary>
@@ -21,8 +21,7 @@ public static class PythonEnv
     /// <param name="log">Receives what the environment prints, on another thread. By default that is dropped, but for its end in an error.</param>
     /// <exception cref="InvalidInputException">Python, the module or the id is missing, an option is refused, or a space is not supported.</exception>
     /// <exception cref="EnvFailedException">Python crashed or hung. Calls on the environment throw this too, also for a Python exception.</exception>
-    public static Env Make(Spec spec, TextWriter? log = null) =>
-        ActionBins.Around(spec, own => Connect(new Bridge(own, log))).MadeFrom(spec);
+    public static Env Make(Spec spec, TextWriter? log = null) => MakeMany(spec, 1, log)[0];
 
     /// <summary>Makes an environment, as <see cref="Make(Spec, TextWriter)"/> does, with Discrete actions and observations of a known type.</summary>
     public static Env<TObservation, int> Make<TObservation>(string spec, TextWriter? log = null) => Make<TObservation, int>(spec, log);
@@ -32,34 +31,44 @@ public static class PythonEnv
     public static Env<TObservation, TAction> Make<TObservation, TAction>(string spec, TextWriter? log = null) =>
         Gym.Cast<TObservation, TAction>(Make(Spec.Parse(spec), log), spec, nameof(PythonEnv));
 
-    // The types are spelt out, since a program compiled ahead of time cannot make them as it runs.
-    private static Env Connect(Bridge bridge)
+    /// <summary>
+    /// Makes several copies, as <see cref="Make(Spec, TextWriter)"/> does. They share one process if a short trial shows that they do not
+    /// affect each other, or as the option <c>share_process</c> says. Steps that are announced with <c>Announce</c> then take one round
+    /// trip together. Use the copies from one thread at a time, and dispose each.
+    /// </summary>
+    public static IReadOnlyList<Env> MakeMany(Spec spec, int count, TextWriter? log = null)
     {
+        Require.Positive(count, "The number of copies");
+        var copies = EnvHost.Open(spec.With(ActionBins.Key, null), count, log);
         try
         {
-            return Wire.Space(bridge.Description.GetProperty("observations")) switch
-            {
-                Space<int> => Connect<int>(bridge),
-                Space<FloatVector> => Connect<FloatVector>(bridge),
-                Space<IntVector> => Connect<IntVector>(bridge),
-                Space<TupleValue> => Connect<TupleValue>(bridge),
-                _ => Connect<DictValue>(bridge),
-            };
+            return Array.ConvertAll(copies, copy => ActionBins.Around(spec, _ => Connect(copy)).MadeFrom(spec));
         }
         catch
         {
-            bridge.Dispose();
+            Array.ForEach(copies, copy => copy.Dispose());
             throw;
         }
     }
 
-    private static Env Connect<TObservation>(Bridge bridge) =>
-        Wire.Space(bridge.Description.GetProperty("actions")) switch
+    // The types are spelt out, since a program compiled ahead of time cannot make them as it runs.
+    private static Env Connect(EnvCopy copy) =>
+        Wire.Space(copy.Description.GetProperty("observations")) switch
         {
-            Space<int> => new BridgedEnv<TObservation, int>(bridge, null),
-            Space<FloatVector> => new BridgedEnv<TObservation, FloatVector>(bridge, null),
-            Space<IntVector> => new BridgedEnv<TObservation, IntVector>(bridge, null),
-            Space<TupleValue> => new BridgedEnv<TObservation, TupleValue>(bridge, null),
-            _ => new BridgedEnv<TObservation, DictValue>(bridge, null),
+            Space<int> => Connect<int>(copy),
+            Space<FloatVector> => Connect<FloatVector>(copy),
+            Space<IntVector> => Connect<IntVector>(copy),
+            Space<TupleValue> => Connect<TupleValue>(copy),
+            _ => Connect<DictValue>(copy),
+        };
+
+    private static Env Connect<TObservation>(EnvCopy copy) =>
+        Wire.Space(copy.Description.GetProperty("actions")) switch
+        {
+            Space<int> => new BridgedEnv<TObservation, int>(copy, null),
+            Space<FloatVector> => new BridgedEnv<TObservation, FloatVector>(copy, null),
+            Space<IntVector> => new BridgedEnv<TObservation, IntVector>(copy, null),
+            Space<TupleValue> => new BridgedEnv<TObservation, TupleValue>(copy, null),
+            _ => new BridgedEnv<TObservation, DictValue>(copy, null),
         };
 }

@@ -15,12 +15,20 @@ internal sealed class PythonProcess : IDisposable
         + "for n,s in json.loads(sys.stdin.buffer.readline()).items()]";
 
     private static readonly TimeSpan ExitWait = TimeSpan.FromSeconds(3);
-    private static readonly byte[] Scripts = ReadScripts("ocspgym_processes", "ocspgym_making", "ocspgym_values", "ocspgym_server");
+    private static readonly byte[] Scripts = ReadScripts(
+        "ocspgym_processes",
+        "ocspgym_values",
+        "ocspgym_making",
+        "ocspgym_envs",
+        "ocspgym_states",
+        "ocspgym_sb3",
+        "ocspgym_agents",
+        "ocspgym_server"
+    );
 
     private readonly Process _process;
     private readonly Channel _channel;
     private readonly OutputTail _output;
-    private bool _stopped;
 
     /// <exception cref="Win32Exception">The interpreter cannot be run.</exception>
     /// <exception cref="IOException">It ended or hung before the server was up.</exception>
@@ -50,11 +58,13 @@ internal sealed class PythonProcess : IDisposable
         }
     }
 
+    public bool IsStopped { get; private set; }
+
     /// <summary>Sends a message and waits for the reply, which holds until the next. If none comes, the process is ended.</summary>
     /// <exception cref="IOException">The process hung or ended. The message continues a sentence about it.</exception>
     public Message Exchange(Message request, TimeSpan timeout)
     {
-        if (_stopped)
+        if (IsStopped)
         {
             throw new IOException("had already been stopped.");
         }
@@ -71,7 +81,7 @@ internal sealed class PythonProcess : IDisposable
 
     public void Dispose()
     {
-        if (!_stopped)
+        if (!IsStopped)
         {
             Stop();
         }
@@ -114,7 +124,7 @@ internal sealed class PythonProcess : IDisposable
     // Closed input makes the bridge end itself and all that it started. Killing is for where that cannot work.
     private int Stop()
     {
-        _stopped = true;
+        IsStopped = true;
         using (_process)
         using (_channel)
         {

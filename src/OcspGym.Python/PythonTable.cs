@@ -13,14 +13,14 @@ internal sealed record PythonTable(FiniteMdp? Claimed, string? Fault)
     private static readonly ConcurrentDictionary<(string Spec, string Table), Lazy<PythonTable>> Tried = new();
 
     /// <summary>Reads the table, and holds it against the steps of a second copy, so that the first one's episode is not disturbed.</summary>
-    public static PythonTable Verified(Bridge bridge, Space observations, Space actions)
+    public static PythonTable Verified(EnvCopy env, Space observations, Space actions)
     {
         if ((observations, actions) is not (Discrete { Start: 0 } states, Discrete { Start: 0 } moves))
         {
             return new(null, null);
         }
 
-        var (spec, json) = (bridge.Spec, bridge.Call("table"));
+        var (spec, json) = (env.Spec, env.Call("table"));
         if (json.ValueKind == JsonValueKind.String)
         {
             return new(null, json.GetString());
@@ -73,7 +73,7 @@ internal sealed record PythonTable(FiniteMdp? Claimed, string? Fault)
             return table;
         }
 
-        using var copy = new BridgedEnv<int, int>(new(spec, null), table);
+        using var copy = new BridgedEnv<int, int>(EnvHost.Open(spec, 1, null)[0], table);
         var verdict = ModelCheck.Run(copy, new());
         return verdict.Status == CheckStatus.Passed
             ? table

@@ -3,6 +3,7 @@ using System.Collections.Immutable;
 using System.Collections.ObjectModel;
 using System.Runtime.InteropServices;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using OcspGym.Environments;
 using OcspGym.Spaces;
 
@@ -15,7 +16,10 @@ internal static class Wire
         json.GetProperty("kind").GetString() switch
         {
             "Discrete" => new Discrete(json.GetProperty("count").GetInt32(), json.GetProperty("start").GetInt32()),
-            "Box" => new Box(Floats(json.GetProperty("low")), Floats(json.GetProperty("high")), Integers(json.GetProperty("shape"))),
+            "Box" => new Box(Floats(json.GetProperty("low")), Floats(json.GetProperty("high")), Integers(json.GetProperty("shape")))
+            {
+                DataType = json.GetProperty("dtype").GetString(),
+            },
             "MultiDiscrete" => new MultiDiscrete(Integers(json.GetProperty("counts")), Integers(json.GetProperty("starts"))),
             "MultiBinary" => new MultiBinary(json.GetProperty("count").GetInt32()),
             "Tuple" => new TupleSpace(json.GetProperty("parts").EnumerateArray().Select(Space)),
@@ -54,6 +58,8 @@ internal static class Wire
                 throw Require.Error($"Action {value} is outside {space}.");
         }
     }
+
+    public static JsonArray Json(IEnumerable<int> numbers) => new([.. numbers.Select(number => (JsonNode)number)]);
 
     /// <summary>An info, without the entries that JSON could not hold.</summary>
     public static IReadOnlyDictionary<string, object> Info(JsonElement json)

@@ -105,11 +105,11 @@ public class PythonProcessTests
             import json, struct, subprocess, sys
             child = subprocess.Popen([sys.executable, "-u", "ocspgym_server.py"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
             child.stdout.readline()
-            for request in (["make", sys.argv[1], {"fault": "hang"}, None], ["reset", 0, None]):
+            for request in (["make", sys.argv[1], {"fault": "hang"}, None], ["call", 0, "reset", 0, None]):
                 child.stdin.write(struct.pack("<iB", len(json.dumps(request)), 1) + json.dumps(request).encode())
                 reply = child.stdout.read(1000)
             print(reply[reply.index(b'{"processes"') :].decode(), flush=True)
-            child.stdin.write(struct.pack("<iBi", 4, 0, 1))
+            child.stdin.write(struct.pack("<iBii", 8, 0, 0, 1))
             child.wait()
             """;
         var name = Samples.Spec("Unruly")[PythonEnv.Prefix.Length..];

@@ -1,4 +1,4 @@
-"""Makes an environment from its name and the options as they were typed."""
+"""Makes an environment from its name and the options as they were typed, and says what went wrong."""
 
 import ast
 import importlib
@@ -8,9 +8,13 @@ import math
 import os
 import re
 import sys
+import traceback
+
+from ocspgym_values import plain
 
 # A plus parts the items of a list, unless it is the sign of an exponent.
 ITEM = re.compile(r"-?(?:\d+\.?\d*|\.\d+)[eE]\+\d+(?=\+|$)|[^+]+")
+LIBRARIES = ("gymnasium", "numpy", "torch", "stable_baselines3")
 
 
 def parse_option(key, text):
@@ -157,3 +161,13 @@ def wrap(env, wrappers, env_name):
                 raise TypeError('wrappers must be names joined with +, or JSON such as ["Name", {"Other": {"argument": 1}}]')
             env = find_wrapper(name, env_name)(env, **arguments)
     return env
+
+
+def describe(error):
+    text = "%s: %s" % (type(error).__name__, error)
+    # The place is the deepest in the user's own code.
+    packages = [path for name in LIBRARIES for path in getattr(sys.modules.get(name), "__path__", ())]
+    libraries = ("<", os.path.dirname(os.__file__) + os.sep, *packages)
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith(libraries)]
+    place = "%s, line %d" % (os.path.basename(frames[-1].filename), frames[-1].lineno) if frames else None
+    return {"error": plain(text), "place": plain(place), "missing": error.name if isinstance(error, ModuleNotFoundError) else None}

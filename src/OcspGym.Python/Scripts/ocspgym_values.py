@@ -1,6 +1,7 @@
 """Describes spaces, and packs their values: each part in the space's order, as 32-bit little-endian numbers."""
 
 import base64
+import json
 import math
 import struct
 import sys
@@ -9,6 +10,8 @@ LARGEST_INFO = 1024
 LARGEST_FLOAT = 3.4028235e38
 PLAIN_NUMBERS = set("?bBhHiIlLqQefd")
 INT = struct.Struct("<i")
+
+to_json = json.JSONEncoder(allow_nan=False, separators=(",", ":")).encode
 
 
 def flat(value):
@@ -87,6 +90,7 @@ class BoxCodec(ArrayCodec):
             "low": base64.b64encode(low).decode(),
             "high": base64.b64encode(high).decode(),
             "shape": [int(n) for n in space.shape],
+            "dtype": str(space.dtype) if hasattr(space, "dtype") else None,
         }
         self.low, self.high = self.format.unpack(low), self.format.unpack(high)
 

@@ -107,6 +107,12 @@ public abstract class Env<TObservation, TAction> : Env
     /// <summary>Plays an action.</summary>
     public abstract StepResult<TObservation> Step(TAction action);
 
+    /// <summary>
+    /// Promises that the next call is <see cref="Step"/> with this action. Environments that share a process can then be stepped in one
+    /// round trip: announce every action first, then step each. It changes no result, and by default does nothing.
+    /// </summary>
+    public virtual void Announce(TAction action) { }
+
     internal sealed override TResult Accept<TResult>(IEnvVisitor<TResult> visitor) => visitor.Visit(this);
 
     /// <summary>Starts an episode. <see cref="Env.Rng"/> is already seeded; the seed is for passing on to anything inside.</summary>

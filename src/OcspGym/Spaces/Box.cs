@@ -40,6 +40,9 @@ public sealed class Box : Space<FloatVector>
     /// <inheritdoc/>
     public override int FlatSize => Low.Count;
 
+    /// <summary>The NumPy type of a Python environment's values, in which an agent there expects them back.</summary>
+    internal string? DataType { get; init; }
+
     /// <summary>Draws each element: normal without bounds, exponential from a single bound, uniform between two.</summary>
     public override FloatVector Sample()
     {

@@ -7,19 +7,20 @@ internal static class Coding
 {
     public static Coding<int, T> Numbered<T>(Space<T> space, Numbering numbering)
     {
+        var numbers = Space.StandingFor(numbering.ToDiscrete(), space);
         if (space is FiniteSpace<T> finite)
         {
             // With no boxing, so that a step with a struct or an enum as its state allocates nothing.
-            return new(numbering.ToDiscrete(), finite.IndexOf, index => finite.Values[index]);
+            return new(numbers, finite.IndexOf, index => finite.Values[index]);
         }
 
-        return new(numbering.ToDiscrete(), IndexOf, index => (T)numbering.ValueAt(index));
+        return new(numbers, IndexOf, index => (T)numbering.ValueAt(index));
 
         int IndexOf(T value) => space.Contains(value) ? numbering.IndexOf(value!) : throw Require.Error($"{value} is outside {space}.");
     }
 
     public static Coding<FloatVector, T> Flattened<T>(Space<T> space) =>
-        new(space.ToBox(), space.Flatten, CanUnflatten(space) ? vector => space.Unflatten(vector.AsSpan()) : null);
+        new(Space.StandingFor(space.ToBox(), space), space.Flatten, CanUnflatten(space) ? vector => space.Unflatten(vector.AsSpan()) : null);
 
     private static bool CanUnflatten(Space space)
     {

@@ -15,6 +15,9 @@ public abstract class Space
     /// <summary>Whether every point of <see cref="ToBox"/> stands for a value, so that an actor can choose one.</summary>
     internal virtual bool IsContinuous => ValueType == typeof(FloatVector);
 
+    /// <summary>The space whose values these numbers or vectors stand for, where the standard form has renamed them.</summary>
+    internal Space? Source { get; private set; }
+
     internal virtual bool IsSeeded => _seeded;
 
     /// <summary>The generator that samples are drawn from.</summary>
@@ -38,6 +41,14 @@ public abstract class Space
             Seed(new Rng(value, Streams.ActionSamples).NextInt(int.MaxValue));
             _seeded = true;
         }
+    }
+
+    /// <summary>Marks a new space as standing for another.</summary>
+    internal static T StandingFor<T>(T space, Space source)
+        where T : Space
+    {
+        space.Source = source.Source ?? source;
+        return space;
     }
 
     internal abstract object SampleObject();

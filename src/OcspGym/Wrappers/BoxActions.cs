@@ -15,6 +15,8 @@ internal abstract class BoxActionWrapper<TObservation, TAction>(Env<TObservation
 
     protected ISimulator<TObservation, FloatVector>? InnerSimulator { get; } = inner.ContinuousSimulator;
 
+    public override void Announce(TAction action) => Inner.Announce(Map(action));
+
     public override StepResult<TObservation> Step(TAction action) => Inner.Step(Map(action));
 
     public (TObservation State, bool Terminated) Step(TObservation state, TAction action, Rng rng) =>

@@ -59,6 +59,8 @@ internal sealed class StandardForm : IEnvVisitor<Env>
 
         protected Coding<TCode, TAction> Actions { get; } = actions;
 
+        public override void Announce(TCode action) => Inner.Announce(Decode(action));
+
         public override StepResult<TState> Step(TCode action)
         {
             var step = Inner.Step(Decode(action));

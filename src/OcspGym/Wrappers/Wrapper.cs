@@ -70,6 +70,15 @@ public abstract class Wrapper<TObservation, TAction>(Env<TObservation, TAction> 
     protected virtual bool KeepsDynamics => false;
 
     /// <inheritdoc/>
+    public override void Announce(TAction action)
+    {
+        if (KeepsDynamics)
+        {
+            Inner.Announce(action);
+        }
+    }
+
+    /// <inheritdoc/>
     public override StepResult<TObservation> Step(TAction action) => Inner.Step(action);
 
     /// <inheritdoc/>

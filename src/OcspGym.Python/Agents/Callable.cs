@@ -1,0 +1,205 @@
+using System.Buffers;
+using System.Collections.Concurrent;
+using System.Runtime.InteropServices;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace OcspGym.Python;
+
+/// <summary>
+/// An agent's function in Python. Threads take turns at its processes, which start as they are needed. One that has hung or crashed
+/// fails the call that met it, and is replaced at the next.
+/// </summary>
+internal sealed class Callable<TState> : IDisposable
+{
+    // Larger batches go in parts, so that a fleet's images need not fit in memory three times over.
+    private const int LargestRequest = 1 << 26;
+    private const int TrialStates = 7;
+
+    private readonly Spec _spec;
+    private readonly StateBatch<TState> _states;
+    private readonly JsonObject _actions;
+    private readonly TextWriter? _log;
+    private readonly SemaphoreSlim _turns;
+    private readonly ConcurrentStack<Worker> _idle = [];
+    private bool _disposed;
+
+    public Callable(Spec spec, StateBatch<TState> states, JsonObject actions, TextWriter? log)
+    {
+        Require.That(
+            Bridge.NameOf(spec).Split(':') is [.., { Length: > 0 }, var name] && name.Split('.').All(IsIdentifier),
+            $"'{spec.Name}' names no Python agent. Write python:FILE.py:NAME or python:MODULE:NAME, where NAME is a function of an array of states, or a Stable-Baselines3 model."
+        );
+        var processes = spec.GetInt(AgentOptions.Processes) ?? 1;
+        Require.Positive(processes, AgentOptions.Processes);
+        (_spec, _states, _actions, _log, _turns) = (spec, states, actions, log, new(processes));
+        var first = Start();
+        _idle.Push(first);
+        Facts = first.Facts;
+    }
+
+    /// <summary>What the agent tells of itself.</summary>
+    public JsonElement Facts { get; }
+
+    /// <summary>Asks about a few states together, twice, and then about some alone. That shows noise, and rows that are mixed up.</summary>
+    public Trial Try()
+    {
+        var states = _states.Draw(TrialStates);
+        var (first, again) = (Ask(states), Ask(states));
+        var width = first.Length / TrialStates;
+        var scale = first.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max();
+
+        // A batch's size changes the order of sums, and so the last digits, more so in half precision.
+        bool Agree(IEnumerable<double> a, double[] b, double slack) =>
+            a.Count() == b.Length && a.Zip(b).All(pair => pair.First.Equals(pair.Second) || Math.Abs(pair.First - pair.Second) <= slack * scale);
+        var repeats = Agree(first, again, 1e-5);
+        Require.That(
+            !repeats || Enumerable.Range(0, 3).All(i => Agree(first.Skip(i * width).Take(width), Ask(states.AsSpan(i * _states.Size, _states.Size)), 0.02)),
+            $"'{_spec.Name}' gives a state other outputs alone than in a batch. The first axis of its input runs over the states: check the axis of any softmax or mean, and put a network in eval mode. If it takes one state, add batch=false."
+        );
+        return new(first, width, repeats);
+    }
+
+    /// <summary>One round trip. With actions it asks the critic.</summary>
+    public void Ask(ReadOnlySpan<TState> states, ReadOnlySpan<float> actions, int width, Span<double> outputs)
+    {
+        var (most, size) = (Math.Max(1, LargestRequest / _states.Size), actions.Length / Math.Max(1, states.Length));
+        var worker = Take();
+        try
+        {
+            for (var first = 0; first < states.Length; first += most)
+            {
+                var count = Math.Min(most, states.Length - first);
+                _states.Write(states.Slice(first, count), worker.Begin(count, count * _states.Size));
+                var reply = worker.Finish(actions.Slice(first * size, count * size));
+                if (reply.Length != count * width)
+                {
+                    throw new EnvFailedException(
+                        $"{(size > 0 ? "The critic of " : "")}'{_spec.Name}' must give {width} output{(width == 1 ? "" : "s")} for each state, but gave {reply.Length / count}."
+                    );
+                }
+
+                reply.CopyTo(outputs[(first * width)..]);
+            }
+        }
+        finally
+        {
+            Return(worker);
+        }
+    }
+
+    /// <summary>Refuses a critic that fails or gives other than one value.</summary>
+    public void TryCritic(FloatVector action)
+    {
+        var width = Ask(_states.Draw(TrialStates), [.. Enumerable.Repeat(action, TrialStates).SelectMany(parts => parts)]).Length / TrialStates;
+        Require.That(width == 1, $"The critic of '{_spec.Name}' must give one value for each state and action, but gives {width}.");
+    }
+
+    public void Dispose()
+    {
+        _disposed = true;
+        while (_idle.TryPop(out var worker))
+        {
+            worker.Bridge.Dispose();
+        }
+    }
+
+    private static bool IsIdentifier(string name) => name.Length > 0 && name != "py" && name.All(c => char.IsLetterOrDigit(c) || c == '_');
+
+    // An exception on these states is a fault of the input, and not of a run.
+    private double[] Ask(ReadOnlySpan<byte> states, ReadOnlySpan<float> actions = default)
+    {
+        var worker = Take();
+        try
+        {
+            worker.Begin(states.Length / _states.Size, states.Length).Write(states);
+            return worker.Finish(actions).ToArray();
+        }
+        catch (EnvFailedException error) when (worker.Bridge.IsAlive)
+        {
+            throw new InvalidInputException($"{error.Message} {AgentOptions.Advice(_spec, _states.Describe(), error.Message)}".TrimEnd(), error);
+        }
+        finally
+        {
+            Return(worker);
+        }
+    }
+
+    private Worker Take()
+    {
+        ObjectDisposedException.ThrowIf(_disposed, typeof(PythonAgent));
+        _turns.Wait();
+        try
+        {
+            return _idle.TryPop(out var worker) ? worker : Start();
+        }
+        catch
+        {
+            _turns.Release();
+            throw;
+        }
+    }
+
+    private void Return(Worker worker)
+    {
+        if (worker.Bridge.IsAlive)
+        {
+            _idle.Push(worker);
+        }
+
+        _turns.Release();
+        if (_disposed)
+        {
+            Dispose();
+        }
+    }
+
+    private Worker Start()
+    {
+        var own = new JsonObject
+        {
+            ["states"] = _states.Describe(),
+            ["numbered"] = _states.IsNumbered,
+            ["actions"] = _actions.DeepClone(),
+            [AgentOptions.Batch] = _spec.GetBool(AgentOptions.Batch) ?? true,
+            [AgentOptions.Critic] = _spec.GetString(AgentOptions.Critic),
+            [AgentOptions.Normalize] = _spec.GetString(AgentOptions.Normalize),
+        };
+        var bridge = new Bridge(_spec, AgentOptions.Keys, _log);
+        try
+        {
+            return new(bridge, bridge.Make("load", Bridge.NameOf(_spec), bridge.Options(AgentOptions.Keys), own));
+        }
+        catch
+        {
+            bridge.Dispose();
+            throw;
+        }
+    }
+
+    private sealed record Worker(Bridge Bridge, JsonElement Facts)
+    {
+        private readonly ArrayBufferWriter<byte> _request = new();
+
+        public ArrayBufferWriter<byte> Begin(int count, int bytes)
+        {
+            _request.ResetWrittenCount();
+            _request.Write(MemoryMarshal.AsBytes([count, bytes]));
+            return _request;
+        }
+
+        /// <summary>The outputs, which hold until the next question.</summary>
+        public ReadOnlySpan<double> Finish(ReadOnlySpan<float> actions)
+        {
+            _request.Write(MemoryMarshal.AsBytes(actions));
+            var reply = Bridge.Send(actions.IsEmpty ? "a call" : "its critic", new(MessageKind.Ask, _request.WrittenSpan));
+            return MemoryMarshal.Cast<byte, double>(reply);
+        }
+    }
+}
+
+/// <summary>What an agent gave for a few states.</summary>
+/// <param name="Outputs">A row for each state.</param>
+/// <param name="Width">The length of a row.</param>
+/// <param name="Repeats">Whether it gave the same again.</param>
+internal sealed record Trial(double[] Outputs, int Width, bool Repeats);
