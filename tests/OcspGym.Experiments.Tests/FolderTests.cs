@@ -128,6 +128,22 @@ public sealed class FolderTests : IDisposable
     }
 
     [Fact]
+    public void A_folder_of_the_second_release_gives_its_results_and_is_extended()
+    {
+        // 0.2.0 made it with: compare --env FrozenLake-v1 --steps 60 --seeds 2, and these policies.
+        var sample = Released.Replace("0.1.0", "0.2.0");
+        using var scenario = Scenario.Open("FrozenLake-v1");
+        Experiment Asked(int seeds) => new(scenario.Sweep(["adaptive:alpha=0.3", "periodic:every=2"]), new() { Steps = 60, Seeds = seeds });
+        CopyReleased(sample);
+        var stored = ExperimentResults.Load(Path.Combine(sample, "results.json"));
+        Assert.Equal(stored.Arms.Select(arm => arm.ToJson()), Asked(2).Merge(_folder.Path).Arms.Select(arm => arm.ToJson()));
+
+        var results = Asked(3).Run(_folder.Path);
+        Assert.Equal(Asked(3).Run().Arms.Select(Figures), results.Arms.Select(Figures));
+        Assert.Equal(stored.Arms.Select(arm => arm.Runs[1].Seconds), results.Arms.Select(arm => arm.Runs[1].Seconds));
+    }
+
+    [Fact]
     public void No_released_run_is_kept_if_the_agent_is_now_read_otherwise()
     {
         // As after a correction in a reader: one stored run, with a valid checksum, is not what today's code gives.
@@ -158,11 +174,12 @@ public sealed class FolderTests : IDisposable
     private static string Figures(ArmResult arm) =>
         $"{arm.Policy} {arm.Setting} {arm.ProbingRate} {arm.Mqe} {arm.MeanReward} {arm.Runs.Count}";
 
-    private void CopyReleased()
+    private void CopyReleased(string sample = null)
     {
-        File.Copy(Path.Combine(Released, "experiment.json"), _folder["experiment.json"]);
+        sample ??= Released;
+        File.Copy(Path.Combine(sample, "experiment.json"), _folder["experiment.json"]);
         File.Copy(
-            Path.Combine(Released, "runs", "runs.log"),
+            Path.Combine(sample, "runs", "runs.log"),
             Path.Combine(Directory.CreateDirectory(_folder["runs"]).FullName, "runs.log")
         );
     }
