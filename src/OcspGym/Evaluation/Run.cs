@@ -63,6 +63,8 @@ internal sealed class Run<TState, TAction>
         {
             Steps = _tally.Steps,
             Episodes = _tally.Episodes,
+            LongestEpisode = _tally.LongestEpisode,
+            UnfinishedSteps = _tally.UnfinishedSteps,
             Probes = _policy.Probes,
             Outages = _tally.Outages,
             Missed = _tally.Missed,

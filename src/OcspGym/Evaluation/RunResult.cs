@@ -11,6 +11,15 @@ public record RunTotals
     /// <summary>The episodes finished.</summary>
     public long Episodes { get; init; }
 
+    /// <summary>The steps of the longest finished episode, or 0 if none finished. Null in a run that an earlier release stored.</summary>
+    public long? LongestEpisode { get; init; }
+
+    /// <summary>
+    /// The steps of the episode that is still under way, which <see cref="MeanReturn"/> leaves out. Far more than
+    /// <see cref="LongestEpisode"/> means that the policy is stuck. Null as that is.
+    /// </summary>
+    public long? UnfinishedSteps { get; init; }
+
     /// <summary>The steps whose state was seen, episodes' first steps included.</summary>
     public long Probes { get; init; }
 

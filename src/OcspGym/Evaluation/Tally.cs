@@ -3,6 +3,8 @@ namespace OcspGym.Evaluation;
 /// <summary>The evaluator's own counts, which the policy never sees.</summary>
 internal sealed class Tally
 {
+    private long _stepsOfFinishedEpisodes;
+
     public long Steps { get; set; }
 
     public long Episodes { get; private set; }
@@ -22,8 +24,14 @@ internal sealed class Tally
 
     public double LostInFinishedEpisodes { get; private set; }
 
+    public long LongestEpisode { get; private set; }
+
+    public long UnfinishedSteps => Steps - _stepsOfFinishedEpisodes;
+
     public void FinishEpisode()
     {
+        LongestEpisode = Math.Max(LongestEpisode, UnfinishedSteps);
+        _stepsOfFinishedEpisodes = Steps;
         Episodes++;
         RewardOfFinishedEpisodes = Reward;
         LostInFinishedEpisodes = Lost;
