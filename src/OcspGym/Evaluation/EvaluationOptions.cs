@@ -55,4 +55,11 @@ public readonly record struct TracedStep<TState, TAction>(
     bool Outage,
     TAction Action,
     double Reward
-);
+)
+{
+    /// <summary>In a fleet, the device's number, from 0. The step is then the tick, and the episode is the device's own.</summary>
+    public int Device { get; init; }
+
+    /// <summary>What the link did, or would have done, with a probe on this step.</summary>
+    public Links.Fate Fate { get; init; }
+}

@@ -58,20 +58,9 @@ internal sealed class Run<TState, TAction>
     public RunTotals Totals()
     {
         var guarantee = _policy.Steering?.Guarantee;
-        var regretIsValue = _policy.Judge.Kind == RegretKind.Value;
-        return new()
+        return _tally.ToTotals(_policy.Judge.Kind) with
         {
-            Steps = _tally.Steps,
-            Episodes = _tally.Episodes,
-            LongestEpisode = _tally.LongestEpisode,
-            UnfinishedSteps = _tally.UnfinishedSteps,
             Probes = _policy.Probes,
-            Outages = _tally.Outages,
-            Missed = _tally.Missed,
-            MeanReward = _tally.Reward / _tally.Steps,
-            MeanReturn = _tally.Episodes > 0 ? _tally.RewardOfFinishedEpisodes / _tally.Episodes : null,
-            LostValue = regretIsValue ? _tally.Lost / _tally.Steps : null,
-            LostValuePerEpisode = regretIsValue && _tally.Episodes > 0 ? _tally.LostInFinishedEpisodes / _tally.Episodes : null,
             LossCertificate = guarantee?.Loss(_policy.AtEpisodeStart),
             Bound = guarantee?.Bound(_tally.Outages),
             Certificate = guarantee?.Certificate,
@@ -125,11 +114,7 @@ internal sealed class Run<TState, TAction>
             _trace(new(_tally.Steps, _tally.Episodes, state, shown, outage, action, reward));
         }
 
-        _tally.Steps++;
-        _tally.Reward += reward;
-        _tally.Outages += Branchless.Count(outage);
-        _tally.Missed += Branchless.Count(outage & !probed);
-        _tally.BlankSteps += Branchless.Count(truth.Blank);
+        _tally.Count(reward, outage, probed, truth.Blank);
         return done;
     }
 }

@@ -16,7 +16,7 @@ public record RunTotals
 
     /// <summary>
     /// The steps of the episode that is still under way, which <see cref="MeanReturn"/> leaves out. Far more than
-    /// <see cref="LongestEpisode"/> means that the policy is stuck. Null as that is.
+    /// <see cref="LongestEpisode"/> means that the policy is stuck. In a fleet it is the sum over the devices. Null as that is.
     /// </summary>
     public long? UnfinishedSteps { get; init; }
 
@@ -26,7 +26,7 @@ public record RunTotals
     /// <summary>The steps on which the candidate's regret exceeded the tolerance.</summary>
     public long Outages { get; init; }
 
-    /// <summary>The outages that were not probed.</summary>
+    /// <summary>The outages whose state was not seen in time.</summary>
     public long Missed { get; init; }
 
     /// <summary>The mean reward per step.</summary>
@@ -52,6 +52,9 @@ public record RunTotals
 
     /// <summary>What the controller itself could certify, or null if the policy is not OCSP.</summary>
     public Certificate? Certificate { get; init; }
+
+    /// <summary>What the link and the capacity did, or null if the run was not a <see cref="Deployment"/>'s.</summary>
+    public FieldTotals? Field { get; init; }
 
     /// <summary>The share of steps that were probed.</summary>
     public double ProbingRate => (double)Probes / Steps;

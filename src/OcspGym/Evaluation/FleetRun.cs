@@ -1,0 +1,103 @@
+using OcspGym.Fleets;
+using OcspGym.Probing;
+
+namespace OcspGym.Evaluation;
+
+/// <summary>A fleet's run under way: the loop that joins it to its devices, with the evaluator watching.</summary>
+internal sealed class FleetRun<TState, TAction>
+{
+    private readonly Fleet<TState, TAction> _fleet;
+    private readonly SimulatedDevices<TState, TAction> _devices;
+    private readonly Action<TracedStep<TState, TAction>>? _trace;
+    private readonly Func<TAction, TAction> _translate;
+    private readonly Intake<TState, TAction> _truth = new(null);
+    private readonly Decision<TAction>[] _decisions;
+    private readonly TAction[] _actions;
+    private readonly TAction[] _translated;
+    private readonly Tally[] _tallies;
+    private long _answerableOutages;
+    private long _answerableMissed;
+
+    public FleetRun(Fleet<TState, TAction> fleet, SimulatedDevices<TState, TAction> devices, Action<TracedStep<TState, TAction>>? trace)
+    {
+        (_fleet, _devices, _trace) = (fleet, devices, trace);
+        _translate = fleet.Judge.Fit(devices.First) ?? (action => action);
+        fleet.Predictor?.CheckFits(devices.First);
+        var count = devices.Names.Length;
+        (_decisions, _actions, _translated) = (new Decision<TAction>[count], new TAction[count], new TAction[count]);
+        _tallies = [.. devices.Names.Select(_ => new Tally())];
+    }
+
+    public long BlankSteps => _tallies.Sum(tally => tally.BlankSteps);
+
+    public void PlayTick()
+    {
+        var (tick, names) = (_fleet.Tick, _devices.Names);
+        var actions = _fleet.Act(_devices.Probe(_fleet.Decide(_devices.News(tick)), tick));
+        _truth.Clear();
+        for (var i = 0; i < names.Length; i++)
+        {
+            (_decisions[i], _actions[i]) = (_fleet.DecisionOf(names[i]), actions[names[i]]);
+            Require.That(_fleet.Judge.Allows(_actions[i]), $"The policy played the action {_actions[i]}, which the agent does not have.");
+            _translated[i] = _translate(_actions[i]);
+            _truth.Add(names[i], i, _devices.States[i], _decisions[i].Proposal.Candidate);
+        }
+
+        _truth.Judge(_fleet.Judge, _fleet.Tolerance);
+        _devices.Step(_translated);
+        for (var i = 0; i < names.Length; i++)
+        {
+            Count(i, tick);
+        }
+    }
+
+    public RunTotals Totals()
+    {
+        var counts = _fleet.Counts;
+        return Tally.Sum(_tallies).ToTotals(_fleet.Judge.Kind) with
+        {
+            Probes = counts.Probes,
+            LossCertificate = _fleet.LossCertificate,
+            Certificate = _fleet.Certificate,
+            Field = new()
+            {
+                Devices = _tallies.Length,
+                MqeAnswerable = _answerableOutages == 0 ? 0 : (double)_answerableMissed / _answerableOutages,
+                AnswerableCertificate = _fleet.AnswerableCertificate,
+                LostProbes = counts.LostProbes,
+                LateProbes = counts.LateProbes,
+                PeakProbes = counts.PeakProbes,
+            },
+        };
+    }
+
+    private void Count(int device, long tick)
+    {
+        var (tally, decision, action, reward) = (_tallies[device], _decisions[device], _actions[device], _devices.Rewards[device]);
+        ref readonly var truth = ref _truth.Ruling(device);
+        var (outage, isSeen) = (truth.Regret > _fleet.Tolerance, decision.Probe && _devices.Fates[device].Delay == 0);
+        if (!double.IsFinite(reward))
+        {
+            throw new EnvFailedException($"The environment of device {device} gave a reward that is NaN or infinite, on tick {tick}.");
+        }
+
+        if (_trace is not null)
+        {
+            var isFirst = EqualityComparer<TAction>.Default.Equals(decision.Proposal.Candidate, _fleet.Judge.None);
+            var shown = isFirst ? decision with { Proposal = decision.Proposal with { Candidate = action } } : decision;
+            _trace(new(tick, tally.Episodes, _truth.State(device), shown, outage, action, reward) { Device = device, Fate = _devices.Fates[device] });
+        }
+
+        tally.Lost +=
+            !isSeen ? truth.Loss
+            : EqualityComparer<TAction>.Default.Equals(action, truth.Best) ? 0
+            : _fleet.Judge.LossAt(_truth.State(device), action);
+        tally.Count(reward, outage, isSeen, truth.Blank);
+        _answerableOutages += Branchless.Count(outage && _devices.IsAnswerable(device));
+        _answerableMissed += Branchless.Count(outage && !isSeen && _devices.IsAnswerable(device));
+        if (_devices.Done[device])
+        {
+            tally.FinishEpisode();
+        }
+    }
+}
