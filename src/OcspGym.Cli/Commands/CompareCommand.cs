@@ -30,7 +30,7 @@ internal static class CompareCommand
             "compare",
             "Compare ways of probing at equal probing rates, and write a report.",
             Run,
-            [Flags.Env, Flags.Agent, Out, Policy, Alpha, .. Flags.Rule, Flags.Steps, Seeds, Flags.Seed, Flags.Threads, .. Sweep.Options]
+            [Flags.Env, Flags.Agent, Out, Policy, Alpha, .. Flags.Rule, .. FieldFlags.All, Flags.Steps, Seeds, Flags.Seed, Flags.Threads, .. Sweep.Options]
         );
 
     private static int Run(Call call)
@@ -43,7 +43,7 @@ internal static class CompareCommand
             );
         }
 
-        var (runs, sweep) = (call.Runs(call.Int(Seeds) ?? DefaultSeeds), new Sweep(call));
+        var (runs, sweep) = (call.Runs(call.Int(Seeds) ?? DefaultSeeds, call.Deployment()), new Sweep(call));
         using var scenario = Flags.Open(
             call.Text(Flags.Env)!,
             call.Text(Flags.Agent),
@@ -51,6 +51,10 @@ internal static class CompareCommand
             predicts: true
         );
         var arms = scenario.Sweep(call.All(Policy) is { Length: > 0 } policies ? policies : null, alphas);
+        if (runs.Deployment?.Capacity is not null && call.All(Policy).Length == 0)
+        {
+            arms = [.. arms, scenario.Arm("adaptive:fill=true")];
+        }
 
         // Before the runs, which a misread agent would waste.
         var warnings = scenario.CheckAgent(TimeSpan.FromMinutes(1), Stopping);

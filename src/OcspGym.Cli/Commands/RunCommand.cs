@@ -21,7 +21,7 @@ internal static class RunCommand
             "run",
             "Wrap an agent and evaluate it.",
             Run,
-            [Env, Flags.Agent, Policy, Alpha, .. Flags.Rule, Flags.Steps, Seeds, Flags.Seed, Flags.Threads, Trace]
+            [Env, Flags.Agent, Policy, Alpha, .. Flags.Rule, .. FieldFlags.All, Flags.Steps, Seeds, Flags.Seed, Flags.Threads, Trace]
         );
 
     private static int Run(Call call)
@@ -32,7 +32,7 @@ internal static class RunCommand
                     ? "Ring-v0"
                     : throw new InvalidInputException("--env is missing. Name the environment that the agent was trained on.")
             );
-        var (runs, trace) = (call.Runs(call.Int(Seeds) ?? 1), call.Output(Trace));
+        var (runs, trace) = (call.Runs(call.Int(Seeds) ?? 1, call.Deployment()), call.Output(Trace));
         using var scenario = Flags.Open(env, call.Text(Flags.Agent), call.RuleOptions(call.Number(Alpha)), predicts: true);
         var arm = scenario.Arm(call.Text(Policy) ?? "ocsp");
         Work.Run("Preparing the policy", work => arm.Prepare(work, Stopping), Shortcuts.Planning);
@@ -52,7 +52,8 @@ internal static class RunCommand
         }
         else
         {
-            Terminal.Line($"{arm} on {env}, with the belief {scenario.BeliefName}: {runs.Seeds} × {runs.Steps:N0} steps");
+            var devices = runs.Deployment is { Devices: > 1 } fleet ? $" of {fleet.Devices:N0} devices" : "";
+            Terminal.Line($"{arm} on {env}, with the belief {scenario.BeliefName}: {runs.Seeds} × {runs.Steps:N0} steps{devices}");
             Terminal.Table([
                 ["", runs.Seeds > 1 ? "Mean ± 95%" : "Value", "Meaning"],
                 .. RunTable.Rows(result, scenario.Options.Delta),

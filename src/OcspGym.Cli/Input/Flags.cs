@@ -59,12 +59,14 @@ internal static class Flags
 
     public static Option<string> Seeds(int count) => Flag("--seeds", "N", $"The number of runs. [default: {count}]");
 
-    public static RunOptions Runs(this Call call, int seeds)
+    public static RunOptions Runs(this Call call, int seeds, Evaluation.Deployment? deployment = null)
     {
+        const int LeastTicks = 1000;
         var defaults = new RunOptions();
         return new()
         {
-            Steps = call.Long(Steps) ?? defaults.Steps,
+            Steps = call.Long(Steps) ?? Math.Max(LeastTicks, defaults.Steps / (deployment?.Devices ?? 1)),
+            Deployment = deployment,
             Seeds = seeds,
             Seed = call.Long(Seed) ?? defaults.Seed,
             Threads = call.Int(Threads) ?? defaults.Threads,

@@ -8,7 +8,7 @@ internal static class RunTable
 {
     private const string NoEvidence = "no evidence";
 
-    public static IEnumerable<string[]> Rows(ArmResult result, double delta) => [.. Measured(result), .. Assured(result, delta)];
+    public static IEnumerable<string[]> Rows(ArmResult result, double delta) => [.. Measured(result), .. Assured(result, delta), .. InField(result)];
 
     private static IEnumerable<string[]> Measured(ArmResult result)
     {
@@ -36,7 +36,7 @@ internal static class RunTable
     private static IEnumerable<string[]> Assured(ArmResult result, double delta)
     {
         var confidence = $"at {100 * (1 - delta):0.####}% confidence";
-        if (result.Target is { } target)
+        if (result.Target is { Kind: not TargetKind.Fill } target)
         {
             yield return ["Target", $"{target.Value}", $"What {Figure(target.Kind)} is held to in the long run"];
         }
@@ -48,8 +48,7 @@ internal static class RunTable
 
         if (result.Certified is { } certified)
         {
-            var shown = certified >= 1 ? NoEvidence : $"{Math.Ceiling(certified * 1000) / 1000:F3}";
-            yield return ["Certified", shown, "The limit on the MQE that the policy itself can prove"];
+            yield return ["Certified", Limit(certified), "The limit on the MQE that the policy itself can prove"];
         }
 
         var (estimate, limit) = PerEpisode(result)
@@ -61,6 +60,29 @@ internal static class RunTable
             yield return ["Loss certified", $"{limit:G4}", $"The limit on it that the policy can prove, counting regrets up to {cap:G4}"];
         }
     }
+
+    private static IEnumerable<string[]> InField(ArmResult result)
+    {
+        if (result.Runs.Select(run => run.Field).OfType<Evaluation.FieldTotals>().ToList() is not [_, ..] fields)
+        {
+            yield break;
+        }
+
+        yield return ["Peak probes", $"{fields.Max(field => field.PeakProbes):N0}", "The most sent in a tick"];
+        if (fields.Exists(field => field.LateProbes + field.LostProbes > 0))
+        {
+            yield return ["Late probes", $"{fields.Average(field => field.LateProbes):N0}", "Answered after their step"];
+            yield return ["Lost probes", $"{fields.Average(field => field.LostProbes):N0}", "Never answered. A certificate counts each as a missed outage"];
+            yield return ["MQE, answerable", $"{fields.Average(field => field.MqeAnswerable):F3}", "Over the steps on which a probe would have been answered"];
+            if (fields.Average(field => field.AnswerableCertificate?.MqeAtMost) is { } limit)
+            {
+                yield return ["Certified, answerable", Limit(limit), "The limit that the policy can prove for those steps alone"];
+                yield return ["MQE estimate", $"{result.Runs.Average(run => run.Certificate?.MqeEstimate):F3}", "The policy's own, over all steps. It takes losses to be blind to the state"];
+            }
+        }
+    }
+
+    private static string Limit(double mqe) => mqe >= 1 ? NoEvidence : $"{Math.Ceiling(mqe * 1000) / 1000:F3}";
 
     private static bool PerEpisode(ArmResult result) => result.MeanReturn is not null && result.Target?.Kind != TargetKind.LossPerStep;
 

@@ -93,6 +93,11 @@ internal sealed class ExperimentFolder : IDisposable
         var (main, options) = (experiment.Arms[0].Scenario, experiment.Options);
         var identity = main.Identity();
         identity.Insert(identity.Count - 1, "steps", options.Steps.ToString(CultureInfo.InvariantCulture));
+        foreach (var (name, value) in options.FieldSettings())
+        {
+            identity.Insert(identity.Count - 1, name, value);
+        }
+
         var arms = experiment.Arms.Select(arm => KeyValuePair.Create(arm.Label, DigestOf(arm, main)));
         return new(Journal.Version, identity, new(options.Seed, options.Seeds), new(arms));
     }

@@ -28,7 +28,13 @@ internal sealed class AdaptivePolicy()
             new("loss", "none", "Another target: the value that may be lost per step, by the agent's own values."),
             new("episode_loss", "none", "Another: the value that may be lost per episode."),
             new("rate", "none", "Another: the share of steps to probe."),
-            new("score", "outage for alpha, else regret", "What orders the steps by risk: outage, regret, age or plan."),
+            new("fill", "false", "Another: spend a fleet's whole capacity."),
+            new(
+                "score",
+                "outage for alpha; blend for rate or fill, unless the belief is a model; else regret",
+                "What orders the steps by risk: outage, regret, age, blend or plan."
+            ),
+            PaperPolicy.AgePower,
             new("floor", "0.01", "The least chance of a probe."),
             new("max_regret", "a table's largest, else 100 tolerances", "Lost value is certified with each regret counted up to this."),
             .. PlanOptions,
@@ -38,22 +44,25 @@ internal sealed class AdaptivePolicy()
 
     public override string Explain(Spec spec)
     {
-        var byRegret = spec.GetString("score") is null && Targets.Keys.Skip(1).Any(spec.Options.ContainsKey);
+        var isDefault = spec.GetString("score") is null && !spec.Options.ContainsKey(PaperPolicy.AgePower.Name);
+        var byRegret = isDefault && Targets.Keys.Skip(1).Any(spec.Options.ContainsKey);
         var when =
-            spec.GetString("score") == PlanScore
-                ? "follows plans that look ahead, and probes where they end"
-                : $"probes when {PaperPolicy.ScoreInWords(byRegret ? spec.With("score", "regret") : spec)} is high";
+            spec.GetString("score") == PlanScore ? "follows plans that look ahead, and probes where they end"
+            : isDefault && (Fills(spec) || spec.Options.ContainsKey("rate"))
+                ? "spends its probes where the expected regret is high, and unless the belief is a model's also keeps a rhythm"
+            : $"probes when {PaperPolicy.ScoreInWords(byRegret ? spec.With("score", "regret") : spec)} is high";
         return $"Adaptive OCSP. It {when}. It learns from its probes where the predictor is wrong, and keeps its target however wrong that is.";
     }
 
-    public override Dial GetDial(Spec spec, OcspOptions options)
+    public override Dial? GetDial(Spec spec, OcspOptions options)
     {
-        var given = Targets.Keys.Where(spec.Options.ContainsKey).ToList();
+        var given = Targets.Keys.Where(spec.Options.ContainsKey).Concat(Fills(spec) ? ["fill"] : []).ToList();
         Require.That(given.Count <= 1, $"'adaptive' holds one target, but got {string.Join(" and ", given)}.");
         var floor = spec.GetDouble("floor") ?? Defaults.Floor;
         return given switch
         {
             [] or ["alpha"] => PaperPolicy.AlphaDial(options.Alpha, floor),
+            ["fill"] => null,
             ["rate"] => new("rate", 0.5, []) { Most = 1 },
             _ => new(given[0], options.Tolerance, []),
         };
@@ -64,6 +73,7 @@ internal sealed class AdaptivePolicy()
             "adaptive",
             "adaptive:score=regret",
             "adaptive:score=age",
+            "adaptive:score=blend",
             .. Plans.ComeUnasked(scenario) ? ["adaptive:score=plan"] : Array.Empty<string>(),
         ];
 
@@ -75,13 +85,14 @@ internal sealed class AdaptivePolicy()
         {
             Tolerance = scenario.Options.Tolerance,
             Delta = scenario.Options.Delta,
-            Target = new(Targets[context.Dial!.Key], context.Setting),
+            Target = Fills(spec) ? Target.Fill : new(Targets[context.Dial!.Key], context.Setting),
             Score = plans ? null : PaperPolicy.ReadScore(spec, PlanScore),
             Floor = spec.GetDouble("floor") ?? Defaults.Floor,
             MaxRegret = spec.GetDouble("max_regret"),
         }.Validate();
         if (plans)
         {
+            Require.That(!spec.Options.ContainsKey(PaperPolicy.AgePower.Name), $"The option 'age_power' is for score=blend, and not for plans.");
             var solvedFor = new OcspOptions
             {
                 Tolerance = options.Tolerance,
@@ -103,4 +114,6 @@ internal sealed class AdaptivePolicy()
 
         return context.Arm(create);
     }
+
+    private static bool Fills(Spec spec) => spec.GetBool("fill") ?? false;
 }

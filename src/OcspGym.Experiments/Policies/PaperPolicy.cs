@@ -12,12 +12,14 @@ internal sealed class PaperPolicy() : PolicyRegistration("ocsp", "The paper's ru
         new("mu", "--mu", "The first threshold."),
     ];
 
-    internal static readonly ProbeScore[] Scores = [ProbeScore.Outage, ProbeScore.Regret, ProbeScore.Age];
+    internal static readonly ProbeScore[] Scores = [ProbeScore.Outage, ProbeScore.Regret, ProbeScore.Age, ProbeScore.Blend];
+
+    internal static readonly OptionInfo AgePower = new("age_power", "2", "For score=blend: the power of the age. The higher, the nearer to a timer.");
 
     private static readonly double[] Alphas = [0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.7];
 
     public override IReadOnlyList<OptionInfo> Options =>
-        [new("score", "outage", "What the threshold is compared with: outage, regret or age."), .. RuleOptions];
+        [new("score", "outage", "What the threshold is compared with: outage, regret, age or blend."), AgePower, .. RuleOptions];
 
     public override bool IsGuaranteed => true;
 
@@ -37,10 +39,11 @@ internal sealed class PaperPolicy() : PolicyRegistration("ocsp", "The paper's ru
     }
 
     internal static string ScoreInWords(Spec spec) =>
-        spec.GetString("score") switch
+        (spec.Options.ContainsKey(AgePower.Name) ? "blend" : spec.GetString("score")) switch
         {
             "regret" => "the regret that the predictor expects",
             "age" => "the time since the last probe",
+            "blend" => "the time since the last probe, hastened by the expected regret,",
             _ => "the believed chance of an outage",
         };
 
@@ -63,7 +66,19 @@ internal sealed class PaperPolicy() : PolicyRegistration("ocsp", "The paper's ru
         return options.Validate();
     }
 
-    internal static ProbeScore? ReadScore(Spec spec, params string[] alsoKnown) =>
+    internal static ProbeScore? ReadScore(Spec spec, params string[] alsoKnown)
+    {
+        var score = Named(spec, alsoKnown);
+        if (spec.GetDouble(AgePower.Name) is not { } power)
+        {
+            return score;
+        }
+
+        Require.That(score is null || score == ProbeScore.Blend, $"The option 'age_power' is for score=blend, but the score is {score}.");
+        return ProbeScore.BlendWith(power);
+    }
+
+    private static ProbeScore? Named(Spec spec, string[] alsoKnown) =>
         spec.GetString("score") is not { } name
             ? null
             : Array.Find(Scores, known => known.Name == name)

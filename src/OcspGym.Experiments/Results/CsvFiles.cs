@@ -21,6 +21,7 @@ internal static class CsvFiles
             "seed",
             .. RunJson.Figures.Select(figure => figure.Key),
             .. RunJson.Kinds.Select(kind => kind.Key),
+            .. RunJson.FieldFigures.Select(figure => figure.Key),
         ]);
         foreach (var (arm, run) in arms.SelectMany(arm => arm.Runs.Select(run => (arm, run))))
         {
@@ -37,12 +38,17 @@ internal static class CsvFiles
                 csv.WriteField(value(run));
             }
 
+            foreach (var (_, value) in RunJson.FieldFigures)
+            {
+                csv.WriteField(value(run));
+            }
+
             csv.EndRecord();
         }
     }
 
-    /// <summary>Writes the trace's header, and gives what writes each row. Named states get columns of their own, at the end.</summary>
-    public static Action<TracedStep<TState, TAction>> StartTrace<TState, TAction>(CsvWriter csv, FiniteMdp? model)
+    /// <summary>Writes the trace's header, and gives what writes each row. Named states and a deployment add columns at the end.</summary>
+    public static Action<TracedStep<TState, TAction>> StartTrace<TState, TAction>(CsvWriter csv, FiniteMdp? model, Deployment? deployment)
     {
         var named = model?.StateNames is not null;
         csv.WriteHeader([
@@ -58,6 +64,7 @@ internal static class CsvFiles
             "action",
             "reward",
             .. named ? ["stateName", "actionName"] : Array.Empty<string>(),
+            .. deployment is null ? Array.Empty<string>() : ["device", "link", "delay"],
         ]);
         return step =>
         {
@@ -77,6 +84,14 @@ internal static class CsvFiles
             {
                 WriteText(csv, model!.StateNames![state]);
                 WriteText(csv, model.ActionNames?[action]);
+            }
+
+            if (deployment is not null)
+            {
+                var isLost = step.Fate.Delay > deployment.Patience || step.Fate == Links.Fate.Lost;
+                csv.WriteField(step.Device);
+                csv.WriteField(step.Fate.IsPushed ? "pushed" : isLost ? "lost" : step.Fate.Delay > 0 ? "late" : "on time");
+                csv.WriteField(isLost ? null : (int?)step.Fate.Delay);
             }
 
             csv.EndRecord();

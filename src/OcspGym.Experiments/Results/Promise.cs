@@ -36,7 +36,8 @@ internal sealed record Promise(Target Target, string Figure, string Deed, Estima
 
     public static Promise? Of(ArmResult arm)
     {
-        if (arm.Target is not { Value: var limit } target)
+        // Spending a capacity promises no figure.
+        if (arm.Target is not { Value: var limit, Kind: not TargetKind.Fill } target)
         {
             return null;
         }

@@ -38,6 +38,20 @@ internal static class RunJson
         ("target", run => run.Target?.Value),
     ];
 
+    /// <summary>What a link and a capacity add. Without them every step is answerable, and there is no count of devices.</summary>
+    public static readonly (string Key, Func<RunResult, double?> Value)[] FieldFigures =
+    [
+        ("devices", run => run.Field?.Devices),
+        ("mqeAnswerable", run => run.Field?.MqeAnswerable ?? run.Mqe),
+        ("certifiedAnswerable", run => (run.Field?.AnswerableCertificate ?? run.Certificate)?.MqeAtMost),
+        ("mqeEstimateAnswerable", run => (run.Field?.AnswerableCertificate ?? run.Certificate)?.MqeEstimate),
+        ("observedOutages", run => run.Certificate?.ObservedOutages),
+        ("unknownSteps", run => run.Certificate?.UnknownSteps),
+        ("lostProbes", run => run.Field?.LostProbes ?? 0),
+        ("lateProbes", run => run.Field?.LateProbes ?? 0),
+        ("peakProbes", run => run.Field?.PeakProbes),
+    ];
+
     /// <summary>What is said in words, and is the same in every run. In results.csv they follow the figures.</summary>
     public static readonly (string Key, Func<RunResult, string?> Value)[] Kinds =
     [
@@ -64,7 +78,7 @@ internal static class RunJson
     public static JsonObject Write(RunResult run)
     {
         var json = new JsonObject { ["seed"] = run.Seed };
-        foreach (var (key, value) in Figures)
+        foreach (var (key, value) in Figures.Concat(FieldFigures))
         {
             json[key] = value(run);
         }
@@ -77,7 +91,7 @@ internal static class RunJson
     public static JsonObject WriteSummary(ArmResult arm)
     {
         var json = new JsonObject { ["policy"] = arm.Policy, ["setting"] = arm.Setting };
-        foreach (var (key, value) in Figures)
+        foreach (var (key, value) in Figures.Concat(FieldFigures))
         {
             // A setting is the same in every run, and a mean would round it.
             var first = value(arm.Runs[0]);
@@ -98,7 +112,7 @@ internal static class RunJson
         JsonNode? Part(string key) => run[key];
         var alpha = (double?)run["alpha"];
         var targetKind = run["targetKind"] is { } kind ? KindOf<TargetKind>(kind) : TargetKind.Mqe;
-        return new(ReadTotals(Part))
+        return new(WithField(ReadTotals(Part), Part))
         {
             Seed = Need<long>(Part, "seed"),
             Tolerance = Need<double>(Part, "tolerance"),
@@ -157,6 +171,43 @@ internal static class RunJson
             Need<double>(part, "maxRegret"),
             Need<double>(part, "delta")
         );
+
+    private static RunTotals WithField(RunTotals totals, Func<string, JsonNode?> part)
+    {
+        if (part("devices") is null)
+        {
+            return totals;
+        }
+
+        var all = totals.Certificate is { } certificate
+            ? certificate with
+            {
+                ObservedOutages = Need<long>(part, "observedOutages"),
+                UnknownSteps = Need<long>(part, "unknownSteps"),
+            }
+            : (Certificate?)null;
+        var lost = Need<long>(part, "lostProbes");
+        return totals with
+        {
+            Certificate = all,
+            Field = new()
+            {
+                Devices = Need<int>(part, "devices"),
+                MqeAnswerable = Need<double>(part, "mqeAnswerable"),
+                AnswerableCertificate = all is { } known
+                    ? known with
+                    {
+                        MqeAtMost = Need<double>(part, "certifiedAnswerable"),
+                        MqeEstimate = Need<double>(part, "mqeEstimateAnswerable"),
+                        UnknownSteps = known.UnknownSteps - lost,
+                    }
+                    : null,
+                LostProbes = lost,
+                LateProbes = Need<long>(part, "lateProbes"),
+                PeakProbes = Need<int>(part, "peakProbes"),
+            },
+        };
+    }
 
     private static RunTotals ReadTotals(Func<string, JsonNode?> part)
     {

@@ -3,7 +3,7 @@ namespace OcspGym.Experiments;
 /// <summary>Writes what runs one arm by itself: a command if its scenario was opened from names, and otherwise C#.</summary>
 internal static class ArmCommand
 {
-    private static readonly string[] RuleSettings = ["rho", "eta", "mu", "delta"];
+    private static readonly string[] SharedSettings = ["rho", "eta", "mu", "delta", "devices", "capacity", "link", "patience"];
 
     /// <param name="arm">The arm. A custom one has nothing to be written as.</param>
     /// <param name="experiment">The experiment's command, if the tool made it.</param>
@@ -34,7 +34,7 @@ internal static class ArmCommand
         ];
         words.AddRange(Given("--plugin"));
         words.AddRange(experiment is [_, "compare", ..] ? Given("--tolerance") : ["--tolerance", settings["tolerance"]]);
-        words.AddRange(RuleSettings.SelectMany(name => Given($"--{name}")));
+        words.AddRange(SharedSettings.SelectMany(name => Given($"--{name}")));
         return Shell.Join([.. words, "--policy", policy]);
 
         IEnumerable<string> Given(string flag) =>

@@ -37,7 +37,9 @@ internal sealed class Reporter(Experiment experiment, Sweeper sweeper, Journal j
             ReferenceLabel = sweeper.Reference?.Label,
         };
         IReadOnlyList<Frame> episode = [];
-        if (results.Comparison is { } comparison)
+
+        // Both replay one device on a perfect link, which would not be what the figures are of.
+        if (_options.Deployment is null && results.Comparison is { } comparison)
         {
             Guard("Whether a predictor is starved could not be checked", () => FlagStarved(comparison));
             Guard("No episode is shown", () => episode = Film(comparison));
@@ -46,7 +48,7 @@ internal sealed class Reporter(Experiment experiment, Sweeper sweeper, Journal j
         return results with
         {
             Episode = episode,
-            Notes = [.. _main.Notes, .. sweeper.Omissions(), .. journal.Inherited.Notes(sweeper.Arms), .. _notes],
+            Notes = [.. _main.Notes, .. FieldNotes(), .. sweeper.Omissions(), .. journal.Inherited.Notes(sweeper.Arms), .. _notes],
         };
     }
 
@@ -72,12 +74,30 @@ internal sealed class Reporter(Experiment experiment, Sweeper sweeper, Journal j
             ["seeds"] = new SeedRange(_options.Seed, _options.Seeds).ToString(),
             ["OcspGym"] = journal.Maker,
         };
+        foreach (var (name, value) in _options.FieldSettings())
+        {
+            settings.Insert(settings.IndexOf("steps"), name, value);
+        }
+
         if (experiment.Command is { } command)
         {
             settings["command"] = Shell.Join(command);
         }
 
         return settings;
+    }
+
+    private IEnumerable<string> FieldNotes()
+    {
+        if (_options.Deployment is { Devices: > 1 })
+        {
+            yield return "The figures and the certificates are for the devices together, and not for each one. The steps are each device's.";
+        }
+
+        if (_options.Deployment is { Capacity: not null } or { Link: not null })
+        {
+            yield return "Every policy meets the same link and capacity, 'always' too, so it does not see every state here. A probe counts whether or not it is answered.";
+        }
     }
 
     private IReadOnlyList<Frame> Film(Comparison comparison) =>

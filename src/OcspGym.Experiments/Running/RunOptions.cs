@@ -1,3 +1,6 @@
+using System.Globalization;
+using OcspGym.Evaluation;
+
 namespace OcspGym.Experiments;
 
 /// <summary>How long and how often to run each arm.</summary>
@@ -6,7 +9,7 @@ public sealed record RunOptions
     /// <summary>What a run takes at the peak, while it is written as JSON.</summary>
     internal const double BytesPerRun = 8000;
 
-    /// <summary>The steps in a run. 100,000 by default.</summary>
+    /// <summary>The steps in a run, or with a <see cref="Deployment"/> its ticks. 100,000 by default.</summary>
     public long Steps { get; init; } = 100_000;
 
     /// <summary>The number of runs. 10 by default.</summary>
@@ -18,8 +21,33 @@ public sealed record RunOptions
     /// <summary>The runs made at once. By default one for each core, or for each that Slurm granted. Results do not depend on it.</summary>
     public int Threads { get; init; } = Cores.Count;
 
+    /// <summary>The devices, the capacity and the link. By default null: one device on a perfect link.</summary>
+    public Deployment? Deployment { get; init; }
+
+    /// <summary>The deployment as reports and folders name it. Without one there is nothing.</summary>
+    internal IEnumerable<(string Name, string Value)> FieldSettings()
+    {
+        if (Deployment is not { } deployment)
+        {
+            yield break;
+        }
+
+        yield return ("devices", deployment.Devices.ToString(CultureInfo.InvariantCulture));
+        if (deployment.Capacity is { } capacity)
+        {
+            yield return ("capacity", capacity.ToString(CultureInfo.InvariantCulture));
+        }
+
+        if (deployment.Link is { } link)
+        {
+            yield return ("link", link.ToString());
+            yield return ("patience", deployment.Patience.ToString(CultureInfo.InvariantCulture));
+        }
+    }
+
     internal RunOptions Validate()
     {
+        Deployment?.Validate();
         Require.Positive(Steps, "The number of steps");
         Require.That(Seeds is > 0 and <= 1_000_000, $"The number of seeds must be between 1 and 1000000, but is {Seeds}.");
         Require.Memory(

@@ -29,6 +29,9 @@ public abstract class Link
     /// <param name="step">The length of a step, in the same unit. A reply is floor(time / step) steps late.</param>
     public static Link Recorded(IEnumerable<double?> roundTrips, double step) => new RecordedLink(roundTrips, step);
 
+    /// <summary>The link in words. An experiment's folder knows it by them, so a link of your own should add its settings.</summary>
+    public override string ToString() => GetType().Name;
+
     /// <summary>The fates of one device's steps, without end.</summary>
     /// <param name="rng">That device's stream. Draw from no other, or runs will not repeat.</param>
     public abstract IEnumerable<Fate> Fates(Rng rng);

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace OcspGym.Links;
 
 /// <summary>Replays measured round trips.</summary>
@@ -22,7 +24,12 @@ internal sealed class RecordedLink : Link
         }
     }
 
-    public override string ToString() => FormattableString.Invariant($"{_fates.Length:N0} recorded round trips, with a step of {_step}");
+    // With a digest, so that an experiment's folder can tell one recording from another.
+    public override string ToString()
+    {
+        var digest = System.Security.Cryptography.SHA256.HashData(MemoryMarshal.AsBytes(Array.ConvertAll(_fates, fate => fate.Delay).AsSpan()));
+        return FormattableString.Invariant($"{_fates.Length:N0} recorded round trips at a step of {_step} ({Convert.ToHexStringLower(digest[..6])})");
+    }
 
     private Fate FateOf(double? time, int index)
     {
