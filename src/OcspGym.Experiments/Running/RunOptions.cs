@@ -47,7 +47,7 @@ public sealed record RunOptions
 
     internal RunOptions Validate()
     {
-        Deployment?.Validate();
+        Require.That(Deployment is null, $"Experiments cannot run in the field yet. Use Deployment.Evaluate.");
         Require.Positive(Steps, "The number of steps");
         Require.That(Seeds is > 0 and <= 1_000_000, $"The number of seeds must be between 1 and 1000000, but is {Seeds}.");
         Require.Memory(
