@@ -13,12 +13,13 @@ public sealed class DenseActor
     private readonly Critics? _critics;
     private readonly ActionUnits _units;
 
-    internal DenseActor(DenseNetwork actor, Critics? critics, ActionUnits units, IEnumerable<string> notes)
+    internal DenseActor(DenseNetwork actor, Critics? critics, ActionUnits units, Assumptions assumptions)
     {
         _actor = actor;
         _critics = critics;
         _units = units;
-        Notes = [.. notes];
+        Notes = [.. assumptions.Notes];
+        OpenReadings = [.. assumptions.Open];
     }
 
     /// <summary>The options that may follow the path.</summary>
@@ -36,6 +37,9 @@ public sealed class DenseActor
     /// <summary>What the import inferred or assumed, in sentences for the user.</summary>
     public IReadOnlyList<string> Notes { get; }
 
+    /// <summary>What the import guessed because the file does not record it. Each has its note among the others.</summary>
+    public IReadOnlyList<OpenReading> OpenReadings { get; }
+
     /// <summary>
     /// Imports a Stable-Baselines3 SAC, TD3, DDPG, TQC, PPO, A2C, TRPO or ARS zip, or an actor from a PyTorch, safetensors, TorchSharp
     /// or Keras file. The path may carry <see cref="Options"/>, as in <c>actor.pth:squash=tanh</c>. No code from the file is run.
@@ -49,13 +53,16 @@ public sealed class DenseActor
 
     /// <summary>The actor on flattened states, with its actions in the units of <paramref name="actions"/>.</summary>
     /// <exception cref="InvalidInputException">It was trained on other states or actions.</exception>
-    public IActor<TState> AsActor<TState>(Space<TState> states, Box actions)
+    public IActor<TState> AsActor<TState>(Space<TState> states, Box actions) => PythonRoute.Offer(_actor.Import?.Spec.Name, () =>
     {
         _actor.CheckWrappers(states);
         var write = NetworkInput.For(states, InputSize);
         var map = new ActionMap(_units, actions, OutputSize);
-        return new NetworkActor<TState>(_actor.Evaluate, _critics is null ? null : _critics.Evaluate, InputSize, write, map);
-    }
+        return new NetworkActor<TState>(_actor.Evaluate, _critics is null ? null : _critics.Evaluate, InputSize, write, map)
+        {
+            OpenReadings = OpenReadings,
+        };
+    });
 
     /// <summary>The actor of an environment, whose states and actions it must fit.</summary>
     /// <exception cref="InvalidInputException">It is another environment's actor.</exception>

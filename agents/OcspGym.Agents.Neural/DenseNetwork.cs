@@ -78,10 +78,16 @@ public sealed class DenseNetwork
     /// <summary>What an import inferred or assumed, in sentences for the user.</summary>
     public IReadOnlyList<string> Notes { get; internal init; } = [];
 
+    /// <summary>What an import guessed because the file does not record it. Each has its note among the others.</summary>
+    public IReadOnlyList<OpenReading> OpenReadings { get; internal init; } = [];
+
     internal NetworkEnds Ends { get; }
 
-    /// <summary>The wrappers that its environment had in training, if its file names any.</summary>
-    internal string? Wrappers { get; init; }
+    /// <summary>The same weights with the first as an embedding, where that is likelier on numbered states.</summary>
+    private DenseNetwork? Embedded { get; set; }
+
+    /// <summary>How it was imported, if it was.</summary>
+    internal Import? Import { get; init; }
 
     /// <summary>
     /// Reads what <see cref="Save"/> wrote, or imports a Stable-Baselines3 zip, a PyTorch state_dict or checkpoint, safetensors, or a
@@ -91,8 +97,12 @@ public sealed class DenseNetwork
     public static DenseNetwork Load(string path) => Load(Spec.Parse(path));
 
     /// <inheritdoc cref="Load(string)"/>
-    public static DenseNetwork Load(Spec spec) =>
-        NetworkSource.Read(spec.Allow(Options.Select(option => option.Name)), source => source.ToNetwork());
+    public static DenseNetwork Load(Spec spec)
+    {
+        var network = NetworkSource.Read(spec.Allow(Options.Select(option => option.Name)), source => source.ToNetwork());
+        network.Embedded = network.Import?.EmbedsNumberedStates == true ? Load(spec.With("first", "embedding")) : null;
+        return network;
+    }
 
     /// <summary>Writes safetensors, with the architecture and <see cref="Metadata"/> inside.</summary>
     public void Save(string path) => NetworkFile.Save(this, path);
@@ -104,17 +114,15 @@ public sealed class DenseNetwork
 
     /// <summary>The network as an agent on flattened states, with discrete parts one-hot.</summary>
     /// <exception cref="InvalidInputException">The states are not the size of the network's input.</exception>
-    public IValueAgent<TState> AsAgent<TState>(Space<TState> states) =>
-        new NetworkAgent<TState>(Evaluate, InputSize, OutputSize, NetworkInput.For(states, InputSize)) { RegretKind = RegretKind };
+    public IValueAgent<TState> AsAgent<TState>(Space<TState> states) => PythonRoute.Offer(Import?.Spec.Name, () => On(states));
 
     /// <summary>The network as an agent of an environment, whose states and actions it must fit.</summary>
     /// <exception cref="InvalidInputException">It is another environment's network.</exception>
-    public IValueAgent<TState> AsAgent<TState>(Env<TState, int> env)
+    public IValueAgent<TState> AsAgent<TState>(Env<TState, int> env) => PythonRoute.Offer(Import?.Spec.Name, () =>
     {
         CheckWrappers(env.ObservationSpace);
-        NetworkInput.CheckFit(env, InputSize, OutputSize);
-        return AsAgent(env.ObservationSpace);
-    }
+        return NetworkInput.Fit(env, (InputSize, OutputSize), Import is null ? false : Import.HasBranches, () => On(env.ObservationSpace));
+    });
 
     /// <summary>The sizes of the layers, as in 4-64-64-2.</summary>
     public override string ToString() =>
@@ -123,9 +131,21 @@ public sealed class DenseNetwork
 
     internal void CheckWrappers(Space states) =>
         Require.That(
-            Wrappers is null || NetworkInput.Fits(states, InputSize),
-            $"The network takes {InputSize} inputs, and not the states {states}, because it was trained under {Wrappers}. Give a python: environment that is wrapped in the same way."
+            Import?.Wrappers is null || NetworkInput.Fits(states, InputSize),
+            $"The network takes {InputSize} inputs, and not the states {states}, because it was trained under {Import!.Wrappers}. Give a python: environment that is wrapped in the same way."
         );
+
+    /// <summary>The reading of its weights that suits the states, and what is open in it.</summary>
+    private (DenseNetwork Network, IReadOnlyList<OpenReading> Open) For(Space states) =>
+        Embedded is { } embedded && states is Discrete
+            ? (embedded, [OpenReadings.First(reading => reading.Option == "first") with { Taken = "embedding", Others = ["linear"] }, .. embedded.OpenReadings])
+            : (this, OpenReadings);
+
+    private NetworkAgent<TState> On<TState>(Space<TState> states)
+    {
+        var (network, open) = For(states);
+        return new(network.Evaluate, InputSize, OutputSize, NetworkInput.For(states, InputSize)) { RegretKind = RegretKind, OpenReadings = open };
+    }
 
     private static void CheckChain(DenseLayer[] layers)
     {

@@ -3,6 +3,9 @@ using OcspGym.Spaces;
 
 namespace OcspGym.Agents.Onnx;
 
+/// <summary>What is to be said about an image's axes, and whether it is a guess.</summary>
+internal sealed record ImageReading(string? Note = null, bool IsOpen = false);
+
 /// <summary>Moves an image's channels to where a graph's input has them. PyTorch puts them first, and Gymnasium last.</summary>
 internal static class ImageAxes
 {
@@ -12,7 +15,7 @@ internal static class ImageAxes
     private static float[]? _scratch;
 
     /// <summary>How states become the input, and what is to be said about it.</summary>
-    public static (StateWriter<TState> Write, string? Note) For<TState>(
+    public static (StateWriter<TState> Write, ImageReading Reading) For<TState>(
         Space<TState> states,
         long[] inputShape,
         int inputSize,
@@ -26,7 +29,7 @@ internal static class ImageAxes
         int[] wanted = [.. inputShape.Where(size => size > 1).Select(size => (int)size)];
         if (transpose == false || given.Length < 2 || (wanted.Length < 2 && transpose is null))
         {
-            return (write, null);
+            return (write, new());
         }
 
         var toFirst = wanted.Length < 2 || wanted.SequenceEqual([given[^1], .. given[..^1]]);
@@ -36,7 +39,7 @@ internal static class ImageAxes
             var isOpen = toFirst && given.Length == 3;
             return (
                 write,
-                isOpen ? "The image goes in as it is; its shape cannot show whether channels come first (option transpose=)." : null
+                isOpen ? new("The image goes in as it is; its shape cannot show whether channels come first (option transpose=).", IsOpen: true) : new()
             );
         }
 
@@ -46,7 +49,7 @@ internal static class ImageAxes
         );
         var columns = toFirst ? given[^1] : inputSize / given[0];
         var note = $"The state's channels are moved {(toFirst ? "first" : "last")}, as the network's input has them (option transpose=).";
-        return ((state, input) => Transpose(write, state, input, columns), transpose is null ? note : null);
+        return ((state, input) => Transpose(write, state, input, columns), new(transpose is null ? note : null));
     }
 
     private static void Transpose<TState>(StateWriter<TState> write, TState state, Span<float> input, int columns)

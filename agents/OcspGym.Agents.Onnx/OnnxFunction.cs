@@ -16,11 +16,12 @@ internal sealed class OnnxFunction : IDisposable
     private readonly int _exportedBatch;
     private readonly bool _batches;
 
-    private OnnxFunction(OnnxSession session, OnnxGraph graph, List<string> notes)
+    private OnnxFunction(OnnxSession session, OnnxGraph graph, Assumptions assumptions)
     {
         _session = session;
         _exportedBatch = (int)graph.ExportedBatch;
         StateShape = graph.StateShape;
+        ScalesInput = graph.ScalesInput;
         InputSize = (int)graph.StateShape.Aggregate(1L, (count, size) => count * size);
         var zeros = new float[InputSize * _exportedBatch];
         var first = session.Run(zeros, _exportedBatch);
@@ -33,30 +34,32 @@ internal sealed class OnnxFunction : IDisposable
         _batches = graph.HasBatch && GivesTheSameInABatch();
         if (!_batches)
         {
-            notes.Add("The graph takes no batch of any size, or mixes its rows, so states are evaluated one at a time.");
+            assumptions.Note($"The graph takes no batch of any size, or mixes its rows, so states are evaluated one at a time.");
         }
     }
 
     public long[] StateShape { get; }
+
+    /// <inheritdoc cref="OnnxGraph.ScalesInput"/>
+    public bool ScalesInput { get; }
 
     public int InputSize { get; }
 
     public int OutputSize { get; }
 
     /// <param name="path">The model's file.</param>
-    /// <param name="choose">Names the tensor to compute.</param>
-    /// <param name="notes">Receives what was inferred.</param>
-    /// <param name="joinsInputs">Whether a second input continues the first, as a critic's action does its state.</param>
-    public static OnnxFunction Load(string path, Func<GraphProto, string> choose, List<string> notes, bool joinsInputs = false) =>
+    /// <param name="choose">Names the tensor to compute, and may rewrite the graph for it.</param>
+    /// <param name="assumptions">Receives what was inferred.</param>
+    public static OnnxFunction Load(string path, Func<GraphProto, string> choose, Assumptions assumptions) =>
         InputFile.Read(path, file =>
         {
             Require.That(file.Container == Container.Onnx, $"It is not an ONNX model.");
-            var graph = new OnnxGraph(file.ReadBytes(), path, choose, joinsInputs);
+            var graph = new OnnxGraph(file.ReadBytes(), path, choose);
             OnnxSession? session = null;
             try
             {
                 session = new OnnxSession(graph, Path.GetDirectoryName(Path.GetFullPath(path))!);
-                var function = new OnnxFunction(session, graph, notes);
+                var function = new OnnxFunction(session, graph, assumptions);
                 session = null;
                 return function;
             }

@@ -9,7 +9,7 @@ internal sealed class OnnxGraph
 {
     private readonly ModelProto _model;
 
-    public OnnxGraph(byte[] bytes, string path, Func<GraphProto, string> choose, bool joinsInputs)
+    public OnnxGraph(byte[] bytes, string path, Func<GraphProto, string> choose)
     {
         _model = Parse(bytes);
         var graph = _model.Graph;
@@ -17,19 +17,9 @@ internal sealed class OnnxGraph
         Output = choose(graph);
         var needed = Prune(graph, Output);
         FixedGraph.Check([.. WithSubgraphs(graph)]);
-
-        // Old exporters list the weights among the inputs.
-        var weights = graph.Initializer.Select(tensor => tensor.Name).ToHashSet();
-        graph
-            .Input.Where(input => !needed.Contains(input.Name) && !weights.Contains(input.Name))
-            .ToList()
-            .ForEach(input => graph.Input.Remove(input));
-        var inputs = graph.Input.Where(input => !weights.Contains(input.Name)).ToList();
-        if (joinsInputs && inputs is [var state, var action])
-        {
-            inputs = [LayerNames.Has(state.Name, "action", "actions", "act") ? Join(graph, action, state) : Join(graph, state, action)];
-        }
-
+        GraphInputs.Of(graph).FindAll(input => !needed.Contains(input.Name)).ForEach(input => graph.Input.Remove(input));
+        var inputs = GraphInputs.Of(graph);
+        RefuseMemory(graph, inputs);
         Require.That(
             inputs.Count == 1,
             $"Its inputs are {Messages.List(inputs.Select(input => input.Name))}. Export a module that takes the state alone, as one tensor."
@@ -74,6 +64,11 @@ internal sealed class OnnxGraph
 
     public TensorProto.Types.DataType InputType { get; }
 
+    /// <summary>Whether it begins by subtracting something, as a graph does that normalises its states itself.</summary>
+    public bool ScalesInput =>
+        new Producers(_model.Graph) is var producers
+        && _model.Graph.Node.Any(node => node is { OpType: "Sub", Input: [var first, _] } && producers.Origin(first, "Gather") == Input);
+
     public bool HasBatch { get; }
 
     public long ExportedBatch { get; }
@@ -86,49 +81,16 @@ internal sealed class OnnxGraph
     public static IEnumerable<GraphProto> GraphsOf(NodeProto node) =>
         node.Attribute.SelectMany(attribute => attribute.Graphs.Append(attribute.G)).OfType<GraphProto>();
 
-    // Replaces two inputs with one whose columns they are gathered from, which every opset can do.
-    private static ValueInfoProto Join(GraphProto graph, params ValueInfoProto[] parts)
+    private static void RefuseMemory(GraphProto graph, List<ValueInfoProto> inputs)
     {
-        var joined = new ValueInfoProto { Name = "ocspgym_input", Type = parts[0].Type?.Clone() };
-        var width = 0L;
-        foreach (var part in parts)
+        static bool IsMemory(ValueInfoProto input) =>
+            LayerNames.Has(input.Name, "hidden", "recurrent", "memory", "rnn", "lstm", "gru", "hx", "cx", "h", "c", "hxs")
+            || input.Name.StartsWith("state_in", StringComparison.Ordinal);
+        var cell = WithSubgraphs(graph).SelectMany(inner => inner.Node).FirstOrDefault(node => node.OpType is "LSTM" or "GRU" or "RNN");
+        if (inputs.Count > 1 && (cell is not null || inputs.Exists(IsMemory)))
         {
-            var size = part.Type?.TensorType?.Shape?.Dim is [_, var columns] ? columns.DimValue : 0;
-            Require.That(
-                size is > 0 and < 1 << 20,
-                $"Its input {Messages.Quote(part.Name)} is not of shape (batch, n). Export a module that takes states and actions so."
-            );
-            var indices = new TensorProto
-            {
-                Name = $"ocspgym_columns_{part.Name}",
-                DataType = (int)TensorProto.Types.DataType.Int64,
-                Dims = { size },
-            };
-            indices.Int64Data.Add(Enumerable.Range(0, (int)size).Select(i => width + i));
-            var axis = new AttributeProto
-            {
-                Name = "axis",
-                I = 1,
-                Type = AttributeProto.Types.AttributeType.Int,
-            };
-            graph.Initializer.Add(indices);
-            graph.Node.Insert(
-                0,
-                new()
-                {
-                    OpType = "Gather",
-                    Input = { joined.Name, indices.Name },
-                    Output = { part.Name },
-                    Attribute = { axis },
-                }
-            );
-            graph.Input.Remove(part);
-            width += size;
+            throw PythonRoute.Recurrent($"its inputs are {Messages.List(inputs.Select(input => input.Name))}");
         }
-
-        joined.Type!.TensorType.Shape.Dim[1].DimValue = width;
-        graph.Input.Add(joined);
-        return joined;
     }
 
     private static ModelProto Parse(byte[] bytes)

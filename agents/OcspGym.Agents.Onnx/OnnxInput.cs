@@ -8,22 +8,20 @@ internal sealed class OnnxInput
 {
     private readonly bool? _transpose;
     private readonly InputScaling? _scaling;
-    private volatile string[] _notes = [];
+    private volatile ImageReading _last = new();
 
-    public OnnxInput(Spec spec, List<string> notes)
+    public OnnxInput(OnnxFunction function, Assumptions assumptions)
     {
-        _transpose = spec.GetBool(ImageAxes.Option);
-        if (AgentFiles.Named(spec, VecNormalize.Option) is { } path)
+        _transpose = assumptions.Spec.GetBool(ImageAxes.Option);
+        if (AgentFiles.Named(assumptions.Spec, VecNormalize.Option) is { } path)
         {
             var statistics = VecNormalize.Read(path);
             _scaling = statistics.States;
-            notes.Add(Messages.Printable(statistics.Describe(path)));
+            assumptions.Note($"{statistics.Describe(path)}");
         }
-        else if (!AgentFiles.SettlesScaling(spec) && VecNormalize.Beside(spec.Name) is var (found, _))
+        else if (!function.ScalesInput)
         {
-            notes.Add(
-                Messages.Printable($"'{found}' lies beside it and is not applied. Unless the graph normalises, give normalize={found}.")
-            );
+            NearbyStatistics.Check(function.InputSize, assumptions);
         }
     }
 
@@ -34,12 +32,17 @@ internal sealed class OnnxInput
     ];
 
     /// <summary>What was inferred on meeting the states.</summary>
-    public IReadOnlyList<string> Notes => _notes;
+    public IReadOnlyList<string> Notes => _last.Note is { } note ? [note] : [];
 
-    public StateWriter<TState> For<TState>(Space<TState> states, OnnxFunction function)
+    public (StateWriter<TState> Write, OpenReading[] Open) For<TState>(Space<TState> states, OnnxFunction function)
     {
-        var (write, note) = ImageAxes.For(states, function.StateShape, function.InputSize, _transpose);
-        _notes = note is null ? [] : [note];
+        var (write, reading) = ImageAxes.For(states, function.StateShape, function.InputSize, _transpose);
+        _last = reading;
+        return (Scaled(write, function), reading.IsOpen ? [new(ImageAxes.Option, "false", ["true"], reading.Note!)] : []);
+    }
+
+    private StateWriter<TState> Scaled<TState>(StateWriter<TState> write, OnnxFunction function)
+    {
         if (_scaling is not { } scaling)
         {
             return write;
@@ -47,7 +50,7 @@ internal sealed class OnnxInput
 
         Require.That(
             scaling.Mean.Length == function.InputSize,
-            $"The VecNormalize statistics are of {scaling.Mean.Length} inputs, but the network takes {function.InputSize}. They are another agent's."
+            $"The statistics of the states are of {scaling.Mean.Length} inputs, but the network takes {function.InputSize}. They are another agent's."
         );
         return (state, input) =>
         {

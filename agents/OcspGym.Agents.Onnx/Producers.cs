@@ -29,16 +29,18 @@ internal sealed class Producers
     /// <summary>
     /// The node that computes a tensor, behind those that only reshape or convert it, and behind any others that are named.
     /// </summary>
-    public NodeProto? Source(string name, params string[] alsoBehind)
+    public NodeProto? Source(string name, params string[] alsoBehind) => _nodes.GetValueOrDefault(Origin(name, alsoBehind));
+
+    /// <summary>The tensor that <see cref="Source"/> computes, which may be an input or a weight.</summary>
+    public string Origin(string name, params string[] alsoBehind)
     {
         bool Passes(string op) =>
             op is "Identity" or "Cast" or "Reshape" or "Squeeze" or "Unsqueeze" or "Flatten" || alsoBehind.Contains(op);
-        var node = _nodes.GetValueOrDefault(name);
-        for (var hops = 0; hops < Limits.Depth && node is { Input: [var input, ..] } && Passes(node.OpType); hops++)
+        for (var hops = 0; hops < Limits.Depth && _nodes.GetValueOrDefault(name) is { Input: [var input, ..] } node && Passes(node.OpType); hops++)
         {
-            node = _nodes.GetValueOrDefault(input);
+            name = input;
         }
 
-        return node;
+        return name;
     }
 }

@@ -4,21 +4,28 @@ using Onnx;
 namespace OcspGym.Agents.Onnx;
 
 /// <summary>Finds the tensor of a graph that holds the action values or a policy's logits, looking behind a choice and a softmax.</summary>
-internal sealed class ValueOutput(Spec spec, List<string> notes)
+internal sealed class ValueOutput(Assumptions assumptions)
 {
     public bool IsPolicy { get; private set; }
 
+    /// <summary>The size of each branch of the action, if the graph records several.</summary>
+    public int[]? Branches { get; private set; }
+
     public string Find(GraphProto graph)
     {
+        Engines.Adapt(graph, assumptions);
+        var spec = assumptions.Spec;
+        var engine = spec.GetString("output") is null ? Engines.Logits(graph) : null;
+        Branches = engine?.Branches;
         var producers = new Producers(graph);
         var kind = Choices.IsPolicy(spec);
         var given = spec.GetString("output");
         var weights = graph.Initializer.Select(tensor => tensor.Name).Concat(graph.Node.Select(node => node.Name)).ToList();
-        var (name, isChosenFrom) = given is null ? Choose(graph, producers) : (producers.Checked(given), false);
+        var (name, isChosenFrom) = (given ?? engine?.Name) is { } known ? (producers.Checked(known), false) : Choose(graph, producers);
         var softmax = producers.Source(name, "Log") is { OpType: "Softmax" or "LogSoftmax", Input: [_, ..] } last ? last : null;
         var actor = weights.Find(other => LayerNames.IsActor(other) || other.Contains("action_net", StringComparison.Ordinal));
         Require.That(
-            (kind, given, softmax, isChosenFrom) is not (null, null, null, false) || !weights.Exists(LayerNames.IsLogDeviation),
+            (kind, given ?? engine?.Name, softmax, isChosenFrom) is not (null, null, null, false) || !weights.Exists(LayerNames.IsLogDeviation),
             $"Its actions are continuous (it has a log_std), but discrete ones are needed here. Give it the environment that it was trained on; in C#, load it with OnnxActor."
         );
 
@@ -26,6 +33,7 @@ internal sealed class ValueOutput(Spec spec, List<string> notes)
         var evidence =
             softmax is not null ? $"it ends in {softmax.OpType}"
             : given is not null || IsNamedQ(name) ? null
+            : engine is not null ? "it is exported for a game engine"
             : actor is not null ? $"it has {Messages.Quote(actor)}"
             : LayerNames.Has(name, "logits", "logprob", "logprobs", "policy") ? $"its output is {Messages.Quote(name)}"
             : graph.Output.Count > 1 && graph.Output.Any(IsStateValue) ? "it also gives a state's value"
@@ -35,20 +43,29 @@ internal sealed class ValueOutput(Spec spec, List<string> notes)
         {
             // Logits keep what a small probability loses to rounding.
             name = softmax?.Input[0] ?? name;
-            notes.Add(
-                $"It is taken as a policy, whose log-probabilities serve as values{(kind is null ? $", since {evidence} (option kind=)" : "")}."
-            );
+            FormattableString note =
+                $"It is taken as a policy, whose log-probabilities serve as values{(kind is null ? $", since {evidence} (option kind=)" : "")}.";
+            assumptions.Note(note);
+            if (softmax is null && engine is null)
+            {
+                assumptions.Guess("kind", "policy", Choices.Kinds, note);
+            }
         }
 
-        if (given is null && (isChosenFrom || graph.Output.Count > 1))
+        if (given is null && engine is null && (isChosenFrom || graph.Output.Count > 1))
         {
             var what = IsPolicy ? "logits" : "action values";
-            notes.Add($"The {what} are taken from {Messages.Quote(name)}{(isChosenFrom ? ", before its ArgMax" : "")} (option output=).");
+            assumptions.Note($"The {what} are taken from {Messages.Quote(name)}{(isChosenFrom ? ", before its ArgMax" : "")} (option output=).");
         }
 
-        if (kind is null && !IsPolicy && isChosenFrom && !IsNamedQ(name))
+        if (kind is null && !IsPolicy && !IsNamedQ(name) && !weights.Exists(other => other.Contains("q_net", StringComparison.Ordinal)))
         {
-            notes.Add("A policy's logits would look the same in a graph. If this is no Q network, give kind=policy.");
+            assumptions.Guess(
+                "kind",
+                "values",
+                Choices.Kinds,
+                $"A policy's logits would look the same in a graph. If this is no Q network, give kind=policy."
+            );
         }
 
         return name;

@@ -22,7 +22,7 @@ public sealed record FileIdentity(FileKind Kind, string? Format = null, int? Ver
         _ when file.IsGrid => new(KindOf(Records.FromText(CellGrid.Of(file), Columns.Action))),
         Container.Hdf5 => new(FileKind.Network),
         Container.Zip when file.Archive.Find(Signatures.KerasWeights) is not null => new(FileKind.Network),
-        Container.Zip when file.Archive.Find("policy.pth") is not null => new(FileKind.Network),
+        Container.Zip when (file.Archive.Find("policy.pth") ?? file.Archive.Find("constants.pkl")) is not null => new(FileKind.Network),
         Container.Zip when (file.Archive.Find("Model.key") ?? file.Archive.Find("TrainingInfo/Version.txt")) is not null => new(
             FileKind.MLNetModel
         ),

@@ -7,6 +7,12 @@ namespace OcspGym.Agents.Neural;
 /// </summary>
 internal sealed class ActivationChoice(StateDict state, LayerOrder order, ImportOptions options)
 {
+    // The likeliest first.
+    private static readonly string[] Usual =
+    [
+        .. "relu tanh leaky_relu elu gelu silu sigmoid selu mish softplus relu6 gelu_tanh identity".Split(' '),
+    ];
+
     private readonly int _hidden = Math.Max(0, order.All.Count(module => module.Kind == ModuleKind.Linear) - (order.IsDueling ? 2 : 1));
 
     /// <summary>One for each linear layer that ends no stream.</summary>
@@ -20,15 +26,24 @@ internal sealed class ActivationChoice(StateDict state, LayerOrder order, Import
                 $"activation= has {given.Length} names, but the network has {_hidden} hidden layers. Give one for all, or one for each."
             );
             var parsed = Array.ConvertAll(given, Parse);
+            Array.ForEach(parsed, GuessSlope);
             return [.. Enumerable.Range(0, _hidden).Select(i => parsed[i % parsed.Length])];
         }
 
         var (activation, reason) = Inferred();
-        if (_hidden > 0)
+        if (_hidden == 0)
         {
-            options.Note($"{reason}");
+            return [];
         }
 
+        if (options.Recorded.Activation is null)
+        {
+            string[] mixed = _hidden == 2 ? ["relu+tanh", "tanh+relu", "relu+identity"] : [];
+            options.Guess("activation", activation.Name, [.. Usual, .. mixed], $"{reason}");
+        }
+
+        options.Note($"{reason}");
+        GuessSlope(activation);
         return [.. Enumerable.Repeat(activation, _hidden)];
     }
 
@@ -52,7 +67,10 @@ internal sealed class ActivationChoice(StateDict state, LayerOrder order, Import
             activation = options.List("activation") is [var first, ..] ? Parse(first) : Inferred().Activation;
         }
 
-        options.Note(
+        options.Guess(
+            "embedding",
+            activation.Name,
+            ["identity", "relu", "tanh"],
             $"{(isShown ? activation : "No activation")} is taken to follow {Messages.Quote(embedding.Name)} (option embedding=)."
         );
         return activation;
@@ -82,7 +100,12 @@ internal sealed class ActivationChoice(StateDict state, LayerOrder order, Import
             readout.Role == Role.Policy,
             $"After its last layer comes the module {Messages.Quote(trailing)}, whose type the file does not record. {cure}"
         );
-        options.Note($"The module {Messages.Quote(trailing)} after its last layer is taken to be the softmax (option output=).");
+        options.Guess(
+            "output",
+            "softmax",
+            ["tanh", "relu", "sigmoid"],
+            $"The module {Messages.Quote(trailing)} after its last layer is taken to be the softmax (option output=)."
+        );
         return Nonlinearity.None;
     }
 
@@ -98,8 +121,7 @@ internal sealed class ActivationChoice(StateDict state, LayerOrder order, Import
         if (options.Recorded.Activation is { } recorded)
         {
             var activation = Parse(recorded.Name);
-            var open = activation.Kind == Activation.LeakyRelu && Slope is null ? " It records no slope (option slope=)." : "";
-            return (activation, $"The activation is {activation}, as its settings have it.{open}");
+            return (activation, $"The activation is {activation}, as its settings have it.");
         }
 
         var named = state.Stateless.Select(NamedFor).OfType<Activation>().Distinct().ToList();
@@ -114,6 +136,16 @@ internal sealed class ActivationChoice(StateDict state, LayerOrder order, Import
 
         var usual = With(options.UsualActivation);
         return (usual, $"The file does not record the activation, so {usual} is assumed (option activation=).");
+    }
+
+    private void GuessSlope(Nonlinearity activation)
+    {
+        // Stable-Baselines3 makes its activations without arguments.
+        if (activation.Kind == Activation.LeakyRelu && Slope is null && !options.KnowsLayout)
+        {
+            var usual = Data.Text(options.UsualSlope)!;
+            options.Guess("slope", usual, ["0.01", "0.1", "0.2", "0.3", "0.02", "0.05"], $"It records no slope, so {usual} is assumed (option slope=).");
+        }
     }
 
     private double? Slope => options.Spec.GetDouble("slope") ?? Argument(Activation.LeakyRelu, "negative_slope") ?? options.Recorded.Slope;

@@ -47,6 +47,20 @@ internal sealed record Affine(double[] Weights, double[] Biases)
         );
     }
 
+    /// <summary>The layer with its first inputs moved to the end.</summary>
+    public Affine RotateInputs(int count) =>
+        this with
+        {
+            Weights = [.. Weights.Chunk(Inputs).SelectMany(row => row.Skip(count).Concat(row.Take(count)))],
+        };
+
+    /// <summary>The first half of its outputs, where the second is their spread.</summary>
+    public Affine WithoutSpread()
+    {
+        Require.That(Biases.Length % 2 == 0, $"Its {Biases.Length} outputs are not a mean and a spread for each action. Give spread=false.");
+        return this with { Weights = Weights[..(Weights.Length / 2)], Biases = Biases[..(Biases.Length / 2)] };
+    }
+
     /// <summary>The layer applied to scale × input + shift.</summary>
     public Affine ScaleInputs(double[] scale, double[] shift) =>
         this with

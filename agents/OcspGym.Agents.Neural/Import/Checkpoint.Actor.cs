@@ -10,36 +10,54 @@ internal sealed partial class Checkpoint
     {
         var agent = Take();
         var state = ActorOf(agent);
-        var actor = NetworkAssembly.Build(state, new(Role.Actor), _options);
+        var library = Library.Of(agent.Names);
 
         // A spread that a layer computes is SAC's, and one that is a parameter is PPO's.
         var spreads = agent.Names.Where(name => IsSpread(agent.Own(name))).ToList();
+        var actor = NetworkAssembly.Build(state, Actions(_options, library == Library.RLlib && spreads.Count == 0), _options);
         var isSoft = spreads.Exists(name => name.EndsWith(".weight", StringComparison.Ordinal));
         var bounds = BoundsOf(agent);
         var squash = (_options.Spec.GetString("output"), bounds) switch
         {
             ("tanh", _) => Squash.Scale,
             (not null, _) => Squash.Clip,
-            (_, null) when spreads.Count > 0 && !isSoft && state.Trailing(state.Modules[^1]) is null => Squash.Clip,
+            _ when library == Library.RLlib || library == Library.RlGames => Squash.Scale,
+            (_, null) when spreads.Count > 0 && !isSoft && state.Trailing(state.Modules[^1]) is null => library?.ScalesActions == true
+                ? Squash.Scale
+                : Squash.Clip,
             _ => Squash.Tanh,
         };
-        var units = new ActionUnits(squash) { Trained = bounds }.With(_options.Spec);
-        _options.Note($"{units.DescribeActions()}{(bounds is null ? " (option squash=)" : "")}.");
-        if (agent.Names.Contains("actor_logstd") && !AgentFiles.SettlesScaling(_options.Spec))
+        var units = new ActionUnits(squash) { Trained = bounds, CriticIsScaled = library?.ScalesActions == true }.With(_options.Spec);
+        if (bounds is null)
         {
-            _options.Note($"CleanRL's PPO normalises its states and does not save how. Without mean= and std= it will play badly.");
+            units.GuessActions(_options.Assumptions, library is { ScalesActions: true } ? $", as is usual in {library.Name}" : "");
+        }
+        else
+        {
+            _options.Note($"{units.DescribeActions()}.");
         }
 
-        var critics = FindCritics(agent, actor);
+        if (agent.Names.Contains("actor_logstd") && !AgentFiles.SettlesScaling(_options.Spec))
+        {
+            _options.Guess(
+                VecNormalize.Option,
+                AgentFiles.None,
+                [],
+                $"CleanRL's PPO normalises its states and does not save how. Without mean= and std= it will play badly."
+            );
+        }
+
+        var options = _options.ForCritic(actor.OutputSize);
+        var critics = FindCritics(agent, actor, options);
         if (critics.Count == 0)
         {
-            return new(actor, null, units, _options.Notes);
+            return new(actor, null, units, _options.Assumptions);
         }
 
         var which =
             critics.Count == 1 ? "Its critic" : Messages.Invariant($"The {(isSoft ? "least" : "first")} of its {critics.Count} critics");
-        _options.Note($"{which} {units.DescribeCritic()} (options critic=, critic_actions=).");
-        return new(actor, new([.. isSoft ? critics : critics[..1]]), units, _options.Notes);
+        units.GuessCritic(_options.Assumptions, which, options.ActionIsFirst);
+        return new(actor, new([.. isSoft ? critics : critics[..1]]), units, _options.Assumptions);
     }
 
     public override List<DenseNetwork> ToCritics(int inputSize, ImportOptions options) =>
@@ -105,9 +123,8 @@ internal sealed partial class Checkpoint
             .Where(entry => entry.Value is DataMap && !LayerNames.IsTarget(entry.Path))
             .Select(entry => (entry.Path, (DataMap)entry.Value));
 
-    private List<DenseNetwork> FindCritics(SavedNetwork agent, DenseNetwork actor)
+    private List<DenseNetwork> FindCritics(SavedNetwork agent, DenseNetwork actor, ImportOptions options)
     {
-        var options = _options.ForCritic(actor.OutputSize);
         var size = actor.InputSize + actor.OutputSize;
         if (_options.Spec.GetString("critic") is not { } key)
         {

@@ -19,6 +19,15 @@ internal sealed partial class Checkpoint : NetworkSource
     public static NetworkSource Open(object? data, DataMap? metadata, ImportOptions options)
     {
         Require.That(FormatVersion.NameOf(data) is null, $"It is an {Messages.Quote(FormatVersion.NameOf(data)!)} file, not a network.");
+        if (options.List("layers") is null && options.Spec.GetString("key") is null or "state_dict")
+        {
+            var whole = new ImportOptions(options.Spec.With("key", null));
+            if (StableBaselines.OfSaved(data, whole) is { } saved)
+            {
+                return saved;
+            }
+        }
+
         var found = DataSearch.Find(data, (_, value) => DataSearch.IsStateDict(value) || DataSearch.IsModule(value));
         Require.That(
             found.Count > 0,
@@ -53,7 +62,10 @@ internal sealed partial class Checkpoint : NetworkSource
             {
                 if (kind is null && readout.Atoms == 1)
                 {
-                    _options.Note(
+                    _options.Guess(
+                        "kind",
+                        "values",
+                        Choices.Kinds,
                         $"Its outputs are taken as action values. Weights alone cannot tell those from a policy's logits (kind=policy)."
                     );
                 }
@@ -63,12 +75,13 @@ internal sealed partial class Checkpoint : NetworkSource
         }
 
         var reason = evidence is null ? "" : $", since {evidence} (option kind=)";
-        _options.Note($"It is taken as a policy, whose log-probabilities serve as values{reason}.");
+        _options.Guess("kind", "policy", Choices.Kinds, $"It is taken as a policy, whose log-probabilities serve as values{reason}.");
         return NetworkAssembly.Build(ActorOf(agent), new(Role.Policy), _options);
     }
 
     private static string? ActorName(SavedNetwork agent) =>
         agent.IsSavedAsActor ? $"it is saved as {Messages.Quote(agent.Path)}"
+        : Library.Of(agent.Names) == Library.RLlib ? "it is an RLlib model"
         : agent.Names.FirstOrDefault(LayerNames.IsActor) is { } name ? $"it has {Messages.Quote(name)}"
         : null;
 
@@ -108,7 +121,7 @@ internal sealed partial class Checkpoint : NetworkSource
         var hasStateCritic =
             agent.Names.Any(name => name is "critic.0.weight" or "value_layer.0.weight" or "v.v_net.0.weight")
             && !agent.Names.Any(LayerNames.IsTarget);
-        _options.UsualActivation = hasStateCritic ? Activation.Tanh : Activation.Relu;
+        _options.UsualActivation = Library.Of(agent.Names)?.Activation ?? (hasStateCritic ? Activation.Tanh : Activation.Relu);
         return new(agent.Tensors, IsActors, _options);
     }
 
@@ -136,9 +149,15 @@ internal sealed partial class Checkpoint : NetworkSource
             _options.Normalize(statistics);
         }
 
-        CheckScaling();
-        var agent = new SavedNetwork(path, (DataMap)network, key == path ? null : key, _options)
+        var tensors = (DataMap)network;
+        if (tensors.Names.FirstOrDefault(name => LayerNames.IsRecurrent(name) && IsActing(name, key == path ? null : key)) is { } memory)
         {
+            throw PythonRoute.Recurrent($"it has {Messages.Quote(memory)}");
+        }
+
+        var agent = new SavedNetwork(path, tensors, key == path ? null : key, _options)
+        {
+            Statistics = StateStatistics.Apply(_data, tensors, _options),
             IsSavedAsActor = LayerNames.IsActor(path) || (LayerNames.Has(path, "policy") && _found.Exists(entry => IsBaseline(entry.Path))),
         };
         if (agent.DropsTargets)
@@ -148,6 +167,10 @@ internal sealed partial class Checkpoint : NetworkSource
 
         return agent;
     }
+
+    // rsl_rl calls its critic's memory memory_c.
+    private static bool IsActing(string name, string? prefix) =>
+        (prefix is not null && StateDict.IsUnder(name, prefix)) || !(LayerNames.IsCritic(name) || StateDict.IsUnder(name, "memory_c"));
 
     private static bool IsBaseline(string path) => LayerNames.Has(path, "value", "critic", "vf", "baseline");
 
@@ -167,26 +190,5 @@ internal sealed partial class Checkpoint : NetworkSource
             $"It holds several networks: {Messages.List(choices.Select(entry => entry.Path))}. Choose one with key=NAME."
         );
         return choices[0];
-    }
-
-    // Statistics of the observations mean that the network never saw raw states.
-    private void CheckScaling()
-    {
-        static bool IsStatistics(string path) =>
-            LayerNames.Has(path, "normalizer", "normaliser", "scaler")
-                ? !LayerNames.Has(path, "reward", "return", "ret", "grad", "amp")
-                : LayerNames.Has(path, "obs", "observation", "state", "input")
-                    && LayerNames.Has(path, "mean", "std", "var", "rms", "norm", "scale")
-                    && !LayerNames.Has(path, "dict", "optimizer", "optim");
-        var statistics = DataSearch
-            .Find(_data, (path, value) =>
-                DataSearch.IsStateDict(value) || (IsStatistics(path) && value is NdArray or Opaque or double[] or IReadOnlyList<object?>)
-            )
-            .FindAll(entry => !DataSearch.IsStateDict(entry.Value) && !_options.Ignores(entry.Path))
-            .ConvertAll(entry => entry.Path);
-        Require.That(
-            statistics.Count == 0 || AgentFiles.SettlesScaling(_options.Spec),
-            $"Beside the network it holds {Messages.List(statistics)}, so its inputs seem to have been normalised. Give mean=A+B+... and std=A+B+..., or normalize=none if they were not."
-        );
     }
 }

@@ -25,11 +25,12 @@ internal sealed class ImportOptions(Spec spec)
         ),
         new("slope", "as recorded, else 0.01", "The slope of leaky_relu below 0."),
         new("alpha", "as recorded, else 1", "The alpha of elu."),
-        new("output", "identity", "The activation after the last layer."),
+        new("output", "identity", "The activation after the last layer. Of a Keras model, the output to take."),
         new("embedding", "as a module shows, else identity", "The activation after an embedding."),
+        new("first", "as its name and the states show", "Whether a first layer without a bias is an embedding or linear."),
         new("layers", "in the file's order", "The layers from input to output, or to the dueling head, joined with +."),
         new("norm", "as recorded, else before", "Whether normalisation layers stand before or after the activation."),
-        new(VecNormalize.Option, "the file beside a zip", "The path of VecNormalize's statistics, or none."),
+        new(VecNormalize.Option, "the file beside a zip", "The path of VecNormalize's statistics, or of a mean and a variance, or none."),
         new("mean", "0", "Subtracted from each input, joined with +."),
         new("std", "1", "What each input is then divided by."),
         new("ignore", "nothing", "Tensors or modules that take no part in the outputs."),
@@ -46,6 +47,7 @@ internal sealed class ImportOptions(Spec spec)
         new("atoms", "as recorded", "How many logits C51 gives for each action."),
         new("v_min", "as recorded", "The return of its first atom."),
         new("v_max", "as recorded", "The return of its last."),
+        ActionBranches.Info,
     ];
 
     public static IReadOnlyList<OptionInfo> OfActors { get; } =
@@ -58,7 +60,19 @@ internal sealed class ImportOptions(Spec spec)
 
     public Spec Spec => spec;
 
-    public List<string> Notes { get; } = [];
+    public Assumptions Assumptions { get; } = new(spec);
+
+    /// <summary>Whether the outputs are a run for each part of an action, if the user or the file says.</summary>
+    public bool? HasBranches { get; set; } = spec.GetBool(ActionBranches.Option);
+
+    /// <summary>Whether a critic takes the action first, if its file records that.</summary>
+    public bool? ActionIsFirst { get; set; }
+
+    /// <summary>Whether its first layer, which is read as linear, is likelier an embedding if the states are numbered.</summary>
+    public bool EmbedsNumberedStates { get; set; }
+
+    /// <summary>Whether statistics beside the file have yet to be looked for.</summary>
+    public bool SeeksStatistics { get; set; } = true;
 
     /// <summary>Whether the container has lost the order in which the layers were defined.</summary>
     public bool KeysAreSorted { get; init; }
@@ -96,7 +110,7 @@ internal sealed class ImportOptions(Spec spec)
     /// <summary>For an actor's critic, which shares its activation and the scaling of its states. Its notes are dropped.</summary>
     public ImportOptions ForCritic(int actionSize)
     {
-        var shared = spec.With("key", null).With("layers", null).With("output", null);
+        var shared = spec.With("key", null).With("layers", null).With("output", null).With("first", null);
         return new(List("activation") is [var first, ..] ? shared.With("activation", first) : shared)
         {
             KeysAreSorted = KeysAreSorted,
@@ -133,13 +147,9 @@ internal sealed class ImportOptions(Spec spec)
                 || name.StartsWith(ignored + "/", StringComparison.Ordinal)
             ) == true;
 
-    /// <summary>Adds a note, once. One that names an option says that the file leaves it open.</summary>
-    public void Note(FormattableString text)
-    {
-        var note = Messages.Printable(Messages.Invariant(text));
-        if (!Notes.Contains(note))
-        {
-            Notes.Add(note);
-        }
-    }
+    public void Note(FormattableString text) => Assumptions.Note(text);
+
+    /// <inheritdoc cref="Assumptions.Guess"/>
+    public void Guess(string option, string taken, IEnumerable<string> values, FormattableString note) =>
+        Assumptions.Guess(option, taken, values, note);
 }

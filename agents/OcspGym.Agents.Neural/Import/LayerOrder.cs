@@ -52,6 +52,17 @@ internal sealed record LayerOrder(List<Module> Shared, List<Module> Value, List<
             : null;
     }
 
+    /// <summary>This order as layers= writes it, and each with two neighbours swapped whose shapes and names do not settle theirs.</summary>
+    public List<string> Swaps()
+    {
+        var names = Shared.ConvertAll(module => module.Name);
+        bool IsOpen(int i) =>
+            Shared[i..(i + 2)].TrueForAll(module => module.Kind == ModuleKind.Linear && module.Inputs == module.Outputs)
+            && !names[i..(i + 2)].Exists(name => name.Any(char.IsDigit));
+        var swapped = Enumerable.Range(0, Math.Max(0, names.Count - 1)).Where(IsOpen);
+        return [string.Join('+', names), .. swapped.Select(i => string.Join('+', [.. names[..i], names[i + 1], names[i], .. names[(i + 2)..]]))];
+    }
+
     public override string ToString()
     {
         static string Line(List<Module> modules) =>

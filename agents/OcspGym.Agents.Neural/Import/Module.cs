@@ -42,6 +42,11 @@ internal sealed class Module
 
     public bool IsNoisy { get; private init; }
 
+    public bool HasBias => _bias is not null;
+
+    /// <summary>Whether its tensors fit an embedding as well as a linear layer.</summary>
+    public bool MayBeEither => !IsNorm && !HasBias && Inputs == Outputs && Inputs > 1;
+
     public int Inputs { get; }
 
     public int Outputs { get; }
@@ -85,6 +90,13 @@ internal sealed class Module
         };
         unplaced.AddRange(kind is null ? tensors : rest);
         return kind is { } known ? new(name, known, weight!, bias, mean, variance) { IsNoisy = isNoisy } : null;
+    }
+
+    /// <summary>The same weights as an embedding, or as a linear layer.</summary>
+    public Module As(ModuleKind kind)
+    {
+        Require.That(!IsNorm && !HasBias, $"first= is for a layer without a bias, and {Messages.Quote(Name)} is none.");
+        return new(Name, kind, _weight, null, null, null);
     }
 
     /// <summary>The matrix of a linear layer, or of an embedding on one-hot inputs.</summary>

@@ -24,7 +24,26 @@ internal sealed class NetworkAssembly
         Limits.CheckValues(order.All.Sum(module => (double)module.Inputs * module.Outputs), "The network");
         if (!options.KnowsLayout)
         {
-            options.Note($"The layers are taken to run {order}{(options.List("layers") is null ? " (option layers=)" : "")}.");
+            FormattableString note = $"The layers are taken to run {order}{(options.List("layers") is null ? " (option layers=)" : "")}.";
+            options.Note(note);
+            if (order.Swaps() is [var taken, _, ..] orders)
+            {
+                options.Guess("layers", taken, orders, note);
+            }
+        }
+
+        if (order.Shared is [{ MayBeEither: true } first, ..] && options.List("first") is null)
+        {
+            // nn.Embedding has no bias, where a linear layer seldom lacks one that the others have.
+            var embeds = first.Kind == ModuleKind.Linear && order.All.Any(module => module.HasBias);
+            var taken = first.Kind == ModuleKind.Embedding ? "embedding" : "linear";
+            options.EmbedsNumberedStates = embeds;
+            options.Guess(
+                "first",
+                taken,
+                ["linear", "embedding"],
+                $"{Messages.Quote(first.Name)} is square and has no bias, so it may be an Embedding or a Linear layer, its transpose. It is taken as {(embeds ? "an embedding on numbered states, and else as linear" : taken)} (option first=)."
+            );
         }
 
         var assembly = new NetworkAssembly(options, new(state, order, options), readout);
@@ -41,7 +60,7 @@ internal sealed class NetworkAssembly
         if (order.IsDueling)
         {
             var less = baseline == DuelingBaseline.None ? "" : $" - {ImportOptions.Baselines[(int)baseline]}(A)";
-            options.Note($"The streams are joined as Q = V + A{less} (option dueling=).");
+            options.Guess("dueling", "mean", ImportOptions.Baselines, $"The streams are joined as Q = V + A{less} (option dueling=).");
         }
 
         if (order.All.Any(module => module.IsNoisy))
@@ -125,7 +144,8 @@ internal sealed class NetworkAssembly
         // A batch norm that has seen a negative mean does not follow a ReLU.
         var isUsual = gap is null ? !_options.NormsFollowActivation : norm.Kind == ModuleKind.LayerNorm;
         var isBefore = isUsual || (activation.Kind == Activation.Relu && norm.HasNegativeMean);
-        _options.Note($"Normalisation is taken to stand {(isBefore ? "before" : "after")} the activation (option norm=).");
+        var place = isBefore ? "before" : "after";
+        _options.Guess("norm", place, ["before", "after"], $"Normalisation is taken to stand {place} the activation (option norm=).");
         return isBefore;
     }
 }

@@ -9,7 +9,7 @@ internal abstract class NetworkSource
     {
         // A softmax is no activation here, but it is what users will call it.
         var plain = spec.GetString("output") is "softmax" or "log_softmax" ? spec.With("output", "identity").With("kind", "policy") : spec;
-        return InputFile.Read(spec.Name, file => read(Open(file, plain)));
+        return PythonRoute.Offer(spec.Name, () => InputFile.Read(spec.Name, file => read(Open(file, plain))));
     }
 
     public abstract DenseNetwork ToNetwork();
@@ -24,6 +24,18 @@ internal abstract class NetworkSource
     {
         var path = AgentFiles.Named(options.Spec, "critic")!;
         return InputFile.Read(path, file => Open(file, options.Spec).ToCritics(inputSize, options));
+    }
+
+    /// <summary>An actor's outputs, without their spread if the user says, or else the file suggests, that it follows them.</summary>
+    protected static Readout Actions(ImportOptions options, bool suggestsSpread = false)
+    {
+        if (!(options.Spec.GetBool("spread") ?? suggestsSpread))
+        {
+            return new(Role.Actor);
+        }
+
+        options.Note($"{ActionUnits.SpreadNote}");
+        return new(Role.Actor) { Fold = layer => layer.WithoutSpread() };
     }
 
     protected static InvalidInputException NoCritic(int inputSize) =>

@@ -5,6 +5,9 @@ internal sealed record Nonlinearity(Activation Kind, float Slope = 0.01f, float 
 {
     public static Nonlinearity None { get; } = new(Activation.Identity);
 
+    /// <summary>As the options write it.</summary>
+    public string Name => Activations.Names[(int)Kind];
+
     public override string ToString() =>
         Kind switch
         {

@@ -34,12 +34,16 @@ internal sealed class SavedNetwork
     /// <summary>Whether its place in the checkpoint shows that it is no Q network.</summary>
     public bool IsSavedAsActor { get; init; }
 
+    /// <summary>The names of tensors that describe its states, and are part of no layer.</summary>
+    public HashSet<string> Statistics { get; init; } = [];
+
     public IEnumerable<string> Names => Tensors.Names.Where(Has);
 
     // Tianshou lists its actor and its critic a second time, for the optimiser.
     public bool Has(string name) =>
         (_prefix is null ? !StateDict.IsUnder(name, "_actor_critic") : StateDict.IsUnder(name, _prefix))
         && !(DropsTargets && LayerNames.IsTarget(name))
+        && !Statistics.Contains(name)
         && !_options.Ignores(name);
 
     /// <summary>A name without the prefix that was asked for.</summary>

@@ -39,6 +39,19 @@ internal sealed class StableBaselines : NetworkSource
         return isOurs ? agent : null;
     }
 
+    /// <summary>What policy.save wrote, or that of its actor or Q network: the weights, and the arguments that it was made with. Else null.</summary>
+    public static StableBaselines? OfSaved(object? data, ImportOptions options)
+    {
+        if (data is not DataMap saved || saved["state_dict"] is not DataMap tensors || saved["data"] is not DataMap arguments)
+        {
+            return null;
+        }
+
+        var settings = StableBaselinesSettings.OfArguments(arguments);
+        var isActor = tensors.Names.Any(name => name.StartsWith("mu.", StringComparison.Ordinal));
+        return arguments["action_space"] is Opaque ? new(Uncompiled(tensors, isActor ? "actor." : ""), settings, options) : null;
+    }
+
     public override DenseNetwork ToNetwork()
     {
         if (Has("actor") || Has("log_std") || _settings.HasContinuousActions == true)
@@ -50,6 +63,7 @@ internal sealed class StableBaselines : NetworkSource
         if (Has("action_net"))
         {
             var parts = _settings.ActionParts();
+            _options.HasBranches ??= _settings.Exist ? false : null;
             var algorithm = IsActorCritic
                 ? "PPO, A2C or TRPO policy"
                 : "ARS policy, which was trained to choose and has no probabilities of its own";
@@ -67,6 +81,7 @@ internal sealed class StableBaselines : NetworkSource
             $"It is a Stable-Baselines3 agent of a kind that is not imported: its tensors are {Messages.List(_tensors.Names)}. {ImportOptions.Export}"
         );
         NoteRewardScale(statistics);
+        _options.HasBranches ??= false;
         var key = _options.Spec.GetString("key") ?? (Has("quantile_net") ? "quantile_net" : "q_net");
         var readout = new Readout(Role.Values);
         if (Has("quantile_net"))
@@ -101,8 +116,16 @@ internal sealed class StableBaselines : NetworkSource
         if (!Has("actor"))
         {
             _options.Note($"It is a Stable-Baselines3 {(IsActorCritic ? "PPO, A2C or TRPO" : "ARS")} actor, without a critic of actions.");
-            _options.Note($"{units.DescribeActions()}.");
-            return new(Build(IsOfPolicy, new(Role.Actor), _options), null, units with { CriticIsScaled = false }, _options.Notes);
+            if (_settings.Exist)
+            {
+                _options.Note($"{units.DescribeActions()}.");
+            }
+            else
+            {
+                units.GuessActions(_options.Assumptions);
+            }
+
+            return new(Build(IsOfPolicy, new(Role.Actor), _options), null, units with { CriticIsScaled = false }, _options.Assumptions);
         }
 
         var actor = Build(name => IsUnderAny(name, "actor.latent_pi", "actor.mu"), new(Role.Actor), _options);
@@ -112,23 +135,23 @@ internal sealed class StableBaselines : NetworkSource
             NoteRewardScale(statistics);
         }
 
-        return new(actor, critics, units, _options.Notes);
+        return new(actor, critics, units, _options.Assumptions);
     }
 
     // torch.compile wraps a module, which puts _orig_mod into the names below it.
-    private static DataMap Uncompiled(DataMap tensors, bool isList = false)
+    private static DataMap Uncompiled(DataMap tensors, string prefix = "", bool isList = false)
     {
         StateDict.CheckSize(tensors);
         var plain = new DataMap();
         plain.Entries.AddRange(
             tensors.Entries.Select(entry =>
-                ((entry.Key as string)?.Replace("_orig_mod.", "", StringComparison.Ordinal) ?? entry.Key, entry.Value)
+                (entry.Key is string name ? prefix + name.Replace("_orig_mod.", "", StringComparison.Ordinal) : entry.Key, entry.Value)
             )
         );
         if (!isList && tensors.Attributes?["_metadata"] is DataMap modules)
         {
             plain.Attributes = new();
-            plain.Attributes.Add("_metadata", Uncompiled(modules, isList: true));
+            plain.Attributes.Add("_metadata", Uncompiled(modules, prefix, isList: true));
         }
 
         return plain;
@@ -179,6 +202,7 @@ internal sealed class StableBaselines : NetworkSource
         }
 
         var options = _options.ForCritic(actor.OutputSize);
+        options.ActionIsFirst = false;
         var networks = names
             .Take(IsSoft ? names.Count : 1)
             .Select(critic => Build(name => StateDict.IsUnder(name, critic), new(Role.Critic) { Fold = Average }, options))
@@ -199,10 +223,11 @@ internal sealed class StableBaselines : NetworkSource
     /// <summary>Refuses what cannot be run rightly, and settles the activation and the scaling of states.</summary>
     private VecNormalize? Prepare()
     {
-        Require.That(
-            !Has("lstm_actor"),
-            $"It is a RecurrentPPO agent. It acts on a memory of past states, and OCSP needs an agent that acts on the state."
-        );
+        if (Has("lstm_actor"))
+        {
+            throw PythonRoute.Recurrent("a RecurrentPPO agent");
+        }
+
         Require.That(
             !_tensors.Names.Any(name => name.EndsWith(".ra_mean", StringComparison.Ordinal)),
             $"It is a CrossQ agent, whose batch renormalisation is not imported. {ImportOptions.Export}"
@@ -236,6 +261,7 @@ internal sealed class StableBaselines : NetworkSource
             );
         }
 
+        _options.SeeksStatistics = !_settings.Exist;
         return TrainingWrappers.Apply(_settings, isOnPolicy: Has("action_net"), _options);
     }
 

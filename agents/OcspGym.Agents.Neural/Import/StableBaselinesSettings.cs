@@ -15,6 +15,9 @@ internal sealed class StableBaselinesSettings(DataMap? data)
     /// <summary>Whether the policy's class is the library's, whose defaults and wiring are known.</summary>
     public bool IsStock => Exist && PolicyModule?.Split('.')[0] is null or "stable_baselines3" or "sb3_contrib";
 
+    /// <summary>How many numbers a state has, if it is a Box.</summary>
+    public int? StateSize => Numbers("observation_space", "low")?.Length;
+
     public bool? HasContinuousActions =>
         TypeOf("action_space") is { Length: > 0 } type ? type.Contains(".Box", StringComparison.Ordinal) : null;
 
@@ -64,6 +67,17 @@ internal sealed class StableBaselinesSettings(DataMap? data)
         scaling.Apply(scaled, scaling.Mean.Length);
         double Distance(float[] states) => states.Zip(last.ToFloats(), (a, b) => Math.Abs(a - b)).Sum();
         return Distance(scaled) <= Distance(original.ToFloats());
+    }
+
+    /// <summary>The arguments that policy.save keeps, in which classes and spaces are objects, as the settings of a zip.</summary>
+    public static StableBaselinesSettings OfArguments(DataMap arguments)
+    {
+        var policy = new DataMap();
+        policy.Entries.AddRange(arguments.Entries.Select(entry => (entry.Key, (entry.Value as Opaque)?.TypeName ?? entry.Value)));
+        policy.Add("features_extractor_class", policy["features_extractor_class"] ?? policy["features_extractor"]);
+        var settings = new DataMap();
+        settings.Entries.AddRange([("policy_kwargs", policy), .. arguments.Entries.Where(entry => entry.Key is "observation_space" or "action_space")]);
+        return new(settings);
     }
 
     /// <summary>The activation in the settings, or else the library's default.</summary>
@@ -122,8 +136,8 @@ internal sealed class StableBaselinesSettings(DataMap? data)
 
         // MlpPolicy divides an image by 255 too.
         var isImage =
-            data?["observation_space"] is DataMap space
-            && space["dtype"] is "uint8"
+            DataMap.Of(data?["observation_space"]) is { } space
+            && (space["dtype"] is "uint8" || (space["dtype"] is not string && Numbers("observation_space", "high") is [255, ..]))
             && Data.Items(space["_shape"] ?? space["shape"])?.Count == 3;
         Require.That(
             !isImage || _policy?["normalize_images"] is false,
@@ -131,7 +145,7 @@ internal sealed class StableBaselinesSettings(DataMap? data)
         );
     }
 
-    private string TypeOf(string name) => (data?[name] as DataMap)?[":type:"] as string ?? "";
+    private string TypeOf(string name) => (data?[name] as Opaque)?.TypeName ?? (data?[name] as DataMap)?[":type:"] as string ?? "";
 
     // The pickle has every digit, where the summary is NumPy's print of an array.
     private double[]? Numbers(string space, string field)
@@ -151,7 +165,9 @@ internal sealed class StableBaselinesSettings(DataMap? data)
     {
         try
         {
-            return (data?[name] as DataMap)?[":serialized:"] is string text ? new Unpickler(Convert.FromBase64String(text)).Read() : null;
+            return (data?[name] as DataMap)?[":serialized:"] is string text
+                ? new Unpickler(Convert.FromBase64String(text)).Read()
+                : data?[name] as Opaque;
         }
         catch (Exception error) when (error is FormatException or InvalidInputException)
         {

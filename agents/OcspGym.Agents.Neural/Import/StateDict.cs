@@ -45,6 +45,12 @@ internal sealed class StateDict
             Modules = [.. Modules.OrderBy(module => LayerNames.SortKey(module.Name), StringComparer.Ordinal)];
         }
 
+        if (options.Choice("first", "linear", "embedding") is { } kind && Modules.Count > 0)
+        {
+            var place = Math.Max(0, Modules.FindIndex(module => module is { IsNorm: false, HasBias: false }));
+            Modules[place] = Modules[place].As(kind == 0 ? ModuleKind.Linear : ModuleKind.Embedding);
+        }
+
         _listed = [.. ModulesOf(map).Where(Wanted)];
         Stateless = _listed.FindAll(name => !map.Names.Any(other => other.StartsWith(name + ".", StringComparison.Ordinal)));
         var norms = Stateless.FindAll(name => LayerNames.Has(name, "norm", "layernorm", "ln", "bn", "normalize", "normalizer"));

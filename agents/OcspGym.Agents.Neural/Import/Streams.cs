@@ -1,3 +1,5 @@
+using OcspGym.Formats;
+
 namespace OcspGym.Agents.Neural;
 
 /// <summary>A network's layers in double precision, before what lies around them is folded in.</summary>
@@ -9,9 +11,15 @@ internal sealed record Streams(List<Affine> Shared, List<Affine> Value, List<Aff
     public DenseNetwork ToNetwork(Readout readout, DuelingBaseline baseline, ImportOptions options)
     {
         var isDueling = Value.Count > 0;
+        if (readout.Role != Role.Critic && options.Scaling is null && options.SeeksStatistics)
+        {
+            NearbyStatistics.Check((isDueling && Shared.Count == 0 ? Value : Shared)[0].Inputs, options.Assumptions);
+        }
+
         foreach (var first in Shared.Count > 0 ? [Shared] : new[] { Value, Advantage })
         {
-            first[0] = ScaleInputs(first[0], options);
+            var isActionFirst = options.ActionInputs > 0 && (options.ActionIsFirst ?? ActionUnits.ActionIsFirst(options.Spec)) == true;
+            first[0] = ScaleInputs(isActionFirst ? first[0].RotateInputs(options.ActionInputs) : first[0], options);
         }
 
         foreach (var last in isDueling ? [Value, Advantage] : new[] { Shared })
@@ -31,7 +39,12 @@ internal sealed record Streams(List<Affine> Shared, List<Affine> Value, List<Aff
             IsPolicy = readout.Role == Role.Policy,
             Support = readout.Support,
         };
-        return new DenseNetwork(Layers(Shared), null, head, ends) { Notes = [.. options.Notes], Wrappers = options.Wrappers };
+        return new DenseNetwork(Layers(Shared), null, head, ends) 
+        {
+            Notes = [.. options.Assumptions.Notes],
+            OpenReadings = [.. options.Assumptions.Open],
+            Import = new(options.Spec, options.Wrappers, options.HasBranches, options.EmbedsNumberedStates),
+        };
     }
 
     private static Affine ScaleInputs(Affine layer, ImportOptions options)
@@ -44,7 +57,7 @@ internal sealed record Streams(List<Affine> Shared, List<Affine> Value, List<Aff
             : $"It was trained under {options.Wrappers}, which is not applied.";
         Require.That(
             (options.Scaling?.Mean.Length ?? size) == size,
-            $"Its VecNormalize statistics are of {options.Scaling?.Mean.Length} inputs, but it takes {size}. {wrapped} Name its own with normalize=PATH, or give normalize=none if the environment's states are as it saw them."
+            $"Its statistics of the states are of {options.Scaling?.Mean.Length} inputs, but it takes {size}. {wrapped} Name its own with normalize=PATH, or give normalize=none if the environment's states are as it saw them."
         );
         Require.That(
             (mean?.Length ?? size) == size && (deviation?.Length ?? size) == size,

@@ -30,16 +30,12 @@ internal static class TrainingWrappers
         }
 
         var wasWrapped = isOnPolicy ? settings.KeptRawState : null;
-        if (VecNormalize.Beside(zip) is var (path, isOwn))
+        var found = VecNormalize
+            .Beside(zip)
+            .FindAll(file => file.Name != StatisticsName.Other || settings.StateSize is not { } size || MayFit(file.Path, size));
+        if (found.Count > 0)
         {
-            // A file of so common a name may be that of another agent in the folder.
-            if (isOwn || (wasWrapped ?? config?.NormalizesStates ?? settings.SawStatesScaledBy(VecNormalize.Read(path).States)) != false)
-            {
-                return options.Normalize(path);
-            }
-
-            options.Note($"'{path}' is left alone, since the agent was trained on raw states. If it is its own, give normalize={path}.");
-            return null;
+            return Choose(found, statistics => wasWrapped ?? Shows(config, statistics) ?? settings.SawStatesScaledBy(statistics.States), options);
         }
 
         var evidence =
@@ -52,11 +48,41 @@ internal static class TrainingWrappers
         );
         if (config is null && settings.SawScaledState)
         {
-            options.Note(
+            options.Guess(
+                VecNormalize.Option,
+                AgentFiles.None,
+                [],
                 $"The last state that it saw lies outside its space, as after VecNormalize, but no statistics are beside it. If it was trained so, it will play badly until you name them with normalize=PATH."
             );
         }
 
+        return null;
+    }
+
+    private static bool MayFit(string path, int size) => NearbyStatistics.MayScale(path, size) || VecNormalize.Read(path).States is null;
+
+    private static bool? Shows(ZooConfig? config, VecNormalize statistics) =>
+        statistics.States is null && config?.NormalizesRewardsAlone == true ? true : config?.NormalizesStates;
+
+    // A file that does not bear the zip's name may be that of another agent in the folder.
+    private static VecNormalize? Choose(List<(string Path, StatisticsName Name)> found, Func<VecNormalize, bool?> wasUsed, ImportOptions options)
+    {
+        var zip = options.Spec.Name;
+        var likely = found
+            .Select(file => (file.Path, file.Name, Used: file.Name == StatisticsName.Own ? true : wasUsed(VecNormalize.Read(file.Path))))
+            .Where(file => file.Used != false)
+            .ToList();
+        if (likely is [var only] && (only.Used == true || only.Name == StatisticsName.Usual || NearbyStatistics.AreTied(only.Path, zip)))
+        {
+            return options.Normalize(only.Path);
+        }
+
+        Require.That(
+            likely.Count == 0,
+            $"Statistics of VecNormalize lie beside it, and it does not show which are its own: {Messages.List(likely.Select(file => file.Path))}. Name them with normalize=PATH, or give normalize=none if it was trained on raw states."
+        );
+        var path = found[0].Path;
+        options.Note($"'{path}' is left alone, since the agent was trained on raw states. If it is its own, give normalize={path}.");
         return null;
     }
 }

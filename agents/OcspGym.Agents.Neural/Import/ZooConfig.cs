@@ -10,8 +10,9 @@ namespace OcspGym.Agents.Neural;
 /// </summary>
 /// <param name="Path">Where it is.</param>
 /// <param name="NormalizesStates">Whether states went through VecNormalize.</param>
+/// <param name="NormalizesRewardsAlone">Whether VecNormalize was there, and left the states alone.</param>
 /// <param name="Wrappers">The other wrappers that the environment had, if any.</param>
-internal sealed partial record ZooConfig(string Path, bool NormalizesStates, string? Wrappers)
+internal sealed partial record ZooConfig(string Path, bool NormalizesStates, bool NormalizesRewardsAlone, string? Wrappers)
 {
     private const int MaxBytes = 1 << 20;
 
@@ -39,7 +40,7 @@ internal sealed partial record ZooConfig(string Path, bool NormalizesStates, str
             .Select(key => $"{key} {Messages.Quote(settings[key])}")
             .ToList();
         var normalizes = IsSet("normalize") && !StatesAreRaw().IsMatch(settings["normalize"]);
-        return new(path, normalizes, wrappers.Count > 0 ? string.Join(" and ", wrappers) : null);
+        return new(path, normalizes, IsSet("normalize") && !normalizes, wrappers.Count > 0 ? string.Join(" and ", wrappers) : null);
     }
 
     // The settings are a mapping, or the pairs of an OrderedDict. In both, the node after a name is its value.

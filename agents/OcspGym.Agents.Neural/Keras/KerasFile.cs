@@ -28,17 +28,29 @@ internal static class KerasFile
             saved.Exists(layer => layer.Weights.Count > 0),
             $"It is an HDF5 file that holds no Keras model, and no other is read. Save an array with numpy.save, or a frame with to_csv."
         );
+        Require.That(
+            saved.Sum(layer => layer.Weights.Count) <= StateDict.MaxTensors,
+            $"It has more than {StateDict.MaxTensors} tensors, which is the limit."
+        );
         var model = (config as DataMap)?["config"];
-        return Data.Items((model as DataMap)?["layers"] ?? model) is { Count: > 0 } listed
-            ? new KerasModel(Describe(listed, saved, isNamed), (model as DataMap)?["output_layers"], options)
-            : KerasWeights.Open(saved, isOrdered: isNamed, options);
+        var described = Data.Items((model as DataMap)?["layers"] ?? model) is { Count: > 0 } listed ? Describe(listed, saved, isNamed) : null;
+        if (saved.Concat(described ?? []).FirstOrDefault(layer => layer.IsRecurrent) is { } memory)
+        {
+            throw PythonRoute.Recurrent($"it has the layer {Messages.Quote(memory.Name)}");
+        }
+
+        return described is null
+            ? new KerasWeights(saved, isOrdered: isNamed, options)
+            : new KerasModel(described, (model as DataMap)?["output_layers"], options);
     }
 
     /// <summary>The layers that a part of the configuration refers to, each as a list that begins with a name and a number.</summary>
     public static IEnumerable<string> References(object? part) =>
         part switch
         {
-            IReadOnlyList<object?> and [string name, long or double, ..] => [name],
+            // An operator's other operands follow among its keywords.
+            IReadOnlyList<object?> and ["_CONSTANT_VALUE", ..] call => call.Skip(3).SelectMany(References),
+            IReadOnlyList<object?> and [string name, long or double, ..] call => [name, .. call.Skip(3).SelectMany(References)],
             IReadOnlyList<object?> list => list.SelectMany(References),
             DataMap map => map.Entries.SelectMany(entry => References(entry.Value)),
             _ => [],
@@ -97,7 +109,7 @@ internal static class KerasFile
             var calls = Data.Items(entry["inbound_nodes"]);
             List<string> inputs = calls is null ? [.. layers.TakeLast(1).Select(layer => layer.Name)] : [.. References(calls)];
             Require.That(calls is not { Count: > 1 }, $"Its layer {Messages.Quote(name)} is used more than once. {KerasLayer.Export}");
-            layers.Add(new(name, type, own?.Weights ?? []) { Config = config, Inputs = inputs });
+            layers.Add(new(name, type, own?.Weights ?? []) { Config = config, Inputs = inputs, Call = calls?.ElementAtOrDefault(0) });
         }
 
         return layers;

@@ -18,6 +18,30 @@ internal sealed record KerasLayer(string Name, string Class, List<NdArray> Weigh
     /// <summary>The names of the layers that feed it.</summary>
     public IReadOnlyList<string> Inputs { get; init; } = [];
 
+    /// <summary>The arguments that it was called with.</summary>
+    public object? Call { get; init; }
+
+    /// <summary>By its class, or by its weights: a kernel on the input, and one as wide on its memory.</summary>
+    public bool IsRecurrent =>
+        Class is "lstm" or "gru" or "simplernn" or "rnn" or "bidirectional" or "cudnnlstm" or "cudnngru"
+        || (Weights is [{ Shape: [_, var gates] }, { Shape: [> 0 and var units, var same] }, { } bias] && gates == same && gates % units == 0 && bias.Shape is [.., var last] && last == gates);
+
+    /// <summary>What it computes, where it is one of TensorFlow's operators or Keras's merging layers: add, sub, mean and so on.</summary>
+    public string Operator =>
+        DataMap.Plain((Class == "tfoplambda" ? Config["function"] as string : (Config["node_def"] as DataMap)?["op"] as string)?.Split('.')[^1] ?? Class) switch
+        {
+            "addv2" => "add",
+            "sub" => "subtract",
+            "mul" => "multiply",
+            "reducemean" => "mean",
+            "reducemax" or "amax" => "max",
+            var name => name,
+        };
+
+    /// <summary>A keyword argument of its call, or else a setting of that name.</summary>
+    public object? Argument(string name) =>
+        (Call is DataMap call ? call["kwargs"] as DataMap : Data.Items(Call)?.ElementAtOrDefault(3) as DataMap)?[name] ?? Config[name];
+
     /// <summary>Whether it changes no number in evaluation.</summary>
     public bool IsIdle =>
         Class is "input" or "inputlayer" or "flatten" or "reshape" or "identity" or "gaussiannoise" or "activityregularization"

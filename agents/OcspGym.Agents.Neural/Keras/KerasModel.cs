@@ -11,7 +11,6 @@ internal sealed class KerasModel(List<KerasLayer> layers, object? outputs, Impor
         "activation",
         "slope",
         "alpha",
-        "output",
         "embedding",
         "layers",
         "norm",
@@ -32,13 +31,15 @@ internal sealed class KerasModel(List<KerasLayer> layers, object? outputs, Impor
         var streams = new Streams(shared.Layers, [], []);
         if (chains.Count > 1)
         {
-            var heads = chains.Select(chain => new KerasStream(chain[trunk..], shared.Size)).OrderBy(head => head.Size).ToList();
+            chains = [.. chains.OrderBy(chain => new KerasStream(chain[trunk..], shared.Size).Size)];
+            var heads = chains.ConvertAll(chain => new KerasStream(chain[trunk..], shared.Size));
             Require.That(
                 heads is [{ EndsInSoftmax: false, Layers.Count: > 0 } value, { EndsInSoftmax: false, Layers.Count: > 0 }]
                     && value.Size == readout.Atoms,
                 $"Its layer {Messages.Quote(join[0].Name)} joins others than a dueling network's two streams. {KerasLayer.Export}"
             );
             streams = new(shared.Layers, heads[0].Layers, heads[1].Layers);
+            baseline ??= (int?)KerasJoin.Baseline(join, chains[0][^1].Name, chains[1][^1].Name);
         }
         else if (join.Count > 0 || baseline is not null)
         {
@@ -52,16 +53,24 @@ internal sealed class KerasModel(List<KerasLayer> layers, object? outputs, Impor
 
         if (streams.Value.Count > 0 && baseline is null)
         {
-            options.Note(
+            options.Guess(
+                "dueling",
+                "mean",
+                ImportOptions.Baselines,
                 $"Its streams are joined by code, which is never run, and is taken to give Q = V + A - mean(A) (option dueling=)."
             );
         }
 
         var isPolicy = Choices.IsPolicy(options.Spec) ?? shared.EndsInSoftmax;
         Require.That(isPolicy || !shared.EndsInSoftmax, $"It ends in a softmax, so it gives probabilities. Leave out kind=values.");
-        options.Note(
-            $"It is a Keras {(isPolicy ? "policy, whose log-probabilities serve as values" : "model, whose outputs are taken as action values")}."
-        );
+        FormattableString note =
+            $"It is a Keras {(isPolicy ? "policy, whose log-probabilities serve as values" : "model, whose outputs are taken as action values")}.";
+        options.Note(note);
+        if (!isPolicy && streams.Value.Count == 0 && readout.Atoms == 1)
+        {
+            options.Guess("kind", "values", Choices.Kinds, note);
+        }
+
         return Build(streams, isPolicy ? new(Role.Policy) : readout, (DuelingBaseline)(baseline ?? 0));
     }
 
@@ -75,36 +84,51 @@ internal sealed class KerasModel(List<KerasLayer> layers, object? outputs, Impor
         }
 
         var isUnit = stream.Layers is [.., { Activation.Kind: Activation.Tanh }];
+        var factor = join is [var last] ? KerasJoin.Factor(last) : null;
         Require.That(
-            ends.Count == 1 && (join.Count == 0 || isUnit),
+            ends.Count == 1 && (join.Count == 0 || factor is not null || (isUnit && join.TrueForAll(layer => layer.Class == "lambda" || layer.Operator == "multiply"))),
             $"It ends in {Messages.List(join.Select(layer => layer.Name))}, which is code, and is never run. {KerasLayer.Export}"
         );
-        var units = new ActionUnits(isUnit ? Squash.Scale : Squash.Clip).With(options.Spec);
-        options.Note(
-            $"It is a Keras actor. {units.DescribeActions()}{(join.Count > 0 ? ", in place of the code that ends it" : "")} (option squash=)."
-        );
-        var actor = Build(new(stream.Layers, [], []), new(Role.Actor), default);
-        if (AgentFiles.Named(options.Spec, "critic") is null)
+        if (factor is { } scale)
         {
-            return new(actor, null, units, options.Notes);
+            var size = stream.Size ?? throw join[0].NotImported();
+            stream.Layers.Add(Affine.Identity(size).ScaleOutputs([.. Enumerable.Repeat(scale, size)], new double[size]));
         }
 
-        var size = actor.InputSize + actor.OutputSize;
-        var critic = CriticsOfFile(size, options.ForCritic(actor.OutputSize)) is [var first, ..] ? first : throw NoCritic(size);
-        options.Note($"Its critic {units.DescribeCritic()} (option critic_actions=).");
-        return new(actor, new([critic]), units, options.Notes);
+        var units = new ActionUnits(isUnit && factor is null ? Squash.Scale : Squash.Clip).With(options.Spec);
+        options.Note($"It is a Keras actor.");
+        if (factor is null)
+        {
+            units.GuessActions(options.Assumptions, join.Count > 0 ? ", in place of the code that ends it" : "");
+        }
+
+        var actor = Build(new(stream.Layers, [], []), Actions(options), default);
+        if (AgentFiles.Named(options.Spec, "critic") is null)
+        {
+            return new(actor, null, units, options.Assumptions);
+        }
+
+        var (inputs, ofCritic) = (actor.InputSize + actor.OutputSize, options.ForCritic(actor.OutputSize));
+        var critic = CriticsOfFile(inputs, ofCritic) is [var first, ..] ? first : throw NoCritic(inputs);
+        units.GuessCritic(options.Assumptions, "Its critic", ofCritic.ActionIsFirst);
+        return new(actor, new([critic]), units, options.Assumptions);
     }
 
-    // A critic of two inputs is read where it concatenates them at once, the state first.
+    // A critic of two inputs is read where it concatenates them at once. Their sizes show their order, or else their names.
     public override List<DenseNetwork> ToCritics(int inputSize, ImportOptions critic)
     {
         var (ends, join) = Ends();
         var first = layers.Find(layer => layer.Class == "concatenate");
-        var sizes = first?.Inputs.Select(name => Stream(Chain(Find(name)))).ToList();
-        var isPlain = sizes is null || (sizes is [{ Layers: [] }, { Layers: [], Size: var size }] && size == critic.ActionInputs);
-        if (join.Count > 0 || !isPlain)
+        var inputs = first?.Inputs.Select(name => Chain(Find(name))).ToList();
+        var sizes = inputs?.Select(Stream).Select(input => input.Layers.Count == 0 ? input.Size : null).ToList();
+        if (join.Count > 0 || (sizes is not null && !(sizes.Count == 2 && sizes.Contains(critic.ActionInputs) && sizes.Sum() == inputSize)))
         {
             return [];
+        }
+
+        if (inputs is [var one, var other])
+        {
+            critic.ActionIsFirst = ActionUnits.ActionIsFirst(critic.Spec, (one[0].Name, sizes![0]!.Value), (other[0].Name, sizes[1]!.Value), critic.ActionInputs);
         }
 
         var stream = new KerasStream(Chain(ends[0], first), inputSize);
@@ -137,21 +161,37 @@ internal sealed class KerasModel(List<KerasLayer> layers, object? outputs, Impor
     private KerasLayer Find(string name) =>
         layers.Find(layer => layer.Name == name) ?? throw Messages.Damaged($"it refers to a layer {Messages.Quote(name)} that it lacks");
 
+    // Beside a policy or an actor stand the value of a state and the spread of an action, in any order.
+    private KerasLayer Choose(List<KerasLayer> all)
+    {
+        if (options.Spec.GetString("output") is { } given)
+        {
+            return all.Find(layer => layer.Name == given)
+                ?? throw Require.Error($"It records its own layers, so output= must name one of its outputs: {Messages.List(all.Select(layer => layer.Name))}.");
+        }
+
+        var choices = all;
+        void Prefer(Predicate<KerasLayer> test) => choices = choices.Exists(test) ? choices.FindAll(test) : choices;
+        Prefer(layer => !LayerNames.IsBesideAction(layer.Name) || LayerNames.Has(layer.Name, "q", "prob"));
+        Prefer(layer => layer.Config["activation"] is not ("softplus" or "exponential"));
+        Prefer(layer => layer.Class == "softmax" || layer.Config["activation"] is "softmax" or "tanh");
+        Prefer(layer => layer.Weights is not [{ Shape: [_, 1] }, ..]);
+        Prefer(layer => LayerNames.Has(layer.Name, "action", "actions", "actor", "policy", "pi", "logits", "mu", "mean", "q"));
+        var names = Messages.List(all.Select(layer => layer.Name));
+        Require.That(choices.Count == 1, $"It has the outputs {names}, and does not show which is the action or its values. Name that with output=NAME.");
+        if (all.Count > 1)
+        {
+            options.Guess("output", choices[0].Name, all.Select(layer => layer.Name), $"Of its outputs {names}, {Messages.Quote(choices[0].Name)} is taken.");
+        }
+
+        return choices[0];
+    }
+
     // The last layers that can be run, and the layers without weights that lead from them to the output.
     private (List<KerasLayer> Ends, List<KerasLayer> Join) Ends()
     {
         var all = KerasFile.References(outputs).Select(Find).DefaultIfEmpty(layers[^1]).ToList();
-
-        // Beside a policy stands the value of a state, and after an actor's mean its spread.
-        var output =
-            all.Find(layer => layer.Weights is not [{ Shape: [_, 1] }, ..]) is { } wide && all[0].Config["activation"] is not "tanh"
-                ? wide
-                : all[0];
-        if (all.Count > 1)
-        {
-            options.Note($"Of its outputs {Messages.List(all.Select(layer => layer.Name))}, {Messages.Quote(output.Name)} is taken.");
-        }
-
+        var output = Choose(all);
         List<KerasLayer> ends = [];
         List<KerasLayer> join = [];
         var seen = new HashSet<string>();

@@ -3,11 +3,34 @@ using OcspGym.Formats;
 namespace OcspGym.Agents.Neural;
 
 /// <summary>Keras weights without their model record no more than a state_dict does, so they are read as one.</summary>
-internal static class KerasWeights
+internal sealed class KerasWeights(List<KerasLayer> saved, bool isOrdered, ImportOptions options) : NetworkSource
 {
-    public static NetworkSource Open(List<KerasLayer> layers, bool isOrdered, ImportOptions options)
+    public override DenseNetwork ToNetwork() => Open(_ => IsGiven("layers", "value", "dueling")).ToNetwork();
+
+    // What follows an actor's last layer scales its tanh, if it is a product or the user says how outputs become actions.
+    public override DenseActor ToActor()
     {
-        layers = layers.FindAll(layer => !options.Ignores(layer.Name));
+        var last = saved.FindLastIndex(layer => layer.Weights.Count > 0);
+        bool IsAtEnd(KerasLayer layer) => !isOrdered || saved.IndexOf(layer) > last;
+        return Open(layer => IsGiven("layers") || (IsAtEnd(layer) && (IsGiven("squash") || LayerNames.Has(layer.Name, "multiply", "mul")))).ToActor();
+    }
+
+    public override List<DenseNetwork> ToCritics(int inputSize, ImportOptions critic)
+    {
+        var join = saved.Find(layer => layer.Class is "concatenate" or "merge");
+        Require.That(
+            join is null || ActionUnits.ActionIsFirst(critic.Spec) is not null,
+            $"It holds weights alone, and does not record in which order {Messages.Quote(join!.Name)} joins the state and the action. Give critic_inputs=action+state, as in keras-rl's DDPG, or critic_inputs=state+action."
+        );
+        return Open(layer => ReferenceEquals(layer, join)).ToCritics(inputSize, critic);
+    }
+
+    private bool IsGiven(params string[] names) => options.Spec.Options.Keys.Any(names.Contains);
+
+    /// <param name="isExplained">Whether the role and the options say what a layer of code does.</param>
+    private NetworkSource Open(Func<KerasLayer, bool> isExplained)
+    {
+        var layers = saved.FindAll(layer => !options.Ignores(layer.Name));
         var dense = layers.FindAll(layer => layer.Weights is [{ Shape.Length: 2 }, ..]);
         var tensors = new DataMap();
         var splitsLast = options.List("dueling") is not null && options.List("value") is null;
@@ -26,10 +49,9 @@ internal static class KerasWeights
         }
 
         // Any other layer without weights may compute anything. A name that the user chose shows no class, and is most often an input's.
-        var code = layers.FindAll(layer => layer.Weights.Count == 0 && IsCode(layer));
-        var isWired = options.Spec.Options.Keys.Any(key => key is "layers" or "value" or "dueling" or "squash");
+        var code = layers.FindAll(layer => layer.Weights.Count == 0 && IsCode(layer) && !isExplained(layer));
         Require.That(
-            code.Count == 0 || isWired,
+            code.Count == 0,
             $"It holds weights alone, and does not record what its layers {Messages.List(code.Select(layer => layer.Name))} compute. {KerasLayer.Export} {Cure(dense)}"
         );
         var modules = new DataMap();

@@ -116,6 +116,9 @@ internal static class ActionKeys
         );
     }
 
+    private static IEnumerable<string> Orders(string[] labels) =>
+        labels.Length < 2 ? labels : labels.SelectMany((first, i) => Orders([.. labels[..i], .. labels[(i + 1)..]]).Select(rest => $"{first}+{rest}"));
+
     private static int[] InOrder(string[] labels, TableRequest request)
     {
         if (NumbersSayOtherwise(labels))
@@ -123,10 +126,13 @@ internal static class ActionKeys
             throw Unsettled(labels, "have numbers that neither match nor follow the order of", request);
         }
 
-        return request.Assumptions.Assume<int[]>(
-            [.. Enumerable.Range(0, labels.Length)],
+        request.Assumptions.Guess(
+            "actions",
+            string.Join('+', labels),
+            labels.Length <= 4 && !labels.Any(label => label.AsSpan().ContainsAny("+,=")) ? Orders(labels) : [],
             $"The actions {Messages.List(labels)} are taken, in that order, as {Theirs(labels.Length, request)} (option actions=)."
         );
+        return [.. Enumerable.Range(0, labels.Length)];
     }
 
     // Effects such as -1, 0, 1 must ascend. Where all labels but one number the actions, as in a0, a1, noop, each must be in its place.

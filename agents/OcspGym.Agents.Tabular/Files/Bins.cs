@@ -29,7 +29,7 @@ internal static class Bins
                 bins.Length == box.FlatSize
             );
             throw shape is [_, var actions] && actions == request.ActionCount
-                ? Require.Error($"{error.Message} If it is a flattened grid, give the bins of each dimension, as in shape=20+20.")
+                ? Require.Error($"{error.Message} If it is a flattened grid, give the bins of each dimension from your training code, as shape={string.Join('+', Enumerable.Repeat("N", Math.Min(box.FlatSize, 8)))}.")
                 : error;
         }
 
@@ -52,9 +52,14 @@ internal static class Bins
             }
         }
 
-        request.Assumptions.Note(
-            $"The table is read as a discretised agent: {string.Join(", then ", described)} (binning={rule}). If it was trained with other bins, give low= and high=, or edges0=.{(given is null ? " 'ocsp check' tries the other kinds of binning." : "")}"
-        );
+        FormattableString note =
+            $"The table is read as a discretised agent: {string.Join(", then ", described)} (binning={rule}). If it was trained with other bins, give low= and high=, or edges0=.{(given is null ? " 'ocsp check' tries the other kinds of binning." : "")}";
+        request.Assumptions.Note(note);
+        if (Enumerable.Range(0, bins.Length).Any(axis => spec.GetString(EdgesOption(axis)) is null))
+        {
+            request.Assumptions.Guess("binning", rule, Binning.Rules, note);
+        }
+
         request.NoteAxes(shape[..^1]);
         return new DiscretizedQTable(TableFit.ToTable(array, request), edges);
     }

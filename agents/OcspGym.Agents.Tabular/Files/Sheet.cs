@@ -12,7 +12,7 @@ internal sealed class Sheet
     public Sheet(IEnumerable<TextRow> source, bool decimalComma, TableRequest request)
     {
         _decimalComma = decimalComma;
-        var all = Collect(source);
+        var all = WithoutSideNotes(Collect(source), request.Assumptions);
         var numeric = all.FindAll(row => !row.IsComment && Array.Exists(row.Cells, IsNumber));
         Require.That(
             numeric.Count > 0,
@@ -102,6 +102,31 @@ internal sealed class Sheet
 
         return all;
     }
+
+    // A few cells past a column that is empty throughout are remarks, such as the settings of the training.
+    private List<TextRow> WithoutSideNotes(List<TextRow> all, Assumptions assumptions)
+    {
+        var width = all.Select(row => row.Cells.Length).DefaultIfEmpty().Max();
+        var filled = new int[width];
+        foreach (var (column, cell) in all.Where(row => !row.IsComment).SelectMany(row => row.Cells.Index()))
+        {
+            filled[column] += cell.Length > 0 ? 1 : 0;
+        }
+
+        var most = filled.DefaultIfEmpty().Max();
+        var gap = most == 0 ? -1 : Array.IndexOf(filled, 0, Array.IndexOf(filled, most));
+        if (gap < 0 || filled.Skip(gap).Max() is 0 || filled.Skip(gap).Max() >= most - 1 && !StartsWithWords(all, gap))
+        {
+            return all;
+        }
+
+        var side = all.SelectMany(row => row.Cells.Skip(gap)).Where(cell => cell.Length > 0);
+        assumptions.Note($"Left out, as remarks beside the table: {Messages.List(side)}.");
+        return [.. all.Select(row => row with { Cells = [.. row.Cells.Take(gap)] }).Where(row => row.Cells.Any(cell => cell.Length > 0))];
+    }
+
+    private bool StartsWithWords(List<TextRow> all, int gap) =>
+        all.Select(row => row.Cells.Skip(gap).FirstOrDefault(cell => cell.Length > 0)).OfType<string>().All(cell => !IsNumber(cell));
 
     private static bool CountsUp(IEnumerable<string> cells) =>
         cells.Any()

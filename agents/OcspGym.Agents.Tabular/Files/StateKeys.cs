@@ -58,7 +58,7 @@ internal static class StateKeys
 
         Require.That(
             request.StateCount is not null || request.Dimensions is null || most - first + 1L == numbers.Length,
-            $"It lacks some bins, so their number cannot be told. Give it with shape=, as in shape=20+20."
+            $"It lacks some bins, so their number cannot be told. Give the bins of each dimension from your training code, as shape=N+N."
         );
         var count = request.StateCount ?? (most - first + 1L);
         Require.That(least >= first, $"It has state {least}, but states are numbered from {first}.");
@@ -105,7 +105,7 @@ internal static class StateKeys
         // States that were never visited leave no key, so the largest keys give the size only if nothing can be missing.
         Require.That(
             given is not null || cells == (request.StateCount ?? labels.Length),
-            $"Its states are tuples that reach {string.Join(" × ", seen)}, and it may lack the highest. Give the size of each axis, as in shape={string.Join('+', seen)}."
+            $"Its states are tuples that reach {string.Join(" × ", seen)}, but it lacks some, so the axes may be longer. Take their sizes from your training code, and give shape={string.Join('+', seen.Select(_ => "N"))}."
         );
         var axes = given ?? Array.ConvertAll(seen, size => (int)size);
         Require.That(

@@ -71,7 +71,7 @@ internal sealed class TableRequest
     {
         if (Spec.GetBool("transpose") is null)
         {
-            Assumptions.Note($"The table would also fit with its actions first. They are taken to be last (option transpose=).");
+            Assumptions.Guess("transpose", "false", ["true"], $"The table would also fit with its actions first. They are taken to be last (option transpose=).");
         }
     }
 
@@ -89,7 +89,8 @@ internal sealed class TableRequest
     {
         if (AxisOrder is null && sizes.Length > 1 && sizes.SequenceEqual(Enumerable.Reverse(sizes)))
         {
-            Assumptions.Note($"The table's axes, {Messages.Shape(sizes)}, are taken in the order of the state's parts (option axes=).");
+            var order = Enumerable.Range(0, sizes.Length);
+            Assumptions.Guess("axes", string.Join('+', order), [string.Join('+', order.Reverse())], $"The table's axes, {Messages.Shape(sizes)}, are taken in the order of the state's parts (option axes=).");
         }
     }
 

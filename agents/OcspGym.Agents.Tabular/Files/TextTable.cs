@@ -76,6 +76,7 @@ internal static class TextTable
         [
             .. Enumerable.Range(index, sheet.Width - index).Where(column => !IsSummary(sheet.Name(column)) && !IsRemark(column)),
         ];
+        columns = WithoutExtras(sheet, columns, request);
         if (columns.Length < sheet.Width - index)
         {
             request.Assumptions.Note(
@@ -131,6 +132,29 @@ internal static class TextTable
 
         return table.ToArray();
     }
+
+    // Where some columns name all the actions, a computed one such as 'max' or 'V' may stand beside them.
+    private static int[] WithoutExtras(Sheet sheet, int[] columns, TableRequest request)
+    {
+        if (request.Transpose || !(columns.Length > request.ActionCount))
+        {
+            return columns;
+        }
+
+        bool IsComputed(int column) =>
+            DataMap.Plain(sheet.Name(column) ?? "") is "max" or "maximum" or "best" or "v" or "value" or "min" or "mean" or "average" or "sum" or "gap";
+        bool IsAction(int column) =>
+            sheet.Name(column) is { } name && (request.ActionOrder?.Contains(name) ?? Header.Known([name], request) > 0);
+        int[][] readings = [Array.FindAll(columns, IsAction), Array.FindAll(columns, column => !IsComputed(column))];
+
+        // One more name that is no summary's may be an action of another environment.
+        var isNamed = request.ActionOrder is not null || columns.Except(readings[0]).All(column => IsComputed(column) || IsLargest(sheet, column, readings[0]));
+        return Array.Find(isNamed ? readings : readings[1..], kept => kept.Length == request.ActionCount) ?? columns;
+    }
+
+    private static bool IsLargest(Sheet sheet, int column, int[] others) =>
+        others.Length > 0
+        && sheet.Rows.TrueForAll(row => sheet.TryNumber(sheet.Cell(row, column)) == others.Max(other => sheet.TryNumber(sheet.Cell(row, other))));
 
     // What pandas writes for a Series whose index is the state and the action, without their names.
     private static NdArray Stacked(Sheet sheet, int[] keys, int value, TableRequest request)

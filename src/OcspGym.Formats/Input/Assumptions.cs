@@ -9,12 +9,30 @@ namespace OcspGym.Formats;
 internal sealed class Assumptions(Spec spec)
 {
     private readonly List<string> _notes = [];
+    private readonly List<OpenReading> _open = [];
     private bool _sawDecomposed;
 
     public Spec Spec => spec;
 
     /// <summary>What was assumed, in sentences for the user.</summary>
     public IReadOnlyList<string> Notes => _notes;
+
+    /// <summary>The guesses that another value of an option could prove wrong. Their notes are among the others.</summary>
+    public IReadOnlyList<OpenReading> Open => _open;
+
+    /// <summary>Notes what was taken, and leaves it open unless the user gave the option.</summary>
+    /// <param name="option">The option that settles it.</param>
+    /// <param name="taken">The value that was taken.</param>
+    /// <param name="values">The values that it may have, the likeliest first.</param>
+    /// <param name="note">The sentence for the user.</param>
+    public void Guess(string option, string taken, IEnumerable<string> values, FormattableString note)
+    {
+        Note(note);
+        if (spec.GetString(option) is null && !_open.Exists(reading => reading.Option == option))
+        {
+            _open.Add(new(option, taken, [.. values.Except([taken])], Messages.Printable(Messages.Invariant(note))));
+        }
+    }
 
     /// <summary>An option that must be one of a few words, or null if it is not given.</summary>
     public string? Given(string option, params string[] choices)

@@ -13,9 +13,12 @@ internal sealed class ActionMap
     {
         Require.That(
             outputSize == space.FlatSize,
-            $"The actor gives {outputSize} numbers, but an action, {space}, has {space.FlatSize}. It is another environment's agent, or no actor."
+            $"The actor gives {outputSize} numbers, but an action, {space}, has {space.FlatSize}. {(outputSize == 2 * space.FlatSize ? "If the second half is the spread of the first, give spread=true. Otherwise it" : "It")} is another environment's agent, or no actor."
         );
-        var trained = units.Trained ?? space;
+
+        // ClipAction shows an agent actions without bounds, and clips them to the environment's.
+        var isClipped = units is { Squash: Squash.Clip, Trained: { } bounds } && bounds.Low.Concat(bounds.High).All(float.IsInfinity);
+        var trained = isClipped ? space : units.Trained ?? space;
         var isSame = AreClose(trained.Low, space.Low) && AreClose(trained.High, space.High);
         Require.That(
             space.IsBounded || (isSame && units is { Squash: Squash.Clip, CriticIsScaled: false }),

@@ -26,14 +26,17 @@ public static class AgentFiles
     /// <summary>The other files that are read with it: statistics of the states, and a critic.</summary>
     public static IEnumerable<string> Companions(Spec agent)
     {
-        var statistics = Named(agent, VecNormalize.Option);
-        if (!SettlesScaling(agent) && VecNormalize.Beside(agent.Name) is { } found && IsStableBaselines(agent.Name))
+        string?[] statistics = [Named(agent, VecNormalize.Option)];
+        if (!SettlesScaling(agent) && File.Exists(agent.Name) && VecNormalize.Beside(agent.Name) is [_, ..] found && IsStableBaselines(agent.Name))
         {
-            statistics = found.Path;
+            statistics = [.. found.Select(file => file.Path)];
         }
 
-        return new[] { statistics, Named(agent, "critic") }.OfType<string>().Where(File.Exists);
+        return statistics.Append(Named(agent, "critic")).OfType<string>().Where(File.Exists);
     }
+
+    /// <summary>What was guessed in importing a network as this agent or actor. Nothing for any other.</summary>
+    public static IReadOnlyList<OpenReading> OpenReadings(object agent) => (agent as IImported)?.OpenReadings ?? [];
 
     /// <summary>How a network is given these states, in a sentence. Null if that is the usual way, or the agent is no network.</summary>
     public static string? InputNote<TState>(IValueAgent<TState> agent, Spaces.Space states) =>

@@ -42,6 +42,13 @@ internal static class LayerNames
     public static bool IsCritic(string name) =>
         Words(name).LastOrDefault(word => CriticWords.Contains(word) || word is "actor" or "pi") is { } last && CriticWords.Contains(last);
 
+    /// <summary>The weights that PyTorch's LSTM, GRU and RNN apply to their memory.</summary>
+    public static bool IsRecurrent(string name) => name[(name.LastIndexOf('.') + 1)..].StartsWith("weight_hh", StringComparison.Ordinal);
+
+    /// <summary>Whether an output is named as a value, a spread, a probability or a memory, and so is no action.</summary>
+    public static bool IsBesideAction(string name) =>
+        IsCritic(name) || Has(name, "values", "log", "logstd", "logp", "logprob", "std", "stddev", "sigma", "var", "variance", "prob", "entropy", "hidden");
+
     /// <summary>The container and index of a module in a Sequential or a ModuleList, as in "net.2".</summary>
     public static (string Parent, int Index)? Position(string name)
     {

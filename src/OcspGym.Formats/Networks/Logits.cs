@@ -40,7 +40,7 @@ internal static class Logits
         return (float)(weighted / sum);
     }
 
-    private static double Largest(ReadOnlySpan<float> row)
+    public static double Largest(ReadOnlySpan<float> row)
     {
         var largest = float.NegativeInfinity;
         foreach (var logit in row)

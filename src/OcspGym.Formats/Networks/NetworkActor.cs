@@ -9,7 +9,7 @@ internal sealed class NetworkActor<TState>(
     int inputSize,
     StateWriter<TState> write,
     ActionMap map
-) : IActor<TState>
+) : IActor<TState>, IImported
 {
     private const int MaxBatch = 128;
 
@@ -21,6 +21,8 @@ internal sealed class NetworkActor<TState>(
     public Box ActionSpace => map.Space;
 
     public bool HasCritic => critic is not null;
+
+    public IReadOnlyList<OpenReading> OpenReadings { get; init; } = [];
 
     public void GetActions(ReadOnlySpan<TState> states, Span<float> actions)
     {

@@ -3,9 +3,16 @@ namespace OcspGym.Formats;
 /// <summary>Evaluates inputs that lie one after another.</summary>
 internal delegate void BatchFunction(ReadOnlySpan<float> inputs, Span<float> outputs);
 
+/// <summary>An agent that was read from a file.</summary>
+internal interface IImported
+{
+    IReadOnlyList<OpenReading> OpenReadings { get; }
+}
+
 /// <summary>Feeds states to a network, a bounded batch at a time.</summary>
 internal sealed class NetworkAgent<TState>(BatchFunction evaluate, int inputSize, int outputSize, StateWriter<TState> write)
-    : IValueAgent<TState>
+    : IValueAgent<TState>,
+        IImported
 {
     private const int MaxBatch = 128;
 
@@ -19,6 +26,20 @@ internal sealed class NetworkAgent<TState>(BatchFunction evaluate, int inputSize
     public bool IsFixed => true;
 
     public RegretKind RegretKind { get; init; }
+
+    public IReadOnlyList<OpenReading> OpenReadings { get; init; } = [];
+
+    /// <summary>The same with a value for each joint action, if its outputs are a run for each part of the environment's.</summary>
+    public NetworkAgent<TState> ForActionsOf(Env env, bool? hasBranches)
+    {
+        List<OpenReading> open = [.. OpenReadings];
+        var branches = ActionBranches.Of(env, outputSize, hasBranches, RegretKind, open);
+        return new(branches?.Join(evaluate, inputSize, RegretKind) ?? evaluate, inputSize, branches?.Count ?? outputSize, write)
+        {
+            RegretKind = RegretKind,
+            OpenReadings = open,
+        };
+    }
 
     public void GetValues(TState state, Span<double> values) => GetBatchValues(new ReadOnlySpan<TState>(in state), values);
 

@@ -15,6 +15,23 @@ internal static class NetworkInput
             $"The network takes {inputSize} inputs, but the states, {states}, flatten to {StateEncoding.Usual(states).Size}. It is another environment's agent."
         );
 
+    /// <summary>A network as an environment's agent, with an output for each action or a run of them for each of its parts.</summary>
+    /// <param name="env">The environment.</param>
+    /// <param name="sizes">The network's inputs and outputs.</param>
+    /// <param name="hasBranches">Which of the two it is, if the user or the file says.</param>
+    /// <param name="create">Makes the agent on the environment's states.</param>
+    public static NetworkAgent<TState> Fit<TState>(Env env, (int Inputs, int Outputs) sizes, bool? hasBranches, Func<NetworkAgent<TState>> create)
+    {
+        if (!Fits(env.ObservationSpace, sizes.Inputs))
+        {
+            CheckFit(env, sizes.Inputs, sizes.Outputs);
+        }
+
+        var agent = create().ForActionsOf(env, hasBranches);
+        CheckFit(env, sizes.Inputs, agent.ActionCount);
+        return agent;
+    }
+
     public static void CheckFit(Env env, int inputSize, int outputSize)
     {
         var actions = Discrete.Of(env.ActionSpace, "A Q network").Count;

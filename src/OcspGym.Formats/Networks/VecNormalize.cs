@@ -2,6 +2,17 @@ using System.Text.RegularExpressions;
 
 namespace OcspGym.Formats;
 
+/// <summary>How closely a file's name ties it to a zip.</summary>
+internal enum StatisticsName
+{
+    /// <summary>To that zip and to no other.</summary>
+    Own,
+
+    /// <summary>To any in its folder.</summary>
+    Usual,
+    Other,
+}
+
 /// <summary>What Stable-Baselines3's VecNormalize did to an agent's states and rewards, read from its pickle as data.</summary>
 /// <param name="States">How states were scaled, or null if they were not.</param>
 /// <param name="RewardScale">What rewards were divided by, or null if they were not.</param>
@@ -9,8 +20,8 @@ internal sealed partial record VecNormalize(InputScaling? States, double? Reward
 {
     public const string Option = "normalize";
 
-    /// <summary>The statistics that were saved with a zip, and whether their name ties them to that zip and to no other.</summary>
-    public static (string Path, bool IsOwn)? Beside(string zip)
+    /// <summary>The statistics that may have been saved with a zip: those with the likeliest usual name, or else all under any other.</summary>
+    public static List<(string Path, StatisticsName Name)> Beside(string zip)
     {
         var folder = Path.GetDirectoryName(zip) ?? "";
         var stem = Path.GetFileNameWithoutExtension(zip);
@@ -27,7 +38,9 @@ internal sealed partial record VecNormalize(InputScaling? States, double? Reward
         }
 
         var found = names.Find(name => File.Exists(Path.Combine(folder, name)));
-        return found is null ? null : (Path.Combine(folder, found), own.Contains(found));
+        return found is null
+            ? [.. NearbyStatistics.Of(zip).Where(NearbyStatistics.IsVecNormalize).Select(path => (path, StatisticsName.Other))]
+            : [(Path.Combine(folder, found), own.Contains(found) ? StatisticsName.Own : StatisticsName.Usual)];
     }
 
     /// <summary>
@@ -50,8 +63,17 @@ internal sealed partial record VecNormalize(InputScaling? States, double? Reward
 
     public static VecNormalize Read(string path) => InputFile.Read(path, file =>
     {
-        var saved = file.Container == Container.Pickle ? DataMap.Of(file.ReadData()) : null;
-        Require.That(saved?["norm_obs"] is bool, $"It holds no VecNormalize statistics. Give the file that VecNormalize.save wrote.");
+        var saved = (file.Container is Container.Pickle or Container.Zip or Container.Json ? DataMap.Of(file.ReadData()) : null) ?? new();
+        if (saved["norm_obs"] is not bool)
+        {
+            var scaling = Moments.OfLibrary(Path.GetFileNameWithoutExtension(path), saved)?.Scaling ?? Moments.OfPlain(saved);
+            Require.That(
+                scaling is not null,
+                $"It holds no VecNormalize statistics, and no 'mean' with a 'var' or a 'std'. Give the file that VecNormalize.save wrote, or the numbers with mean= and std=."
+            );
+            return new VecNormalize(scaling, null);
+        }
+
         var epsilon = Data.Number(saved["epsilon"]) ?? 1e-8;
         var returns = saved["norm_reward"] is true ? Data.Number(DataMap.Of(saved["ret_rms"])?["var"]) : null;
         return new VecNormalize(
@@ -64,7 +86,7 @@ internal sealed partial record VecNormalize(InputScaling? States, double? Reward
     public string Describe(string path) =>
         States is null
             ? $"'{path}' says that states were not normalised, so they go in as they are."
-            : Messages.Invariant($"States are normalised by the statistics in '{path}', and clipped at {States.Clip}.");
+            : Messages.Invariant($"States are normalised by the statistics in '{path}'{States.DescribeClip()}.");
 
     private static InputScaling ScalingOf(DataMap saved, double epsilon)
     {

@@ -8,6 +8,9 @@ namespace OcspGym.Formats;
 /// </summary>
 internal sealed class PickleAllowList
 {
+    [ThreadStatic]
+    private static bool _isInStorage;
+
     private long _work;
 
     public static Opaque Global(string module, string name)
@@ -82,9 +85,7 @@ internal sealed class PickleAllowList
                 [TorchStorage storage, long offset, var shape, var strides, ..]
             ) => storage.View(offset, Sizes(shape), Sizes(strides)),
             ("torch._utils._rebuild_parameter" or "torch._utils._rebuild_parameter_with_state", [var tensor, ..]) => tensor,
-            ("torch.storage._load_from_bytes", _) => throw Require.Error(
-                $"Its tensors were saved with pickle.dump. Save them with torch.save(model.state_dict(), path)."
-            ),
+            ("torch.storage._load_from_bytes", [byte[] saved]) => Storage(saved),
             ("copyreg._reconstructor", [Opaque type, ..]) => Instance(type.TypeName),
             (var name, _) => Instance(name),
         };
@@ -139,6 +140,22 @@ internal sealed class PickleAllowList
     {
         Charge(text.Length / 64);
         return Encoding.Latin1.GetBytes(text);
+    }
+
+    // pickle.dump keeps each storage as a small file of torch.save's, which may hold no other in turn.
+    private TorchStorage Storage(byte[] saved)
+    {
+        Charge(100 + (saved.Length / 64));
+        var isPlain = !_isInStorage;
+        _isInStorage = true;
+        try
+        {
+            return (isPlain ? TorchFile.ReadPickle(saved) : null) as TorchStorage ?? throw PickleCursor.Malformed();
+        }
+        finally
+        {
+            _isInStorage = false;
+        }
     }
 
     private DataMap FromPairs(IReadOnlyList<object?> pairs)

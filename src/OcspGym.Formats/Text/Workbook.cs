@@ -16,7 +16,14 @@ internal sealed class Workbook : CellGrid
     static Workbook() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
     public Workbook(InputFile file)
-        : base(file.Assumptions) => _page = Choose(ReadPages(file), file.Assumptions);
+        : base(file.Assumptions)
+    {
+        _page = Choose(ReadPages(file), file.Assumptions);
+        if (file.Container == Container.Zip)
+        {
+            Formulas.Check(file.Archive, _page.Name);
+        }
+    }
 
     public static bool IsOne(Archive archive) => archive.Contains("xl/workbook.xml") || archive.Contains("xl/workbook.bin");
 
