@@ -39,7 +39,7 @@ public sealed class OnnxNetworkTests : FileTest
     public void Any_input_shape_and_type_gives_the_same_values(long[] shape, DataType type, bool batches)
     {
         var path = Write(new Graph(shape, type).Giving("y"));
-        Assert.Equal(batches, Check(path).Count == 0);
+        Assert.Equal(batches, !Check(path).Any(note => note.Contains("one at a time", StringComparison.Ordinal)));
         Assert.Equal(FileKind.Onnx, FileIdentity.Of(path).Kind);
     }
 

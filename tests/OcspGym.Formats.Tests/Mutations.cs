@@ -38,7 +38,11 @@ internal static class Mutations
 
                 var error = Record.Exception(() => read(path));
                 Assert.True(error is null or InvalidInputException, $"Seed {seed}: {error}");
-                Assert.DoesNotContain(error?.Message ?? "", char.IsControl);
+
+                // Only the route through Python, which is our own text, has several lines.
+                var message = error?.Message ?? "";
+                var route = message.IndexOf("\nTo run it in Python", StringComparison.Ordinal);
+                Assert.DoesNotContain(route < 0 ? message : message[..route], char.IsControl);
                 refused += error is null ? 0 : 1;
             }
         });

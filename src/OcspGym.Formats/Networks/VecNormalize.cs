@@ -63,7 +63,8 @@ internal sealed partial record VecNormalize(InputScaling? States, double? Reward
 
     public static VecNormalize Read(string path) => InputFile.Read(path, file =>
     {
-        var saved = (file.Container is Container.Pickle or Container.Zip or Container.Json ? DataMap.Of(file.ReadData()) : null) ?? new();
+        var isData = file.Container is Container.Pickle or Container.Json || (file.Container == Container.Zip && file.Archive.Find("policy.pth") is null);
+        var saved = (isData ? DataMap.Of(file.ReadData()) : null) ?? new();
         if (saved["norm_obs"] is not bool)
         {
             var scaling = Moments.OfLibrary(Path.GetFileNameWithoutExtension(path), saved)?.Scaling ?? Moments.OfPlain(saved);
