@@ -3,7 +3,7 @@ using OcspGym.Probing;
 
 namespace OcspGym.Experiments;
 
-/// <summary>What <see cref="Scenario.Open"/> takes besides the environment and the agent.</summary>
+/// <summary>What <see cref="Scenario.Open(string, string, ScenarioOptions?)"/> takes besides the environment and the agent.</summary>
 public sealed record ScenarioOptions
 {
     /// <summary>The predictor, written as for <c>--belief</c>. By default the best that the environment offers.</summary>
