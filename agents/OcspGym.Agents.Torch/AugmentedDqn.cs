@@ -22,7 +22,8 @@ public sealed record AugmentedDqnOptions
 
     internal int MaxAgeOrDefault => MaxAge ?? (int)Math.Clamp(Math.Ceiling(2 / (Rate ?? 1)), 8, int.MaxValue);
 
-    internal void Validate()
+    /// <summary>Refuses settings that cannot be trained with. Training does this itself.</summary>
+    public void Validate()
     {
         Require.That(Price is null != Rate is null, $"Augment-and-train needs either a price per probe or a target rate, and not both.");
         Require.NotNegative(Price ?? 0, "The price of a probe");

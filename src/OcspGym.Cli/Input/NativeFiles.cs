@@ -74,6 +74,12 @@ internal sealed class NativeFiles : IFileLoader
         static Box Unbounded(int size) => new(float.NegativeInfinity, float.PositiveInfinity, size);
     }
 
+    public Func<IProgress<double>?, CancellationToken, Agents.Neural.AugmentedNetwork> OpenTrainer(
+        PolicyContext<FloatVector, int> context,
+        string environment,
+        Action<string> note
+    ) => TrainAugment.Trainer(context, environment, note);
+
     public ISimulator<TState, TAction>? FitSimulator<TState, TAction>(
         PredictorContext<TState, TAction> context,
         long steps,

@@ -1,4 +1,5 @@
 using OcspGym.Agents.AugmentAndTrain;
+using OcspGym.Agents.Neural;
 using OcspGym.Models;
 using OcspGym.Probing;
 
@@ -14,7 +15,8 @@ internal sealed class AugmentPolicy() : PolicyRegistration("augment", "Augment-a
             new("max_age", "as long as helps", "The longest plan. With gamma, beam or model_free given it is 8, or as the rate needs."),
             Plans.Beam,
             new("model_free", "false", "Use Q-learning even where there is a model."),
-            new("steps", "3000000", "The steps of that Q-learning, for each price."),
+            new("steps", "3000000", "The steps of that Q-learning, for each price. On vector states, the DQN's: 300000 for most tasks."),
+            new("seed", "0", "The seed of that training."),
         ];
 
     internal override bool Retrains => true;
@@ -30,10 +32,12 @@ internal sealed class AugmentPolicy() : PolicyRegistration("augment", "Augment-a
 
     public override Arm Create<TState, TAction>(PolicyContext<TState, TAction> context)
     {
-        var (numbered, scenario) = Plans.Numbered(
-            context,
-            "On continuous ones, train it with 'ocsp train augment --price' and give the file as the policy."
-        );
+        if (context is PolicyContext<FloatVector, int> { Scenario: Scenario<FloatVector> task } vectors)
+        {
+            return OfNetwork(vectors, task);
+        }
+
+        var (numbered, scenario) = Plans.Numbered(context, "Put it in standard form, whose states are numbers or vectors.");
         var spec = context.Spec;
         var options = new AugmentOptions
         {
@@ -42,7 +46,11 @@ internal sealed class AugmentPolicy() : PolicyRegistration("augment", "Augment-a
             Planning = TakesDefaults(spec, scenario) ? new() : Plans.Read(numbered),
             ModelFree = spec.GetBool("model_free") ?? false,
         };
-        var learning = options.QLearning with { Steps = spec.GetInt("steps") ?? options.QLearning.Steps };
+        var learning = options.QLearning with
+        {
+            Steps = spec.GetInt("steps") ?? options.QLearning.Steps,
+            Seed = spec.GetInt("seed") ?? options.QLearning.Seed,
+        };
         options = (options with { QLearning = learning }).Validate();
         return numbered.Arm((progress, cancellationToken) =>
         {
@@ -50,6 +58,30 @@ internal sealed class AugmentPolicy() : PolicyRegistration("augment", "Augment-a
             var trained = AugmentedPolicy.Train(env, options, progress, cancellationToken);
             return () => scenario.Agent.WithAugmentedPolicy(scenario.CreatePredictor(), trained, scenario.Options.Tolerance);
         });
+    }
+
+    public static Func<ProbingPolicy<TState, int>> Follow<TState>(Scenario<TState> scenario, AugmentedNetwork trained)
+    {
+        // One that does not fit is refused now, and not in the first run.
+        trained.Plans(scenario.Sample);
+        return () =>
+            scenario.Agent.PlanGuide(scenario.CreatePredictor(), trained.Plans(scenario.Sample), scenario.Options.Tolerance).FollowPlans();
+    }
+
+    private static Arm OfNetwork(PolicyContext<FloatVector, int> context, Scenario<FloatVector> scenario)
+    {
+        Require.That(
+            context.Spec.GetString("beam") is null,
+            $"beam= is for plans on numbered states, but the environment has {scenario.Sample.ObservationSpace}. Leave it out."
+        );
+        var train =
+            scenario.Given.Loader?.OpenTrainer(context, scenario.Name, context.Note)
+            ?? throw Require.Error(
+                $"On vector states the policy '{context.Spec}' trains a DQN, which needs TorchSharp. In your program, add the package OcspGym.Agents.Torch, save AugmentedDqn.Train(env, options).Policy.Network, and give the file as the policy."
+            );
+        return context
+            .Arm((progress, cancellationToken) => Follow(scenario, train(progress, cancellationToken)))
+            .With(card => card with { TrainsNetwork = true });
     }
 
     // A discount given to the agent still counts where a task never ends, since the figure judged there has none of its own.

@@ -39,6 +39,12 @@ internal sealed class SavedPolicy() : PolicyRegistration("POLICY-FILE", "What 'o
     private static Arm OfNetwork<TState>(PolicyContext<TState, int> context, Scenario<TState> scenario, FileIdentity file)
     {
         var network = file.Kind == FileKind.Network ? DenseNetwork.Load(context.Spec) : null;
+        if (network is not null && AugmentedNetwork.From(network) is { } augmented)
+        {
+            return context.Arm(AugmentPolicy.Follow(scenario, augmented));
+        }
+
+        // Up to 0.2.0 the network saw the age wrapper's observation.
         var maxAge = 0;
         Require.That(
             network is not null

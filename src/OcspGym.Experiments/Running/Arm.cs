@@ -51,12 +51,24 @@ public abstract class Arm
     internal static string LabelOf(string policy, string setting) => setting.Length == 0 ? policy : $"{policy} ({setting})";
 
     internal abstract RunResult RunOne(
-        long steps,
+        RunOptions options,
         long seed,
         int curvePoints,
         IProgress<long>? progress,
         CancellationToken cancellationToken
     );
+
+    /// <summary>Runs several seeds in step on one thread, with the results that each has alone.</summary>
+    internal abstract IReadOnlyList<RunResult> RunTogether(
+        RunOptions options,
+        long[] seeds,
+        int curvePoints,
+        IProgress<long>? progress,
+        CancellationToken cancellationToken
+    );
+
+    /// <summary>The seeds that run together: one each, unless a step is a round trip. Then there are about as many groups as asked for.</summary>
+    internal abstract long[][] Groups(RunOptions options, IReadOnlyCollection<long> seeds, int count);
 
     /// <summary>Pictures of a run's first steps, or none if the environment has no pictures.</summary>
     internal abstract IReadOnlyList<Frame> Film(int steps, long seed);
@@ -81,15 +93,16 @@ public abstract class Arm
 
     private protected ArmResult Time(RunOptions options, IProgress<double>? progress, CancellationToken cancellationToken)
     {
-        var (runs, steps) = (new RunResult[options.Seeds], new StepCounter((double)options.Steps * options.Seeds, progress));
+        var groups = Groups(options, [.. Enumerable.Range(0, options.Seeds).Select(i => options.Seed + i)], options.Threads);
+        var (runs, steps) = (new IReadOnlyList<RunResult>[groups.Length], new StepCounter((double)options.Steps * options.Seeds, progress));
         var started = Stopwatch.GetTimestamp();
         Workers.ForEach(
             runs.Length,
             options.Threads,
-            i => runs[i] = RunOne(options.Steps, options.Seed + i, 0, steps, cancellationToken),
+            i => runs[i] = RunTogether(options, groups[i], 0, steps, cancellationToken),
             cancellationToken
         );
         var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds;
-        return new(Policy, Setting, runs) { Seconds = seconds };
+        return new(Policy, Setting, [.. runs.SelectMany(group => group)]) { Seconds = seconds };
     }
 }

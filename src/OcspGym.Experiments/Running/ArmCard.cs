@@ -49,4 +49,10 @@ internal sealed record ArmCard(Scenario Scenario, string Policy, string Setting)
         Registration?.Options.FirstOrDefault(option => option.Name == Dial?.Key) is { Description: [var first, .. var rest] } option
             ? $" Its setting, {option.Name}, is {char.ToLowerInvariant(first)}{rest}"
             : null;
+
+    /// <summary>Whether each setting costs the training of a network, so that a search for a rate may try only one.</summary>
+    public bool TrainsNetwork { get; init; }
+
+    /// <summary>Whether it only stands for its policy, which is trained once, when the reference's rate is known.</summary>
+    public bool AwaitsRate => TrainsNetwork && IsSwept;
 }

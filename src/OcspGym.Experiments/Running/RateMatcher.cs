@@ -13,7 +13,7 @@ internal sealed class RateMatcher
     private readonly double _alpha;
     private readonly Dictionary<Arm, double?> _rates = [];
 
-    public RateMatcher(IReadOnlyList<Arm> arms, RunOptions options, Journal journal)
+    public RateMatcher(IReadOnlyList<Arm> arms, IReadOnlyList<Arm> awaiting, RunOptions options, Journal journal)
     {
         _arms = [.. arms.Where(arm => !arm.Card.IsSupporting)];
         _journal = journal;
@@ -21,7 +21,11 @@ internal sealed class RateMatcher
         Seeds = [.. Enumerable.Range(0, Math.Min(MostSeeds, options.Seeds)).Select(i => options.Seed + i)];
         var families = _arms.GroupBy(arm => arm.Policy).Select(family => family.ToList()).ToList();
         Declared = Declare(families);
-        Families = [.. families.Where(family => families.Count > 1 && !family.Contains(Declared!) && SettingSearch.Applies(family))];
+        Families =
+        [
+            .. families.Where(family => families.Count > 1 && !family.Contains(Declared!) && SettingSearch.Applies(family)),
+            .. awaiting.GroupBy(arm => arm.Policy).Select(family => family.ToList()),
+        ];
     }
 
     public IReadOnlyList<long> Seeds { get; }

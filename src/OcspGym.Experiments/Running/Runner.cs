@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using OcspGym.Evaluation;
 
 namespace OcspGym.Experiments;
 
@@ -28,20 +29,24 @@ internal sealed class Runner(Journal journal, RunOptions options, StepCounter st
         ForEach(scenarios, scenario => Attempt(() => Ready(scenario)));
 
         var ahead = PreparedAhead * Math.Min(options.Threads, arms.Count);
-        var queue = new List<(Arm Arm, long? Seed)>(arms.Take(ahead).Select(arm => (arm.Key, (long?)null)));
+        var queue = new List<(Arm Arm, long[] Seeds)>(arms.Take(ahead).Select(arm => (arm.Key, Array.Empty<long>())));
+
+        // Two groups for each thread keep all busy to the end.
+        var groups = (int)Math.Min(options.Threads, Math.Ceiling(2.0 * options.Threads / arms.Count));
         foreach (var (index, arm) in arms.Index())
         {
-            queue.AddRange(arm.Select(job => (job.Arm, (long?)job.Seed)));
-            queue.AddRange(arms.Skip(index + ahead).Take(1).Select(later => (later.Key, (long?)null)));
+            queue.AddRange(arm.Key.Groups(options, [.. arm.Select(job => job.Seed)], groups).Select(seeds => (arm.Key, seeds)));
+            queue.AddRange(arms.Skip(index + ahead).Take(1).Select(later => (later.Key, Array.Empty<long>())));
         }
 
         var left = new ConcurrentDictionary<Arm, int>(arms.Select(arm => KeyValuePair.Create(arm.Key, arm.Count())));
         ForEach(queue, item =>
         {
             var refusal = Prepare(item.Arm);
-            if (item.Seed is { } seed)
+            var together = refusal is null && item.Seeds.Length > 1 ? RunTogether(item.Arm, item.Seeds) : null;
+            foreach (var (index, seed) in item.Seeds.Index())
             {
-                Record(new(item.Arm, seed), refusal ?? Run(item.Arm, seed, steps));
+                Record(new(item.Arm, seed), refusal ?? (together is null ? Run(item.Arm, seed, steps) : new(together[index])));
                 if (left.AddOrUpdate(item.Arm, 0, (_, count) => count - 1) == 0)
                 {
                     item.Arm.Release();
@@ -74,7 +79,19 @@ internal sealed class Runner(Journal journal, RunOptions options, StepCounter st
         Workers.ForEach(items.Count, options.Threads, i => work(items[i]), cancellationToken);
 
     private Outcome Run(Arm arm, long seed, IProgress<long>? progress) =>
-        Attempt(() => new(arm.RunOne(options.Steps, seed, arm.Card.KeepsCurve ? CurvePoints : 0, progress, cancellationToken)))!;
+        Attempt(() => new(arm.RunOne(options, seed, arm.Card.KeepsCurve ? CurvePoints : 0, progress, cancellationToken)))!;
+
+    // Null if one of them failed. Each is then run alone, so that the failure is its own.
+    private IReadOnlyList<RunResult>? RunTogether(Arm arm, long[] seeds)
+    {
+        IReadOnlyList<RunResult>? results = null;
+        Attempt(() =>
+        {
+            results = arm.RunTogether(options, seeds, arm.Card.KeepsCurve ? CurvePoints : 0, steps, cancellationToken);
+            return null;
+        });
+        return results;
+    }
 
     private Outcome? Ready(Scenario scenario)
     {

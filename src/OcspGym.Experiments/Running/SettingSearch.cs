@@ -24,7 +24,20 @@ internal sealed class SettingSearch(IReadOnlyList<Arm> family, Func<Arm, double?
         family.All(arm => arm.Card.Dial is not null && arm.Card.Dial.Key == family[0].Card.Dial!.Key && arm.Scenario == family[0].Scenario)
         && (family.Count > 1 || family[0].Card.IsSwept);
 
-    public IEnumerable<Arm> Run(double target)
+    public IEnumerable<Arm> Run(double target) => family[0].Card.TrainsNetwork ? TrainOnce(target) : Search(target);
+
+    // Each trial would be another training, whose luck outweighs a small miss of the rate.
+    private IEnumerable<Arm> TrainOnce(double target)
+    {
+        var rate = Round(target, 3);
+        if (_dial.Key == "rate" && !family.Any(arm => arm.Card.DialValue == rate && !arm.Card.AwaitsRate) && Create(rate) is { } arm)
+        {
+            yield return arm;
+            Found = [arm];
+        }
+    }
+
+    private IEnumerable<Arm> Search(double target)
     {
         foreach (var arm in Narrow(target).Concat(Refine(target)))
         {

@@ -26,8 +26,9 @@ internal sealed class Sweeper
     {
         _experiment = experiment;
         _journal = journal;
-        Arms = only ?? experiment.Arms;
-        _matcher = new(Arms, experiment.Options, journal);
+        var all = only ?? experiment.Arms;
+        Arms = all.All(arm => arm.Card.AwaitsRate) ? all : [.. all.Where(arm => !arm.Card.AwaitsRate)];
+        _matcher = new(Arms, [.. all.Except(Arms)], experiment.Options, journal);
         _jobs = [.. Arms.SelectMany(JobsOf)];
         _matches = only is null ? [.. _matcher.Families.Select(_matcher.Begin)] : [];
         var further = experiment.SeedsOf(Arms[0]).Skip(_matcher.Seeds.Count).Select(seed => (long?)seed).Prepend(null).ToList();

@@ -17,6 +17,9 @@ internal sealed class TypedArm<TState, TAction>(
 {
     private const int WarmUpSteps = 500;
 
+    // More would save little, and an interruption loses a whole group.
+    private const int MostTogether = 16;
+
     private readonly Lock _gate = new();
 
     // Only cached policies are reused: they hold nothing but their cache, which later seeds then share.
@@ -82,7 +85,7 @@ internal sealed class TypedArm<TState, TAction>(
     }
 
     internal override RunResult RunOne(
-        long steps,
+        RunOptions options,
         long seed,
         int curvePoints,
         IProgress<long>? progress,
@@ -91,13 +94,49 @@ internal sealed class TypedArm<TState, TAction>(
     {
         using var env = scenario.CreateEnv().WithProbing();
         var instance = _idle.TryPop(out var idle) ? idle : _create!();
-        var run = env.Evaluate(instance, steps, seed, new() { CurvePoints = curvePoints, Progress = progress }, cancellationToken);
+        var run = env.Evaluate(instance, options.Steps, seed, new() { CurvePoints = curvePoints, Progress = progress }, cancellationToken);
         if (IsCached(instance))
         {
             _idle.Push(instance);
         }
 
         return run;
+    }
+
+    internal override IReadOnlyList<RunResult> RunTogether(
+        RunOptions options,
+        long[] seeds,
+        int curvePoints,
+        IProgress<long>? progress,
+        CancellationToken cancellationToken
+    )
+    {
+        if (seeds is [var only])
+        {
+            return [RunOne(options, only, curvePoints, progress, cancellationToken)];
+        }
+
+        var envs = scenario.CreateEnvs(seeds.Length);
+        try
+        {
+            return Evaluator.EvaluateTogether(
+                [.. envs.Zip(seeds, (env, seed) => (env.WithProbing(), _create!(), seed))],
+                options.Steps,
+                new EvaluationOptions<TState, TAction> { CurvePoints = curvePoints, Progress = progress },
+                cancellationToken
+            );
+        }
+        finally
+        {
+            envs.ForEach(env => env.Dispose());
+        }
+    }
+
+    internal override long[][] Groups(RunOptions options, IReadOnlyCollection<long> seeds, int count)
+    {
+        // A fleet's devices already share their round trips.
+        var shares = scenario.Origin?.Env.IsInProcess == false && options.Deployment is null;
+        return [.. seeds.Chunk(shares ? Math.Clamp(((seeds.Count - 1) / count) + 1, 1, MostTogether) : 1)];
     }
 
     internal override IReadOnlyList<Frame> Film(int steps, long seed)

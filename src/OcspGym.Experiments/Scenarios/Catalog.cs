@@ -52,6 +52,7 @@ public static partial class Catalog
                 [.. DenseNetwork.Options, AgentMask.Option]
             ),
             new("ACTOR-FILE", "An actor for continuous actions, with any critic, from the same.", DenseActor.Options),
+            PythonSource.Entry,
         ];
 
     internal static IReadOnlyList<CatalogEntry> TrainedAgents =>

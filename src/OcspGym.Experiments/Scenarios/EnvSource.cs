@@ -65,6 +65,13 @@ public sealed class EnvSource
     /// <summary>A new instance, for the caller to dispose.</summary>
     public Env Create() => _create();
 
+    /// <summary>
+    /// Several new instances, for the caller to dispose and to use from one thread at a time. Python's share a process where they can,
+    /// so that announced steps take one round trip.
+    /// </summary>
+    public IReadOnlyList<Env> Create(int count) =>
+        IsInProcess ? [.. Enumerable.Range(0, count).Select(_ => _create())] : PythonEnv.MakeMany(Spec, count, _log);
+
     /// <summary>Stands for real devices, of which only the spaces are known.</summary>
     internal static EnvSource OfSpaces(Space states, Space actions, params IReadOnlyList<string> notes) =>
         new(

@@ -43,6 +43,18 @@ public interface IFileLoader
     /// <summary>As <see cref="LoadSimulator"/>, where actions are continuous. Null by default.</summary>
     ISimulator<TState, FloatVector>? LoadContinuousSimulator<TState>(Spec spec, FileIdentity file, Env<TState, FloatVector> env) => null;
 
+    /// <summary>
+    /// Checks the options of the policy <c>augment</c> on vector states, and gives what trains it. Null by default.
+    /// </summary>
+    /// <param name="context">The policy as written, and the scenario.</param>
+    /// <param name="environment">The environment as written, by which the training's defaults are chosen.</param>
+    /// <param name="note">Tells the user of anything that the training shows.</param>
+    Func<IProgress<double>?, CancellationToken, Agents.Neural.AugmentedNetwork>? OpenTrainer(
+        PolicyContext<FloatVector, int> context,
+        string environment,
+        Action<string> note
+    ) => null;
+
     /// <summary>The spaces that an agent's or a predictor's file gives, for a <see cref="Setup"/> with no environment. Null by default.</summary>
     (Spaces.Space States, Spaces.Space Actions)? ReadSpaces(Spec spec, FileIdentity file) => null;
 

@@ -132,6 +132,9 @@ public abstract class Scenario<TState, TAction> : Scenario
                 .With(card => card with { Dial = dial, Custom = (value, At), IsSwept = true });
     }
 
+    /// <summary>New instances that one thread steps together, for the caller to dispose. Python's then take one round trip.</summary>
+    internal List<Env<TState, TAction>> CreateEnvs(int count) => [.. _env.CreateMany(count).Select(env => _agent.IfDone?.Watch(env) ?? env)];
+
     internal ResolvedAgent<TState, TAction> ResolveAgent(IProgress<double>? progress, CancellationToken cancellationToken) =>
         _agent.Get(progress, cancellationToken);
 
@@ -155,6 +158,7 @@ public abstract class Scenario<TState, TAction> : Scenario
     {
         Sample.Dispose();
         (Origin is null ? null : _agent.IfDone?.Instance as IDisposable)?.Dispose();
+        _agent.IfDone?.Process?.Dispose();
     }
 
     private Env<TState, TAction> Playground() =>
@@ -165,7 +169,7 @@ public abstract class Scenario<TState, TAction> : Scenario
         var agent = ResolvedAgent;
         using var env = CreateEnv();
         return env is NoEnv<TState, TAction>
-            ? $"{env.ObservationSpace} {env.ActionSpace}"
+            ? $"{env.ObservationSpace} {env.ActionSpace}{agent.Signature}"
             : FingerprintStage.Take(env, agent, fromFile: File.Exists(Origin?.Agent.Name));
     }
 }

@@ -20,6 +20,11 @@ internal static class AgentStage
         CancellationToken cancellationToken = default
     )
     {
+        if (PythonSource.Names(spec))
+        {
+            return PythonSource.Open(spec, env, options.Log, cancellationToken);
+        }
+
         var notes = new List<string>();
         var agent = AgentSource.Load(spec, env, options.Loader, believedModel ?? (() => null), notes, progress, cancellationToken);
         return new(agent, env) { Notes = notes };
@@ -27,6 +32,11 @@ internal static class AgentStage
 
     public static ResolvedActor<TState> Open<TState>(Spec spec, Env<TState, FloatVector> env, ScenarioOptions options)
     {
+        if (PythonSource.Names(spec))
+        {
+            return PythonSource.Open(spec, env, options.Log);
+        }
+
         var notes = new List<string>();
         var actor = ActorSource.Load(spec, env, options.Loader, notes);
         return new(actor, env) { Notes = notes };

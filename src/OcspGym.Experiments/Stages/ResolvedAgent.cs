@@ -8,6 +8,12 @@ internal abstract class ResolvedAgent<TState, TAction>
     /// <summary>What was assumed in opening or training it.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
+    /// <summary>What must be closed besides the agent, which a mask may have wrapped.</summary>
+    public IDisposable? Process { get; init; }
+
+    /// <summary>Tells an agent that has no file from another, without an environment to play in.</summary>
+    public string? Signature { get; init; }
+
     public abstract object Instance { get; }
 
     public abstract RegretKind RegretKind { get; }

@@ -14,8 +14,12 @@ namespace OcspGym.ML;
 /// <param name="Range">The values that can occur.</param>
 internal sealed record DimensionModel(double[][] Linear, Trees Correction, Trees Spread, double LeastSpread, ValueRange Range)
 {
-    public double Mean(ReadOnlySpan<float> features, int group, float current) =>
-        current + LinearFit.At(Linear[group], features) + Correction.Evaluate(features);
+    public double Mean(ReadOnlySpan<float> features, int group, float current) => Mean(features, group, current, Correction.Evaluate(features));
+
+    public double Mean(ReadOnlySpan<float> features, int group, float current, double correction) =>
+        current + LinearFit.At(Linear[group], features) + correction;
+
+    public float Next(double mean, double noise, double spread) => Range.Confine(mean + (noise * Math.Max(spread, LeastSpread)));
 
     public double Scale(ReadOnlySpan<float> features) => Math.Max(Spread.Evaluate(features), LeastSpread);
 }
@@ -46,6 +50,8 @@ internal sealed record DynamicsModel(
 )
 {
     private const int MostOnStack = 1_024;
+
+    public static double Chance(double logOdds) => 1 / (1 + Math.Exp(-logOdds));
 
     public int CodeSize() => Actions?.CodeSize ?? 0;
 
@@ -81,10 +87,9 @@ internal sealed record DynamicsModel(
     public double Mean(ReadOnlySpan<float> features, int dimension) => features[InputCount() + dimension];
 
     public float Next(ReadOnlySpan<float> features, int dimension, double noise) =>
-        Dimensions[dimension].Range.Confine(Mean(features, dimension) + (noise * Dimensions[dimension].Scale(features)));
+        Dimensions[dimension].Next(Mean(features, dimension), noise, Dimensions[dimension].Spread.Evaluate(features));
 
-    public double TerminationChance(ReadOnlySpan<float> features) =>
-        Termination is null ? 0 : 1 / (1 + Math.Exp(-Termination.Evaluate(features)));
+    public double TerminationChance(ReadOnlySpan<float> features) => Termination is null ? 0 : Chance(Termination.Evaluate(features));
 
     public bool IsSound()
     {
@@ -106,8 +111,8 @@ internal sealed record DynamicsModel(
             );
     }
 
-    // Writes the state, the action and the mean next state.
-    private void Describe(ReadOnlySpan<float> state, ReadOnlySpan<float> code, int group, Span<float> features)
+    /// <summary>Writes the state and the action.</summary>
+    public void WriteInputs(ReadOnlySpan<float> state, ReadOnlySpan<float> code, int group, Span<float> features)
     {
         var size = Dimensions.Length;
         for (var i = 0; i < size; i++)
@@ -119,7 +124,13 @@ internal sealed record DynamicsModel(
         var groups = features.Slice(size + code.Length, Noise.Length);
         groups.Clear();
         groups[group] = 1;
-        for (var i = 0; i < size; i++)
+    }
+
+    // Writes the inputs and the mean next state.
+    private void Describe(ReadOnlySpan<float> state, ReadOnlySpan<float> code, int group, Span<float> features)
+    {
+        WriteInputs(state, code, group, features);
+        for (var i = 0; i < Dimensions.Length; i++)
         {
             features[InputCount() + i] = (float)Dimensions[i].Mean(features, group, state[i]);
         }

@@ -18,7 +18,30 @@ internal sealed class DynamicsTrainer(
     private const string AllTerminate =
         "Too few transitions go on without terminating to learn from. Give more, or check the column that marks terminations.";
 
-    public (DynamicsModel Model, DynamicsReport Report) Train(IReadOnlyList<SeenStep<FloatVector, int>> steps, Discrete actions)
+    public (DynamicsModel Model, DynamicsReport Report) Train(IReadOnlyList<SeenStep<FloatVector, int>> steps, Discrete actions) =>
+        Interruptibly(() => Fit(steps, actions));
+
+    public (DynamicsModel Model, DynamicsReport Report) Train(IReadOnlyList<SeenStep<FloatVector, FloatVector>> steps) =>
+        Interruptibly(() => Fit(steps));
+
+    // Neither ML.NET's fits nor Math.NET's products can be interrupted, and on wide inputs one takes minutes. So the caller stops
+    // waiting at once, and the work ends at its next check.
+    private T Interruptibly<T>(Func<T> work) =>
+        cancellationToken.CanBeCanceled
+            ? Task
+                .Factory.StartNew(work, cancellationToken, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+                .WaitAsync(cancellationToken)
+                .GetAwaiter()
+                .GetResult()
+            : work();
+
+    private void Report(double share)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        progress?.Report(share);
+    }
+
+    private (DynamicsModel, DynamicsReport) Fit(IReadOnlyList<SeenStep<FloatVector, int>> steps, Discrete actions)
     {
         Require.That(actions.Count <= MostActions, $"Dynamics are learned for up to {MostActions} actions, but there are {actions.Count}.");
         Check(steps, action => (uint)action < actions.Count, $"actions are numbered 0 to {actions.Count - 1}");
@@ -41,7 +64,7 @@ internal sealed class DynamicsTrainer(
         return Train(coded ?? Code(fit), Code(check), Code(heldOut), groups, coding is { CodeSize: 0, Unplayed: 0 } ? null : coding);
     }
 
-    public (DynamicsModel Model, DynamicsReport Report) Train(IReadOnlyList<SeenStep<FloatVector, FloatVector>> steps)
+    private (DynamicsModel, DynamicsReport) Fit(IReadOnlyList<SeenStep<FloatVector, FloatVector>> steps)
     {
         var size = Math.Max(1, steps is [var first, ..] ? first.Action.Count : 0);
         Check(steps, action => action.Count == size && action.All(float.IsFinite), $"actions are {size} finite values");
@@ -78,14 +101,14 @@ internal sealed class DynamicsTrainer(
         {
             cancellationToken.ThrowIfCancellationRequested();
             model.Dimensions[i] = FitDimension(model.Dimensions[i], i, (fitOn, fitInputs), (checkOn, checkInputs), options.MaxTrees);
-            progress?.Report((i + 1.0) / (size + 1));
+            Report((i + 1.0) / (size + 1));
         }
 
         FillNoise(model, checkOn);
         cancellationToken.ThrowIfCancellationRequested();
         Example[] Endings(CodedStep[] part) => Array.ConvertAll(part, step => new Example(model.Describe(step), step.Terminated ? 1 : 0));
         model = model with { Termination = Boosting.LogOdds(Endings(fit), Endings(check), options.MaxTrees) };
-        progress?.Report(1);
+        Report(1);
         return (model, DynamicsReport.Measure(model, used.Length, heldOut, heldOutOn));
     }
 

@@ -13,8 +13,10 @@ public sealed class LearnedDynamics : ISimulator<FloatVector>
     public const string Format = "ocspgym.dynamics";
 
     private readonly DynamicsModel _model;
+    private readonly ParticleStepper? _stepper;
 
-    private LearnedDynamics((DynamicsModel Model, DynamicsReport Report) learned) => (_model, Report) = learned;
+    private LearnedDynamics((DynamicsModel Model, DynamicsReport Report) learned) =>
+        (_model, Report, _stepper) = (learned.Model, learned.Report, ParticleStepper.Of(learned.Model));
 
     /// <summary>The number of values in a state.</summary>
     public int StateSize => _model.Dimensions.Length;
@@ -102,17 +104,41 @@ public sealed class LearnedDynamics : ISimulator<FloatVector>
     /// <inheritdoc/>
     public (FloatVector State, bool Terminated) Step(FloatVector state, int action, Rng rng)
     {
+        Check(state, action);
+        var row = RowOf(action) is >= 0 and var known ? known : rng.NextInt(Math.Max(_model.Actions!.Codes.Length, _model.Noise.Length));
+        var (code, group) = Coded(row);
+        return _model.Step(state.AsSpan(), code, group, rng);
+    }
+
+    /// <inheritdoc/>
+    public void StepAll(Span<FloatVector> states, int action, Rng rng, Span<bool> terminated)
+    {
+        foreach (var state in states)
+        {
+            Check(state, action);
+        }
+
+        // For an action that was never played, each state draws a stand-in of its own.
+        if (_stepper is not null && states.Length >= ParticleStepper.FewestStates && RowOf(action) is >= 0 and var row)
+        {
+            var (code, group) = Coded(row);
+            _stepper.Step(states, code, group, rng, terminated);
+            return;
+        }
+
+        for (var i = 0; i < states.Length; i++)
+        {
+            (states[i], terminated[i]) = Step(states[i], action, rng);
+        }
+    }
+
+    private int RowOf(int action) => _model.Actions?.Rows[action] ?? action;
+
+    private (float[] Code, int Group) Coded(int row) => _model.Actions is { Codes: [_, ..] codes } ? (codes[row], 0) : ([], row);
+
+    private void Check(in FloatVector state, int action) =>
         Require.That(
             state.Count == StateSize && (uint)action < ActionCount,
             $"The dynamics were learned for states of {StateSize} values and actions 0 to {ActionCount - 1}, but got {state} and action {action}."
         );
-        var codes = _model.Actions?.Codes ?? [];
-        var row = _model.Actions?.Rows[action] ?? action;
-        if (row < 0)
-        {
-            row = rng.NextInt(Math.Max(codes.Length, _model.Noise.Length));
-        }
-
-        return codes.Length > 0 ? _model.Step(state.AsSpan(), codes[row], 0, rng) : _model.Step(state.AsSpan(), [], row, rng);
-    }
 }

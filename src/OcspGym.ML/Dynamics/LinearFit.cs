@@ -18,7 +18,9 @@ internal static class LinearFit
         var byGroup = steps.ToLookup(step => step.Group);
         var lines = Enumerable
             .Range(0, groupCount)
-            .Select(group => byGroup[group].Count() >= 20 * (size + 1) ? Solve([.. byGroup[group]], 1, _ => 0)[0] : shared[group])
+            .Select(group =>
+                groupCount > 1 && byGroup[group].Count() >= 20 * (size + 1) ? Solve([.. byGroup[group]], 1, _ => 0)[0] : shared[group]
+            )
             .ToArray();
         return [.. Enumerable.Range(0, shared[0].Length).Select(dimension => Array.ConvertAll(lines, line => line[dimension]))];
     }

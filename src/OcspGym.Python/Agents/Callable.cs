@@ -202,4 +202,9 @@ internal sealed class Callable<TState> : IDisposable
 /// <param name="Outputs">A row for each state.</param>
 /// <param name="Width">The length of a row.</param>
 /// <param name="Repeats">Whether it gave the same again.</param>
-internal sealed record Trial(double[] Outputs, int Width, bool Repeats);
+internal sealed record Trial(double[] Outputs, int Width, bool Repeats)
+{
+    // Few digits, since the last ones vary between processors.
+    public string Signature =>
+        Repeats ? string.Join(' ', Outputs.Take(256).Select(output => FormattableString.Invariant($"{output:G4}"))) : "random";
+}

@@ -21,7 +21,7 @@ public sealed class PythonActor<TState> : IActor<TState>, IDisposable
             $"'{spec.Name}' gives {trial.Width} outputs for each state, but an action of {actions} has {size}. Return the action alone, in the environment's units."
         );
         (_callable, ActionSpace, HasCritic) = (callable, actions, callable.Facts.GetProperty(AgentOptions.Critic).GetBoolean());
-        Notes = [.. AgentOptions.Notes(spec, callable.Facts, trial)];
+        (Notes, Signature) = ([.. AgentOptions.Notes(spec, callable.Facts, trial)], trial.Signature);
         if (HasCritic)
         {
             callable.TryCritic(actions.Low.Zip(actions.High, (low, high) => Math.Clamp(0, low, high)).ToArray());
@@ -36,6 +36,9 @@ public sealed class PythonActor<TState> : IActor<TState>, IDisposable
 
     /// <inheritdoc cref="PythonAgent{TState}.Notes"/>
     public IReadOnlyList<string> Notes { get; }
+
+    /// <inheritdoc cref="PythonAgent{TState}.Signature"/>
+    public string Signature { get; }
 
     /// <inheritdoc/>
     public void GetActions(ReadOnlySpan<TState> states, Span<float> actions)

@@ -80,7 +80,7 @@ public sealed class PythonAgent<TState> : IValueAgent<TState>, IDisposable
         var trial = callable.Try();
         var notes = AgentOptions.Notes(spec, callable.Facts, trial).ToList();
         _readout = Readout.Of(spec, actions, kind, branches, trial, notes);
-        (_callable, _width, IsFixed, Notes) = (callable, trial.Width, trial.Repeats, notes);
+        (_callable, _width, IsFixed, Notes, Signature) = (callable, trial.Width, trial.Repeats, notes, trial.Signature);
     }
 
     /// <inheritdoc/>
@@ -100,6 +100,9 @@ public sealed class PythonAgent<TState> : IValueAgent<TState>, IDisposable
 
     /// <summary>What was assumed or noticed in opening it, in sentences for the user.</summary>
     public IReadOnlyList<string> Notes { get; }
+
+    /// <summary>Its outputs at a few fixed states, as text. It has no one file, so this is what tells whether it has changed.</summary>
+    public string Signature { get; }
 
     /// <inheritdoc/>
     public void GetValues(TState state, Span<double> values) => GetBatchValues(new ReadOnlySpan<TState>(in state), values);

@@ -34,24 +34,50 @@ public static class Evaluator
         var curve = new List<RunTotals>();
         for (var point = 1; point <= points; point++)
         {
-            run.PlayUntil((long)((Int128)steps * point / points), options.Progress, cancellationToken);
+            run.PlayUntil(StepOfPoint(steps, point, points), options.Progress, cancellationToken);
             curve.Add(run.Totals());
         }
 
         run.PlayUntil(steps, options.Progress, cancellationToken);
-        var guarantee = policy.Steering?.Guarantee;
-        return new(run.Totals())
+        return run.Result(curve, Stopwatch.GetElapsedTime(started).TotalSeconds);
+    }
+
+    /// <summary>
+    /// Makes several runs in step on one thread, each with its own environment and policy, and with the results of
+    /// <see cref="Evaluate{TState, TAction}"/>. Every action is announced first, so environments that share a process take one round trip.
+    /// </summary>
+    public static IReadOnlyList<RunResult> EvaluateTogether<TState, TAction>(
+        IReadOnlyList<(ProbeWrapper<TState, TAction> Env, ProbingPolicy<TState, TAction> Policy, long Seed)> runs,
+        long steps,
+        EvaluationOptions<TState, TAction>? options = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        options ??= new();
+        Require.Positive(steps, "The number of steps");
+        Require.NotNegative(options.CurvePoints, "The number of curve points");
+        Require.That(options.Trace is null, $"A trace is of one run. Use {nameof(Evaluate)}.");
+        Require.That(
+            runs.DistinctBy(run => run.Env).Count() == runs.Count && runs.DistinctBy(run => run.Policy).Count() == runs.Count,
+            $"Runs that are made together each need their own environment and policy."
+        );
+
+        var started = Stopwatch.GetTimestamp();
+        var all = runs.Select(run => (Run: new Run<TState, TAction>(run.Env, run.Policy, run.Seed, null), Curve: new List<RunTotals>())).ToList();
+        var turns = all.ConvertAll(each => each.Run.PlayInTurns(steps, Math.Min(options.CurvePoints, steps), each.Curve));
+        for (var step = 0L; step <= steps; step++)
         {
-            Seed = seed,
-            Tolerance = policy.Tolerance,
-            RegretKind = policy.Judge.Kind,
-            Target = guarantee?.Target,
-            Alpha = guarantee?.Target is { Kind: TargetKind.Mqe, Value: var alpha } ? alpha : null,
-            Warning = guarantee?.Warning(policy.Steps),
-            BlankSteps = run.BlankSteps,
-            Curve = curve.Count > 0 ? curve : Array.Empty<RunTotals>(),
-            Seconds = Stopwatch.GetElapsedTime(started).TotalSeconds,
-        };
+            foreach (var turn in turns)
+            {
+                cancellationToken.ThrowIfCancellationRequested();
+                turn.MoveNext();
+            }
+
+            options.Progress?.Report(step == 0 ? 0 : turns.Count);
+        }
+
+        var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds / all.Count;
+        return all.ConvertAll(each => each.Run.Result(each.Curve, seconds));
     }
 
     /// <inheritdoc cref="Evaluate{TState, TAction}"/>
@@ -85,6 +111,8 @@ public static class Evaluator
     /// <summary>A tolerance in the actor's own units: a tenth of the mean regret of the actions at the bounds, over the same play.</summary>
     public static double AutoTolerance<TState>(this IActor<TState> actor, Env<TState, FloatVector> env) =>
         AutoTolerance(new ActorJudge<TState>(actor), env);
+
+    internal static long StepOfPoint(long steps, long point, long points) => (long)((Int128)steps * point / points);
 
     private static double AutoTolerance<TState, TAction>(Judge<TState, TAction> judge, Env<TState, TAction> env)
     {

@@ -1,10 +1,11 @@
+using System.Runtime.CompilerServices;
 using OcspGym.Probing;
 using OcspGym.Wrappers;
 
 namespace OcspGym.Evaluation;
 
 /// <summary>One run under way: the loop that joins a policy to an environment, with the evaluator watching.</summary>
-internal sealed class Run<TState, TAction>
+internal sealed partial class Run<TState, TAction>
 {
     private readonly ProbeWrapper<TState, TAction> _env;
     private readonly ProbingPolicy<TState, TAction> _policy;
@@ -12,7 +13,7 @@ internal sealed class Run<TState, TAction>
     private readonly Func<TAction, TAction>? _translate;
     private readonly TunedLoop? _tuned;
     private readonly Tally _tally = new();
-    private long? _seed;
+    private readonly long _seed;
 
     // Steps between checks for cancellation. It grows until they are some 50 ms apart.
     private long _stride = 16;
@@ -34,8 +35,6 @@ internal sealed class Run<TState, TAction>
         _tuned = trace is null && _translate is null ? TunedLoop.TryCreate(env, policy, _tally) : null;
     }
 
-    public long BlankSteps => _tally.BlankSteps;
-
     public void PlayUntil(long steps, IProgress<long>? progress, CancellationToken cancellationToken)
     {
         while (_tally.Steps < steps)
@@ -43,13 +42,7 @@ internal sealed class Run<TState, TAction>
             cancellationToken.ThrowIfCancellationRequested();
             var (count, started) = (Math.Min(_stride, steps - _tally.Steps), Environment.TickCount64);
             Play(_tally.Steps + count);
-            if (!double.IsFinite(_tally.Reward))
-            {
-                throw new EnvFailedException(
-                    $"The environment gave a reward that is NaN or infinite, within the first {_tally.Steps} steps."
-                );
-            }
-
+            RequireFiniteReward();
             progress?.Report(count);
             _stride = count == _stride && Environment.TickCount64 - started < 25 ? Math.Min(2 * _stride, 1 << 24) : _stride;
         }
@@ -67,15 +60,45 @@ internal sealed class Run<TState, TAction>
         };
     }
 
+    public RunResult Result(List<RunTotals> curve, double seconds)
+    {
+        var guarantee = _policy.Steering?.Guarantee;
+        return new(Totals())
+        {
+            Seed = _seed,
+            Tolerance = _policy.Tolerance,
+            RegretKind = _policy.Judge.Kind,
+            Target = guarantee?.Target,
+            Alpha = guarantee?.Target is { Kind: TargetKind.Mqe, Value: var alpha } ? alpha : null,
+            Warning = guarantee?.Warning(_policy.Steps),
+            BlankSteps = _tally.BlankSteps,
+            Curve = curve.Count > 0 ? curve : Array.Empty<RunTotals>(),
+            Seconds = seconds,
+        };
+    }
+
     private void Play(long until)
     {
         while (_tally.Steps < until)
         {
-            if (_tuned is { IsReady: true } ? _tuned.Play(until - _tally.Steps) : Step())
+            if (_tuned is { IsReady: true } ? _tuned.Play(until - _tally.Steps) : Carry(Decide()))
             {
-                _tally.FinishEpisode();
-                _policy.BeginEpisode();
+                FinishEpisode();
             }
+        }
+    }
+
+    private void FinishEpisode()
+    {
+        _tally.FinishEpisode();
+        _policy.BeginEpisode();
+    }
+
+    private void RequireFiniteReward()
+    {
+        if (!double.IsFinite(_tally.Reward))
+        {
+            throw new EnvFailedException($"The environment gave a reward that is NaN or infinite, within the first {_tally.Steps} steps.");
         }
     }
 
@@ -90,14 +113,13 @@ internal sealed class Run<TState, TAction>
         return _policy.Judge.Loss(action);
     }
 
-    /// <summary>Plays one step and says whether it ended the episode.</summary>
-    private bool Step()
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Move Decide()
     {
         var first = _policy.AtEpisodeStart;
         if (first)
         {
-            _env.Reset(_seed);
-            _seed = null;
+            _env.Reset(_tally.Steps == 0 ? _seed : null);
         }
 
         var state = _env.TrueState;
@@ -106,7 +128,16 @@ internal sealed class Run<TState, TAction>
         var outage = truth.Regret > _policy.Tolerance;
         var action = probed ? _policy.Observe(_env.Probe()) : _policy.Proceed();
         _tally.Lost += Loss(action, probed, truth);
-        var done = _env.Step(_translate is null ? action : _translate(action), out var reward).Done;
+        return new(action, _translate is null ? action : _translate(action), first, probed, outage, truth.Blank);
+    }
+
+    /// <summary>Plays a step that was decided, and says whether it ended the episode.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Carry(in Move move)
+    {
+        var (action, played, first, probed, outage, blank) = move;
+        var state = _env.TrueState;
+        var done = _env.Step(played, out var reward).Done;
 
         if (_trace is not null)
         {
@@ -114,7 +145,9 @@ internal sealed class Run<TState, TAction>
             _trace(new(_tally.Steps, _tally.Episodes, state, shown, outage, action, reward));
         }
 
-        _tally.Count(reward, outage, probed, truth.Blank);
+        _tally.Count(reward, outage, probed, blank);
         return done;
     }
+
+    private readonly record struct Move(TAction Action, TAction Played, bool First, bool Probed, bool Outage, bool Blank);
 }

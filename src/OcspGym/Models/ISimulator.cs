@@ -5,6 +5,17 @@ public interface ISimulator<TState, TAction>
 {
     /// <summary>Draws what follows an action, using no randomness but <paramref name="rng"/>.</summary>
     (TState State, bool Terminated) Step(TState state, TAction action, Rng rng);
+
+    /// <summary>
+    /// Steps several states in place, as <see cref="Step"/> would one after another. Override it where a batch is cheaper.
+    /// </summary>
+    void StepAll(Span<TState> states, TAction action, Rng rng, Span<bool> terminated)
+    {
+        for (var i = 0; i < states.Length; i++)
+        {
+            (states[i], terminated[i]) = Step(states[i], action, rng);
+        }
+    }
 }
 
 /// <summary>A simulator whose actions are numbered.</summary>

@@ -57,7 +57,7 @@ internal static class Snapshots
         var risk = (progress["pending"] as JsonObject)?["risk"] is { } saved ? RiskJson.Read(saved) : default;
 
         // The last call that can fail.
-        perfect.Guide.Restore(StateJson.Part(root, "belief"));
+        RestoreBelief(perfect.Guide, StateJson.Part(root, "belief"), hasSeenState: steps > 0 && !atEpisodeStart);
         if (rule is not null)
         {
             perfect.Adopt(rule);
@@ -71,6 +71,18 @@ internal static class Snapshots
         policy.Pending =
             atEpisodeStart && pending is { } first ? new(true, first.Proposal with { Candidate = policy.Judge.None }) : pending;
         policy.Rng = rng;
+    }
+
+    // A predictor cannot tell an emptied belief from one that has seen no state yet.
+    private static void RestoreBelief<TState, TAction>(Guide<TState, TAction> guide, JsonObject saved, bool hasSeenState)
+    {
+        var before = hasSeenState && typeof(TState) == typeof(FloatVector) ? guide.Save() : null;
+        guide.Restore(saved);
+        if (before is not null && guide.Parts.Predictor.Belief.States is [var state, ..] && StateSize.Of(state) == 0)
+        {
+            guide.Restore(before);
+            throw Require.Error($"The snapshot is damaged: its belief is empty in the middle of an episode.");
+        }
     }
 
     private static JsonObject Write<TAction>(Decision<TAction> decision, Risk risk) =>

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using OcspGym.Agents.AugmentAndTrain;
+using OcspGym.Agents.Neural;
 using OcspGym.Agents.Torch;
+using OcspGym.Experiments;
 using static OcspGym.Cli.Call;
 using static OcspGym.Cli.TrainCommand;
 
@@ -29,6 +31,42 @@ internal static class TrainAugment
             Run,
             [Flags.Env, Out, Rate, Price, MaxAge, Beam, ModelFree, .. TrainDqn.Options]
         );
+
+    /// <summary>What trains the policy <c>augment</c> on vector states, with the defaults of this command.</summary>
+    public static Func<IProgress<double>?, CancellationToken, AugmentedNetwork> Trainer(
+        PolicyContext<FloatVector, int> context,
+        string environment,
+        Action<string> note
+    )
+    {
+        LibTorch.Require("The policy 'augment' on vector states");
+        var spec = context.Spec;
+        var dqn = DqnOptions.For(environment, aged: true);
+        var options = new AugmentedDqnOptions
+        {
+            Rate = spec.GetString("price") is null ? context.Setting : spec.GetDouble("rate"),
+            Price = spec.GetDouble("price"),
+            MaxAge = spec.GetInt("max_age"),
+            Dqn = dqn with
+            {
+                Gamma = spec.GetDouble("gamma") ?? dqn.Gamma,
+                Steps = spec.GetInt("steps") ?? dqn.Steps,
+                Seed = spec.GetInt("seed") ?? dqn.Seed,
+            },
+        };
+        options.Validate();
+        return (progress, cancellationToken) =>
+        {
+            using var env = context.Scenario.CreateEnv();
+            var result = AugmentedDqn.Train(env, options, new Share(progress, options.Dqn.Steps), cancellationToken);
+            if (result.Warning is { } warning)
+            {
+                note($"The training of '{spec}' fell short. {warning}");
+            }
+
+            return result.Policy;
+        };
+    }
 
     private static int Run(Call call)
     {
@@ -127,5 +165,10 @@ internal static class TrainAugment
             },
             $"plans for {policy.StateCount} states by {method}, at a price of {policy.Price:G4}{(options.Rate is { } rate ? $" for a rate of {rate}" : "")}. Run it with --policy."
         );
+    }
+
+    private sealed class Share(IProgress<double>? progress, long steps) : IProgress<DqnProgress>
+    {
+        public void Report(DqnProgress value) => progress?.Report((double)value.Steps / steps);
     }
 }
