@@ -1,58 +1,60 @@
-using System.Buffers.Binary;
-using System.Net;
-using System.Net.Sockets;
+using OcspGym;
 using OcspGym.Environments;
 using OcspGym.Models;
 
 namespace SteerDevice;
 
-/// <summary>A device on a loopback socket. It keeps its state while controllers come and go.</summary>
-internal sealed class Device : IAsyncDisposable
+/// <summary>A reply to a probe: the number that the probe was sent under, and the state that the device had then.</summary>
+internal readonly record struct Reply(long Step, int State);
+
+/// <summary>
+/// A distant robot, with the link to it. It moves on every step, whether or not a reply has got through or a controller is there.
+/// The link drops 5% of the replies, and delays 10% by 1 to 3 steps.
+/// </summary>
+internal sealed class Device : IDisposable
 {
-    private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
-    private readonly CancellationTokenSource _stop = new();
-    private readonly Task _serving;
+    private readonly MdpEnv _world;
+    private readonly Rng _fate = new(1);
+    private readonly PriorityQueue<Reply, long> _delayed = new();
 
-    public Device(FiniteMdp model, int slowProbe)
+    public Device(FiniteMdp model)
     {
-        _listener.Start();
-        _serving = ServeAsync(model, slowProbe);
+        _world = new(model);
+        TrueState = _world.Reset(seed: 0).Observation;
     }
 
-    public IPEndPoint EndPoint => (IPEndPoint)_listener.LocalEndpoint;
+    public long Step { get; private set; }
 
-    public async ValueTask DisposeAsync()
-    {
-        await _stop.CancelAsync();
-        await _serving.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        _listener.Dispose();
-        _stop.Dispose();
-    }
+    /// <summary>For checking the certificate. The controller never sees it.</summary>
+    public int TrueState { get; private set; }
 
-    private async Task ServeAsync(FiniteMdp model, int slowProbe)
+    /// <summary>Gives the state, or null if no reply comes within the step. The first always comes.</summary>
+    public int? Probe(long number)
     {
-        using var world = new MdpEnv(model);
-        var (state, probes) = (world.Reset(seed: 0).Observation, 0);
-        var (command, telemetry) = (new byte[Wire.CommandBytes], new byte[Wire.TelemetryBytes]);
-        while (true)
+        var fate = _fate.NextDouble();
+        if (Step == 0 || fate >= 0.15)
         {
-            using var client = await _listener.AcceptTcpClientAsync(_stop.Token);
-            client.NoDelay = true;
-            var stream = client.GetStream();
-            while (await stream.ReadAtLeastAsync(command, command.Length, throwOnEndOfStream: false, _stop.Token) == command.Length)
-            {
-                var number = BinaryPrimitives.ReadInt32LittleEndian(command.AsSpan(1));
-                if (command[0] == Wire.Play)
-                {
-                    state = world.Step(number).Observation;
-                    continue;
-                }
+            return TrueState;
+        }
 
-                await Task.Delay(++probes == slowProbe ? 300 : 0, _stop.Token);
-                BinaryPrimitives.WriteInt32LittleEndian(telemetry, number);
-                BinaryPrimitives.WriteInt32LittleEndian(telemetry.AsSpan(4), state);
-                await stream.WriteAsync(telemetry, _stop.Token);
-            }
+        if (fate >= 0.05)
+        {
+            _delayed.Enqueue(new(number, TrueState), Step + 1 + _fate.NextInt(3));
+        }
+
+        return null;
+    }
+
+    /// <summary>The replies to earlier steps' probes that have come since the last call.</summary>
+    public IEnumerable<Reply> LateReplies()
+    {
+        while (_delayed.TryPeek(out _, out var due) && due <= Step)
+        {
+            yield return _delayed.Dequeue();
         }
     }
+
+    public void Play(int action) => (TrueState, Step) = (_world.Step(action).Observation, Step + 1);
+
+    public void Dispose() => _world.Dispose();
 }

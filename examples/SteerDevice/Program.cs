@@ -6,66 +6,84 @@ using OcspGym.Probing;
 using SteerDevice;
 
 const int Steps = 50_000;
+const int Downtime = 20;
+const double Tolerance = 0.1;
 var model = new Ring().ToModel();
 var agent = ValueIteration.Solve(model);
-var snapshot = Path.Combine(Directory.CreateTempSubdirectory("ocsp-").FullName, "controller.json");
+var folder = Directory.CreateTempSubdirectory("ocsp-");
+var snapshot = Path.Combine(folder.FullName, "controller.json");
 
-// The device stands for a robot far away. It answers one probe too late.
-await using var device = new Device(model, slowProbe: 100);
-var link = await Link.ConnectAsync(device.EndPoint);
+using var device = new Device(model);
 var controller = NewController();
-var traffic = 0L;
+var (stepsWithoutController, missed, caught) = (0L, 0, 0);
 
 // So that the example repeats. Without it a controller draws from the system's entropy, as a deployed one should.
 controller.Reset(seed: 0);
 
-for (var step = 0; step < Steps; step++)
+while (device.Step < Steps / 2)
 {
-    if (step == Steps / 2)
-    {
-        // begin-snippet: snapshot
-        AtomicFile.WriteAllText(snapshot, controller.Snapshot());
+    Steer();
+}
 
-        // After a restart:
-        controller = NewController();
-        controller.Restore(File.ReadAllText(snapshot));
-        // end-snippet
-        traffic += link.Bytes;
-        link.Dispose();
-        link = await Link.ConnectAsync(device.EndPoint);
-        Console.WriteLine($"Restarted at step {controller.Steps}, with the threshold at {controller.Threshold:F3}.");
-    }
+Restart();
+while (device.Step < Steps)
+{
+    Steer();
+}
 
+folder.Delete(recursive: true);
+Console.WriteLine($"Probed {controller.Probes} of {Steps} steps. The true MQE was {(double)missed / (missed + caught):F3}.");
+Console.WriteLine($"Over all steps: {controller.Certificate}");
+Console.WriteLine($"Over the steps on which the link would have answered: {controller.AnswerableCertificate}");
+
+AdaptiveOcsp<int, int> NewController() => agent.WithAdaptiveOcsp(Predictors.FromModel(model), new AdaptiveOptions { Tolerance = Tolerance });
+
+void Steer()
+{
     // begin-snippet: steer
-    var decision = controller.Decide();
-    var action = decision.Probe ? controller.Observe(await ProbeUntilAnsweredAsync()) : controller.Proceed();
-    await link.PlayAsync(action);
+    foreach (var reply in device.LateReplies())
+    {
+        controller.ObserveLate(reply.Step, reply.State);
+    }
+
+    var decision = controller.Decide(); // a probe is sent under the number controller.Steps
+    var action =
+        !decision.Probe ? controller.Proceed()
+        : device.Probe(controller.Steps) is { } state ? controller.Observe(state)
+        : controller.ProceedWithoutReply();
     // end-snippet
+
+    Play(action, blindAction: device.Step == 0 ? action : decision.Proposal.Candidate);
 }
 
-traffic += link.Bytes;
-link.Dispose();
-Directory.Delete(Path.GetDirectoryName(snapshot)!, recursive: true);
-var always = (long)Steps * ((2 * Wire.CommandBytes) + Wire.TelemetryBytes);
-Console.WriteLine($"Probed {controller.Probes} of {controller.Steps} steps. {controller.Certificate}");
-Console.WriteLine(
-    $"Traffic: {traffic / 1e6:F1} MB, against {always / 1e6:F1} MB for probing every step. {1 - ((double)traffic / always):P0} saved."
-);
-
-AdaptiveOcsp<int, int> NewController() => agent.WithAdaptiveOcsp(Predictors.FromModel(model), new AdaptiveOptions { Tolerance = 0.1 });
-
-// The decision stays pending meanwhile. Deciding again could skip the probe, which the guarantee does not allow for.
-async Task<int> ProbeUntilAnsweredAsync()
+void Restart()
 {
-    for (var attempt = 1; ; attempt++)
+    // begin-snippet: snapshot
+    AtomicFile.WriteAllText(snapshot, controller.Snapshot());
+    RunWithoutController();
+
+    // After the restart:
+    controller = NewController();
+    controller.Restore(File.ReadAllText(snapshot));
+    controller.Refetch(missedSteps: stepsWithoutController);
+    // end-snippet
+    Console.WriteLine($"Restarted at step {device.Step}. The device had made {stepsWithoutController} steps alone.");
+}
+
+void RunWithoutController()
+{
+    for (; stepsWithoutController < Downtime; stepsWithoutController++)
     {
-        try
-        {
-            return await link.ProbeAsync(TimeSpan.FromMilliseconds(200));
-        }
-        catch (TimeoutException) when (attempt < 50)
-        {
-            Console.WriteLine($"The probe at step {controller.Steps} timed out. Trying again.");
-        }
+        Play(action: 0, blindAction: 0);
     }
 }
+
+// Keeps the true score, which a real controller cannot.
+void Play(int action, int blindAction)
+{
+    missed += IsMistake(action) ? 1 : 0;
+    caught += IsMistake(blindAction) && !IsMistake(action) ? 1 : 0;
+    device.Play(action);
+}
+
+bool IsMistake(int action) => agent.Values(device.TrueState).Max() - agent[device.TrueState][action] > Tolerance;

@@ -18,6 +18,7 @@ var root = new RootCommand(
 {
     RunCommand.Create(),
     CompareCommand.Create(),
+    ServeCommand.Create(),
     PaperCommand.Create(),
     TrainCommand.Create(),
     ValuesCommand.Create(),

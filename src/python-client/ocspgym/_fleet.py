@@ -37,7 +37,7 @@ class Status(Certified):
     skippedSteps: int
     peakProbes: int
     capacity: int | None
-    target: dict[str, Any] | None
+    target: str | None
     threshold: float | None
     warnings: list[str]
     notes: list[str]
@@ -96,6 +96,10 @@ class Fleet:
         actions: dict[str, Any] = self._connection.call("/v1/act", {"tick": self.tick, "states": _by_device(states)})["actions"]
         self.tick += 1
         return actions
+
+    def pending(self) -> list[str] | None:
+        """The devices to probe if a tick is under way, as after a crash between `decide` and `act`. Otherwise None."""
+        return cast("list[str]", self._connection.call("/v1/probes")["probe"]) if self.status()["awaiting"] == "act" else None
 
     def status(self) -> Status:
         """The counts, the certificate and the warnings."""

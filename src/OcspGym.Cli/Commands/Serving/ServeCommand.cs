@@ -1,0 +1,93 @@
+using System.CommandLine;
+using OcspGym.Experiments;
+using OcspGym.Fleets;
+using OcspGym.Server;
+using OcspGym.Spaces;
+using static System.FormattableString;
+using static OcspGym.Cli.Call;
+
+namespace OcspGym.Cli;
+
+internal static class ServeCommand
+{
+    private static readonly Option<string> Env = Flag("--env", Flags.Named, $"{Flags.Env.Description} Leave it out where the files give the sizes.");
+    private static readonly Option<string> Policy = Flag("--policy", Flags.Named, "How to probe, as for run. [default: adaptive]");
+    private static readonly Option<string> Alpha = Flag("--alpha", "X", "The share of outages that may be missed. [default: 0.3]");
+    private static readonly Option<string> Capacity = Flag("--capacity", "N", "The most probes in a tick. [default: no limit]");
+    private static readonly Option<string> Patience = Flag("--patience", "N", "The ticks after which a probe is lost. [default: 16]");
+    private static readonly Option<string> Seed = Flag("--seed", "N", "The seed of a new fleet's draws. Shards need different ones. [default: a random one]");
+    private static readonly Option<string> State = Flag("--state", "FOLDER", "Where the fleet is kept. It goes on from there after a restart.", required: true);
+    private static readonly Option<string> StartFrom = Flag("--start-from", "FOLDER", "Another server's state. A new fleet starts from what that one learned.");
+    private static readonly Option<string> MaxDevices = Flag("--max-devices", "N", "The most devices at once. [default: 1000000]");
+    private static readonly Option<string> MaxBody = Flag("--max-body", "BYTES", "The largest request. [default: 33554432, which is 32 MiB]");
+
+    public static Command Create() =>
+        Define(
+            "serve",
+            "Steer a fleet of devices, behind HTTP.",
+            Run,
+            [Env, Flags.Agent, Policy, Alpha, .. Flags.Rule, .. GivenSpaces.Options, Capacity, Patience, Seed, State, StartFrom, .. Listener.Options, MaxDevices, MaxBody]
+        );
+
+    private static int Run(Call call)
+    {
+        var listener = new Listener(call);
+        var fleet = new FleetOptions { Capacity = call.Int(Capacity), Seed = call.Long(Seed) };
+        fleet = fleet with { Patience = call.Int(Patience) ?? fleet.Patience };
+        using var setup = Work.Run("Preparing the agent and the predictor", work => Resolve(call, work), Shortcuts.Agent);
+        using var service = setup switch
+        {
+            Setup<int, int> typed => Open(call, typed, fleet, listener.Token),
+            Setup<FloatVector, int> typed => Open(call, typed, fleet, listener.Token),
+            Setup<int, FloatVector> typed => Open(call, typed, fleet, listener.Token),
+            _ => Open(call, (Setup<FloatVector, FloatVector>)setup, fleet, listener.Token),
+        };
+        listener.ServeAsync(service).GetAwaiter().GetResult();
+        return Exit.Done;
+    }
+
+    private static Setup Resolve(Call call, Work work)
+    {
+        var (env, agent) = (call.Text(Env), call.Text(Flags.Agent) ?? "optimal");
+        var options = call.RuleOptions(call.Number(Alpha)) with { Loader = new NativeFiles(), Log = Terminal.Log };
+        return GivenSpaces.Read(call) is not var (states, actions) ? Setup.Resolve(env, agent, options, work, Stopping)
+            : env is null ? Setup.ResolveFor(states, actions, agent, options, work, Stopping)
+            : throw new InvalidInputException("--env gives the states and the actions. Leave out --states and --actions, or --env.");
+    }
+
+    private static FleetService Open<TState, TAction>(Call call, Setup<TState, TAction> setup, FleetOptions fleet, string? token)
+    {
+        var named = call.Text(Policy) ?? "adaptive";
+        var policy = Work.Run("Preparing the policy", work => setup.ResolvePolicy(named, work, Stopping), Shortcuts.Planning);
+        var own = new Dictionary<string, string>
+        {
+            ["policy"] = policy.Label,
+            ["capacity"] = fleet.Capacity is { } capacity ? Invariant($"{capacity}") : "none",
+            ["patience"] = Invariant($"{fleet.Patience}"),
+        };
+        var options = new ServiceOptions
+        {
+            StateFolder = call.Text(State)!,
+            StartFrom = call.Text(StartFrom),
+            Token = token,
+            Identity = new Dictionary<string, string>([.. setup.Identity, .. own])
+            {
+                ["policy"] = policy.Digest ?? policy.Label,
+                ["policy's options"] = string.Join(',', Spec.Parse(named).Options.Select(option => $"{option.Key}={option.Value}").Order(StringComparer.Ordinal).DefaultIfEmpty("none")),
+                ["seed"] = fleet.Seed is { } seed ? Invariant($"{seed}") : "none",
+            },
+            StateNames = setup.StateNames,
+            Title = call.Text(Env) is { } env ? $"Fleet of {env}" : "Fleet",
+            Settings = new Dictionary<string, string>([.. setup.Settings.Where(setting => setting.Key is "agent" or "belief" or "tolerance"), .. own]),
+            Notes = [.. setup.Notes, .. policy.Notes],
+        };
+        options = options with { MaxDevices = call.Int(MaxDevices) ?? options.MaxDevices, MaxBodyBytes = call.Int(MaxBody) ?? options.MaxBodyBytes };
+
+        // A numbered space remembers the tuple that it stands for.
+        var written = setup.States is Discrete ? setup.States : setup.OwnStates;
+        var service = FleetService.Open(Fleet.Create(policy.Create, setup.States, fleet), written, setup.Actions, options);
+        Terminal.Remarks("note", options.Notes);
+        Terminal.Remarks("warning", options.Warnings);
+        return service;
+    }
+}

@@ -1,0 +1,23 @@
+using Microsoft.AspNetCore.Http;
+
+namespace OcspGym.Server;
+
+/// <summary>A call that is not taken, and has changed nothing. The message names the cause and the cure.</summary>
+internal sealed class Refusal(int status, string message, Exception? cause = null) : Exception(message, cause)
+{
+    private const int LongestQuote = 60;
+
+    public int Status => status;
+
+    public static Refusal Bad(FormattableString message) => Of(StatusCodes.Status400BadRequest, message);
+
+    public static Refusal OutOfOrder(FormattableString message) => Of(StatusCodes.Status409Conflict, message);
+
+    public static Refusal TooLarge(FormattableString message) => Of(StatusCodes.Status413PayloadTooLarge, message);
+
+    public static Refusal Of(int status, FormattableString message) => new(status, FormattableString.Invariant(message));
+
+    /// <summary>A caller's text, short and with no control codes, since it may end up in a terminal.</summary>
+    public static string Quote(string text) =>
+        $"'{string.Concat(text.EnumerateRunes().Take(LongestQuote).Select(rune => System.Text.Rune.IsControl(rune) ? "?" : rune.ToString()))}{(text.Length > LongestQuote ? "..." : "")}'";
+}

@@ -1,0 +1,60 @@
+using System.Text.Json.Nodes;
+using OcspGym.Fleets;
+using OcspGym.Probing;
+
+namespace OcspGym.Server;
+
+/// <summary>What a fleet, or several together, can promise. A policy without a guarantee has none of these.</summary>
+internal sealed record Promises(Certificate? All, Certificate? Answerable, LossCertificate? Loss)
+{
+    public static double? Finite(double? value) => value is { } number && double.IsFinite(number) ? number : null;
+
+    public JsonObject AddTo(JsonObject json)
+    {
+        json["certified"] = Finite(All?.MqeAtMost);
+        json["certifiedAnswerable"] = Finite(Answerable?.MqeAtMost);
+        json["mqeEstimate"] = Finite(All?.MqeEstimate);
+        json["lostValueCertified"] = Finite(Loss?.AtMost);
+        json["lostValueEstimate"] = Finite(Loss?.Estimate);
+        json["delta"] = All?.Delta;
+        return json;
+    }
+}
+
+/// <summary>The fleet at one moment, for the status and the page.</summary>
+internal sealed record Status(long Tick, Call Awaiting, int Devices, FleetCounts Counts, Promises Promises)
+{
+    public int? Capacity { get; init; }
+
+    public Target? Target { get; init; }
+
+    public double? Threshold { get; init; }
+
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
+    public JsonObject ToJson() =>
+        Promises.AddTo(
+            new()
+            {
+                ["tick"] = Tick,
+                ["awaiting"] = Awaiting == Call.Act ? "act" : "decide",
+                ["devices"] = Devices,
+                ["steps"] = Counts.Steps,
+                ["probes"] = Counts.Probes,
+                ["outagesCaught"] = Counts.OutagesCaught,
+                ["lateProbes"] = Counts.LateProbes,
+                ["lostProbes"] = Counts.LostProbes,
+                ["probesInFlight"] = Counts.ProbesInFlight,
+                ["ignoredReplies"] = Counts.IgnoredReplies,
+                ["skippedSteps"] = Counts.SkippedSteps,
+                ["peakProbes"] = Counts.PeakProbes,
+                ["capacity"] = Capacity,
+                ["target"] = Target?.ToString(),
+                ["threshold"] = Promises.Finite(Threshold),
+                ["warnings"] = new JsonArray([.. Warnings.Select(text => (JsonNode)text)]),
+                ["notes"] = new JsonArray([.. Notes.Select(text => (JsonNode)text)]),
+            }
+        );
+}

@@ -1,0 +1,228 @@
+using System.Diagnostics.Metrics;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using OcspGym.Fleets;
+using OcspGym.Spaces;
+
+namespace OcspGym.Server;
+
+/// <summary>Holds calls to the order of ticks, and passes them to a fleet.</summary>
+internal sealed class Ticker<TState, TAction> : Ticker
+{
+    // A jump this long is more likely a timestamp sent as a tick, and would spoil the certificate for good.
+    private const int LongSkip = 1000;
+
+    private readonly Fleet<TState, TAction> _fleet;
+    private readonly StateReader<TState> _states;
+    private readonly ActionWriter<TAction> _actions;
+    private readonly RequestReader<TState> _requests;
+    private readonly int _maxDevices;
+    private readonly Exchange[] _last = [new(), new()];
+    private History _history = new();
+
+    public Ticker(Fleet<TState, TAction> fleet, Space states, Space<TAction> actions, ServiceOptions options)
+    {
+        (_fleet, _maxDevices) = (fleet, options.MaxDevices);
+        (_states, _actions) = (StateReader.For<TState>(states, options.StateNames), ActionWriter.For(actions));
+        _requests = new(_states, _maxDevices);
+    }
+
+    public override Status Status =>
+        new(_fleet.Tick, Awaiting, _fleet.DeviceCount, _fleet.Counts, new(_fleet.Certificate, _fleet.AnswerableCertificate, _fleet.LossCertificate))
+        {
+            Capacity = _fleet.Options.Capacity,
+            Target = _fleet.Target,
+            Threshold = _fleet.Threshold,
+            Warnings = _fleet.Warnings,
+        };
+
+    public override IReadOnlyList<Period> Periods =>
+        _history.Open.Ticks > 0 && Awaiting == Call.Decide ? [.. _history.Periods, Measure(_history.Open)] : [.. _history.Periods];
+
+    public override (JsonObject State, JsonObject Action) Schemas => (_states.Schema, _actions.Schema);
+
+    private Call Awaiting => _fleet.Pending is null ? Call.Decide : Call.Act;
+
+    public override byte[] PendingProbes() => Awaiting == Call.Act ? Last(Call.Decide).Answer.WrittenSpan.ToArray() : throw NotUnderWay(_fleet.Tick);
+
+    public override (ReadOnlyMemory<byte> Answer, bool IsRepeat) Take(Call call, ReadOnlySpan<byte> body)
+    {
+        var (request, last) = (_requests.Read(call, body), Last(call));
+        if (request.Tick == last.Tick)
+        {
+            RequireSame(call, request, body);
+            return (last.Answer.WrittenMemory, true);
+        }
+
+        var tick = _fleet.Tick;
+        try
+        {
+            if (call == Call.Decide)
+            {
+                Decide(request, body);
+            }
+            else
+            {
+                Act(request, body);
+            }
+
+            return (last.Answer.WrittenMemory, false);
+        }
+        catch (InvalidInputException error) when (_fleet.Tick == tick && !_fleet.IsBroken)
+        {
+            throw Refusal.Bad($"{error.Message}");
+        }
+    }
+
+    public override string Evidence() =>
+        _fleet.Evidence?.ToJson() ?? throw Refusal.OutOfOrder($"This fleet's policy has no guarantee, so there is no evidence for a certificate.");
+
+    public override Dictionary<string, ReadOnlyMemory<byte>> Save() =>
+        new()
+        {
+            ["fleet"] = Encoding.UTF8.GetBytes(_fleet.Snapshot()),
+            ["history"] = _history.ToJson(),
+            ["decide"] = Last(Call.Decide).Body.WrittenMemory,
+            ["decide answer"] = Last(Call.Decide).Answer.WrittenMemory,
+            ["act"] = Last(Call.Act).Body.WrittenMemory,
+            ["act answer"] = Last(Call.Act).Answer.WrittenMemory,
+        };
+
+    public override void Load(IReadOnlyDictionary<string, byte[]> checkpoint)
+    {
+        _fleet.Restore(Encoding.UTF8.GetString(checkpoint["fleet"]));
+        _history = History.Parse(checkpoint["history"]);
+        foreach (var (call, name) in new[] { (Call.Decide, "decide"), (Call.Act, "act") })
+        {
+            var body = checkpoint[name];
+            Last(call).Set(body.Length == 0 ? -1 : _requests.Read(call, body).Tick, body, checkpoint[$"{name} answer"]);
+        }
+    }
+
+    public override void StartFrom(IReadOnlyDictionary<string, byte[]> checkpoint) => _fleet.StartFrom(Encoding.UTF8.GetString(checkpoint["fleet"]));
+
+    public override void PublishMetrics(Meter meter) => _fleet.PublishMetrics(meter);
+
+    private Exchange Last(Call call) => _last[(int)call];
+
+    private void Decide(Request<TState> request, ReadOnlySpan<byte> body)
+    {
+        RequireDue(request);
+        RequireRoom(request);
+        if (request.Tick > _fleet.Tick)
+        {
+            _fleet.Skip(request.Tick - _fleet.Tick);
+        }
+
+        var probes = _fleet.Decide(new() { Begin = request.Begin, End = request.End, Reports = request.Reports, Late = request.Late });
+        _history.Asked(probes.Count);
+        using var json = StartAnswer(Call.Decide, request.Tick, body);
+        json.WriteStartArray("probe");
+        foreach (var device in probes)
+        {
+            json.WriteStringValue(device);
+        }
+
+        json.WriteEndArray();
+        json.WriteEndObject();
+    }
+
+    private void Act(Request<TState> request, ReadOnlySpan<byte> body)
+    {
+        if (Awaiting != Call.Act || request.Tick != _fleet.Tick)
+        {
+            throw Awaiting == Call.Act ? UnderWay(request.Tick) : NotUnderWay(request.Tick);
+        }
+
+        var actions = _fleet.Act(request.States);
+        _history.EndTick(Measure);
+        using var json = StartAnswer(Call.Act, request.Tick, body);
+        json.WriteStartObject("actions");
+        foreach (var (device, action) in actions)
+        {
+            json.WritePropertyName(device);
+            _actions.Write(json, action);
+        }
+
+        json.WriteEndObject();
+        json.WriteEndObject();
+    }
+
+    private Utf8JsonWriter StartAnswer(Call call, long tick, ReadOnlySpan<byte> body)
+    {
+        Last(call).Set(tick, body);
+        var json = new Utf8JsonWriter(Last(call).Answer);
+        json.WriteStartObject();
+        json.WriteNumber("tick", tick);
+        return json;
+    }
+
+    private void RequireSame(Call call, Request<TState> request, ReadOnlySpan<byte> body)
+    {
+        var first = Last(call).Body.WrittenSpan;
+        if (!body.SequenceEqual(first) && !request.SaysTheSameAs(_requests.Read(call, first)))
+        {
+            var cure = Awaiting == Call.Act ? "GET /v1/probes gives the probes that await /v1/act" : "Go on with /v1/decide";
+            throw Refusal.OutOfOrder(
+                $"This call was made for tick {request.Tick} already, with another body, and only the same body may be repeated. {cure} for tick {_fleet.Tick}."
+            );
+        }
+    }
+
+    private void RequireDue(Request<TState> request)
+    {
+        var ahead = request.Tick - _fleet.Tick;
+        if (Awaiting == Call.Act)
+        {
+            throw UnderWay(request.Tick);
+        }
+
+        if (ahead < 0)
+        {
+            throw Refusal.OutOfOrder($"Tick {request.Tick} is over. The next is {_fleet.Tick}.");
+        }
+
+        if (ahead >= LongSkip && !request.AllowSkip)
+        {
+            throw Refusal.OutOfOrder(
+                $"Tick {request.Tick} would skip {ahead} ticks, since the next is {_fleet.Tick}. Skipped ticks count against the certificate for good. If they did pass, add \"allowSkip\": true."
+            );
+        }
+    }
+
+    private void RequireRoom(Request<TState> request)
+    {
+        var size = _fleet.DeviceCount + request.Begin.Keys.Count(device => !_fleet.Contains(device));
+        size -= request.End.Distinct().Count(device => _fleet.Contains(device) && !request.Begin.ContainsKey(device));
+        if (size > _maxDevices)
+        {
+            throw Refusal.TooLarge($"The fleet would have {size} devices, and the limit is {_maxDevices}. End some, or start the server with a higher limit.");
+        }
+    }
+
+    private Refusal UnderWay(long tick) =>
+        Refusal.OutOfOrder($"The call is for tick {tick}, but tick {_fleet.Tick} is under way. Finish it with /v1/act, even if no state came.");
+
+    private Refusal NotUnderWay(long tick) =>
+        Refusal.OutOfOrder($"Tick {tick} is not under way. The next call is /v1/decide for tick {_fleet.Tick}.");
+
+    private Period Measure(Period period)
+    {
+        var (counts, all, loss) = (_fleet.Counts, _fleet.Certificate, _fleet.LossCertificate);
+        var perEpisode = _fleet.Target?.Kind == Probing.TargetKind.LossPerEpisode;
+        return period with
+        {
+            Tick = _fleet.Tick,
+            Steps = counts.Steps,
+            Probes = counts.Probes,
+            Late = counts.LateProbes,
+            Lost = counts.LostProbes,
+            Certified = all?.MqeAtMost,
+            CertifiedAnswerable = _fleet.AnswerableCertificate?.MqeAtMost,
+            Estimate = all?.MqeEstimate,
+            LossCertified = perEpisode ? loss?.AtMostPerEpisode : loss?.AtMost,
+            LossEstimate = perEpisode ? loss?.EstimatePerEpisode : loss?.Estimate,
+        };
+    }
+}

@@ -1,0 +1,39 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using OcspGym.Spaces;
+
+namespace OcspGym.Server;
+
+/// <summary>Reads a state as its environment gives it, and turns it into the fleet's form.</summary>
+internal abstract class StateReader<TState>
+{
+    /// <summary>What it takes, as a JSON Schema.</summary>
+    public abstract JsonObject Schema { get; }
+
+    public abstract TState Read(ref Utf8JsonReader json);
+}
+
+internal static class StateReader
+{
+    /// <param name="space">The fleet's states, or a space that flattens to its vectors.</param>
+    /// <param name="names">Names for numbered states.</param>
+    public static StateReader<TState> For<TState>(Space space, IReadOnlyList<string>? names) =>
+        space switch
+        {
+            Discrete numbers when typeof(TState) == typeof(int) => (StateReader<TState>)(object)new NumberReader(numbers, names),
+            FiniteSpace<TState> finite => new FiniteReader<TState>(finite),
+            _ when typeof(TState) == typeof(FloatVector) => (StateReader<TState>)
+                (object)new FlatReader<FloatVector>(space, flat => new(flat)),
+            Space<TState> own => new FlatReader<TState>(own, own.Unflatten),
+            _ => throw new InvalidInputException($"The fleet's states are of type {typeof(TState).Name}, which {space} does not hold."),
+        };
+
+    private sealed class FiniteReader<TState>(FiniteSpace<TState> space) : StateReader<TState>
+    {
+        private readonly NumberReader _numbers = new(new(space.Count), space.Names);
+
+        public override JsonObject Schema => _numbers.Schema;
+
+        public override TState Read(ref Utf8JsonReader json) => space.Values[_numbers.Read(ref json)];
+    }
+}
