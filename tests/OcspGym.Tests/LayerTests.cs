@@ -40,8 +40,8 @@ public partial class LayerTests
         ["OcspGym.Formats", "OcspGym.Python"],
         ["OcspGym.Agents.Tabular", "OcspGym.Agents.Neural", "OcspGym.Agents.Onnx", "OcspGym.ML"],
         ["OcspGym.Agents.AugmentAndTrain", "OcspGym.Agents.Torch"],
-        ["OcspGym.Experiments"],
-        ["OcspGym.Cli"],
+        ["OcspGym.Experiments", "OcspGym.Server"],
+        ["OcspGym.Cli", "OcspGym.Cli.Light"],
     ];
 
     [Fact]
@@ -71,9 +71,16 @@ public partial class LayerTests
         );
         foreach (var file in files)
         {
-            var used = XDocument.Load(file).Descendants("ProjectReference").Select(reference => reference.Attribute("Include").Value);
+            var used = References(file);
             Assert.True(Row(file) >= 0, $"{Path.GetFileName(file)} has no layer");
             Assert.All(used, other => Assert.InRange(Row(other), 0, Row(file) - 1));
+        }
+
+        static IEnumerable<string> References(string file)
+        {
+            var project = XDocument.Load(file);
+            var imports = project.Descendants("Import").Select(import => Path.Combine(Path.GetDirectoryName(file), import.Attribute("Project").Value));
+            return project.Descendants("ProjectReference").Select(used => used.Attribute("Include").Value).Concat(imports.SelectMany(References));
         }
 
         static int Row(string file) => Array.FindIndex(Projects, row => row.Contains(Path.GetFileNameWithoutExtension(file)));

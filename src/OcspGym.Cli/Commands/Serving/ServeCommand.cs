@@ -13,8 +13,6 @@ internal static class ServeCommand
     private static readonly Option<string> Env = Flag("--env", Flags.Named, $"{Flags.Env.Description} Leave it out where the files give the sizes.");
     private static readonly Option<string> Policy = Flag("--policy", Flags.Named, "How to probe, as for run. [default: adaptive]");
     private static readonly Option<string> Alpha = Flag("--alpha", "X", "The share of outages that may be missed. [default: 0.3]");
-    private static readonly Option<string> Capacity = Flag("--capacity", "N", "The most probes in a tick. [default: no limit]");
-    private static readonly Option<string> Patience = Flag("--patience", "N", "The ticks after which a probe is lost. [default: 16]");
     private static readonly Option<string> Seed = Flag("--seed", "N", "The seed of a new fleet's draws. Shards need different ones. [default: a random one]");
     private static readonly Option<string> State = Flag("--state", "FOLDER", "Where the fleet is kept. It goes on from there after a restart.", required: true);
     private static readonly Option<string> StartFrom = Flag("--start-from", "FOLDER", "Another server's state. A new fleet starts from what that one learned.");
@@ -26,14 +24,14 @@ internal static class ServeCommand
             "serve",
             "Steer a fleet of devices, behind HTTP.",
             Run,
-            [Env, Flags.Agent, Policy, Alpha, .. Flags.Rule, .. GivenSpaces.Options, Capacity, Patience, Seed, State, StartFrom, .. Listener.Options, MaxDevices, MaxBody]
+            [Env, Flags.Agent, Policy, Alpha, .. Flags.Rule, .. GivenSpaces.Options, FieldFlags.Capacity, FieldFlags.Patience, Seed, State, StartFrom, .. Listener.Options, MaxDevices, MaxBody]
         );
 
     private static int Run(Call call)
     {
         var listener = new Listener(call);
-        var fleet = new FleetOptions { Capacity = call.Int(Capacity), Seed = call.Long(Seed) };
-        fleet = fleet with { Patience = call.Int(Patience) ?? fleet.Patience };
+        var fleet = new FleetOptions { Capacity = call.Int(FieldFlags.Capacity), Seed = call.Long(Seed) };
+        fleet = fleet with { Patience = call.Int(FieldFlags.Patience) ?? fleet.Patience };
         using var setup = Work.Run("Preparing the agent and the predictor", work => Resolve(call, work), Shortcuts.Agent);
         using var service = setup switch
         {
