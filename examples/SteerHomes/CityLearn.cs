@@ -3,7 +3,6 @@ using System.IO.Compression;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using CsvHelper;
-using CsvHelper.Configuration;
 using OcspGym;
 
 namespace SteerHomes;
@@ -60,26 +59,38 @@ internal static class CityLearn
 
     private static List<double[]> Columns(Func<string, Stream> open, string file, params string[] names)
     {
-        var layout = new CsvConfiguration(CultureInfo.InvariantCulture) { PrepareHeaderForMatch = column => column.Header.Trim().ToLowerInvariant(), DetectColumnCountChanges = true };
-        using var csv = new CsvReader(new StreamReader(open(file)), layout);
-        try
+        using var csv = CsvReader.Create(open(file), new CsvReaderOptions { HasHeader = false, TrimWhitespace = true, TrackLineNumbers = true });
+        var header = Next() ? Enumerable.Range(0, csv.FieldCount).Select(i => csv.GetString(i).ToLowerInvariant()).ToList() : [];
+        if (names.FirstOrDefault(name => header.Count(column => column == name) != 1) is { } lacking)
         {
-            var rows = new List<double[]>();
-            for (var hasHeader = csv.Read() && csv.ReadHeader(); hasHeader && csv.Read();)
+            throw new InvalidDataException($"{file} needs one column '{lacking}' in its first line, with commas between the columns.");
+        }
+
+        var (columns, rows) = (Array.ConvertAll(names, header.IndexOf), new List<double[]>());
+        while (Next())
+        {
+            rows.Add(csv.FieldCount == header.Count ? Array.ConvertAll(columns, Number) : throw Bad("another number of cells than its first line"));
+        }
+
+        return rows;
+
+        bool Next()
+        {
+            try
             {
-                rows.Add(Array.ConvertAll(names, Number));
+                return csv.Read();
             }
-
-            return rows;
-        }
-        catch (CsvHelperException)
-        {
-            throw new InvalidDataException($"{file}, at line {csv.Parser.RawRow}, lacks one of the columns {string.Join(", ", names)}, with commas between.");
+            catch (CsvFormatException)
+            {
+                throw Bad("text that is not CSV");
+            }
         }
 
-        double Number(string column) =>
-            double.TryParse(csv.GetField(column), NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
+        double Number(int column) =>
+            double.TryParse(csv.GetString(column), NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
                 ? value
-                : throw new InvalidDataException($"{file}, at line {csv.Parser.RawRow}, has no number for {column}.");
+                : throw Bad($"no number for {header[column]}");
+
+        InvalidDataException Bad(string what) => new($"{file}, at line {csv.LineNumber}, has {what}.");
     }
 }
