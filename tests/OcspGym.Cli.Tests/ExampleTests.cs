@@ -87,13 +87,12 @@ public sealed class ExampleTests : IDisposable
     }
 
     [Fact]
-    public void The_controller_survives_a_timeout_and_a_restart()
+    public void The_controllers_certificate_covers_a_device_that_moves_on_through_losses_and_a_restart()
     {
         var output = Run("SteerDevice");
-        Assert.Contains("timed out", output);
-        Assert.Equal(25_000, Number(output, "Restarted at step"));
-        Assert.Matches(@"of 50000 steps\. With 95% confidence", output);
-        Assert.InRange(Number(output, @"every step\."), 40, 60);
+        Assert.Equal(25_020, Number(output, "Restarted at step"));
+        Assert.Equal(0.3, Number(output, "The true MQE was"), 0.02);
+        Assert.InRange(Number(output, "Over all steps: .* at most"), Number(output, "The true MQE was"), 0.6);
     }
 
     [Fact]
