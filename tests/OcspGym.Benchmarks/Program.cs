@@ -11,6 +11,7 @@ using OcspGym.Benchmarks;
     ("network", StepBenchmarks.Network),
     ("actor", ActorBenchmarks.Run),
     ("training", TrainingBenchmarks.Run),
+    ("augment", AugmentBenchmarks.Run),
     ("release", ReleaseBenchmarks.Run),
     ("scaling", ScalingBenchmarks.Run),
 ];

@@ -94,6 +94,12 @@ internal sealed class SimulatedDevices<TState, TAction> : IDisposable
 
     public void Step(ReadOnlySpan<TAction> actions)
     {
+        // Environments that share a process then take one round trip.
+        for (var i = 0; i < _envs.Count; i++)
+        {
+            _envs[i].Announce(actions[i]);
+        }
+
         for (var i = 0; i < _envs.Count; i++)
         {
             var step = _envs[i].Step(actions[i]);
