@@ -36,7 +36,7 @@ internal static class Battery
                 // A band that was never seen at this hour moves as the nearest one that was.
                 var like = moves[ofDay].GroupBy(move => BandOf(move.First)).MinBy(seen => Math.Abs(seen.Key - band))!;
                 var next = like.CountBy(move => BandOf(move.Second)).ToDictionary(to => to.Key, to => (double)to.Value / like.Count());
-                Add(model, new(ofDay, LowestLoad + ((band + 0.5) * StepKwh), price), next);
+                Add(model, new(ofDay, LowestLoad + (band * StepKwh), price), next);
             }
         }
 
@@ -60,5 +60,6 @@ internal static class Battery
 
     private static int StateOf(int ofDay, int charge, int band) => (((ofDay * Levels) + charge) * Bands) + band;
 
-    private static int BandOf(Hour hour) => (int)Math.Clamp(Math.Floor((hour.NetLoad - LowestLoad) / StepKwh), 0, Bands - 1);
+    // Bands are centred on whole steps of charge, so that an action can cancel a band's load.
+    private static int BandOf(Hour hour) => (int)Math.Clamp(Math.Round((hour.NetLoad - LowestLoad) / StepKwh), 0, Bands - 1);
 }
