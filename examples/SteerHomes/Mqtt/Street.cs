@@ -24,11 +24,11 @@ internal sealed class Street(Town town, Line line, double loss, double late, Tim
 
     public async Task<Truth> RunAsync(int hours)
     {
-        var (mistakes, uncommanded) = (0L, 0L);
+        var (mistakes, uncommanded, commands) = (0L, 0L, new Dictionary<string, int>());
         for (var tick = 0; tick < hours; tick++)
         {
-            await BeginHourAsync(tick);
-            var commands = await ListenAsync(tick);
+            await BeginHourAsync(tick, unheard: _homes.Keys.Except(commands.Keys));
+            commands = await ListenAsync(tick);
             _joined.UnionWith(commands.Keys);
             uncommanded += _joined.Count - commands.Count;
             foreach (var (name, home) in _homes)
@@ -43,15 +43,15 @@ internal sealed class Street(Town town, Line line, double loss, double late, Tim
         return new(hours, _homes.Values.Average(home => home.Paid) / hours, mistakes, uncommanded);
     }
 
-    private async Task BeginHourAsync(long tick)
+    private async Task BeginHourAsync(long tick, IEnumerable<string> unheard)
     {
         while (_delayed.TryPeek(out _, out var due) && due <= tick)
         {
             await line.SendAsync(_delayed.Dequeue());
         }
 
-        // A home joins by sending its reading unasked, until it gets a command.
-        foreach (var name in _homes.Keys.Except(_joined))
+        // A home that got no command sends its reading unasked. That is how it joins, also a controller that has forgotten it.
+        foreach (var name in unheard)
         {
             await line.SendAsync(new("reading", name, tick, _homes[name].State));
         }

@@ -11,8 +11,10 @@ internal static class LibTorch
 
     /// <summary>What to tell a user of the light tool who wants <paramref name="work"/>, such as "Training a DQN".</summary>
     public static string Missing(string work) =>
-        $"{work} needs libtorch, which OcspGym.Cli.Light leaves out. Install the full tool in its place. In the clone, run eng/install full; "
-        + "or, from a feed, dotnet tool uninstall --global OcspGym.Cli.Light, and then dotnet tool install --global OcspGym.Cli.";
+        $"{work} needs libtorch, which OcspGym.Cli.Light leaves out. Install OcspGym.Cli in its place. In the clone:\n"
+        + "  dotnet pack src/OcspGym.Cli -o artifacts/packages\n"
+        + "  dotnet tool uninstall --global OcspGym.Cli.Light\n"
+        + "  dotnet tool install --global OcspGym.Cli --source artifacts/packages";
 
     public static void Require(string work)
     {
