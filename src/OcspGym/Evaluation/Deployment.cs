@@ -35,7 +35,7 @@ public sealed record Deployment
 
     /// <summary>
     /// Steers the devices for a number of ticks, and counts from their true states. The figures are the fleet's, so its steps are the
-    /// ticks times the devices. An outage is missed unless its state came in time.
+    /// ticks times the devices. An outage is missed unless its state came in time. At the end the last replies are waited for.
     /// </summary>
     /// <param name="env">Makes one device's environment. Each is disposed at the end.</param>
     /// <param name="policy">Makes a new policy, as for <see cref="Fleet.Create"/>.</param>
@@ -66,6 +66,11 @@ public sealed record Deployment
         {
             cancellationToken.ThrowIfCancellationRequested();
             run.PlayTick();
+            if (fleet.Tick == ticks)
+            {
+                fleet.Settle(devices.StillArriving);
+            }
+
             options.Progress?.Report(1);
             if (curve.Count < points && fleet.Tick == (Int128)ticks * (curve.Count + 1) / points)
             {

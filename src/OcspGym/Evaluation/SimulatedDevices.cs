@@ -48,6 +48,8 @@ internal sealed class SimulatedDevices<TState, TAction> : IDisposable
             : [];
     }
 
+    public IReadOnlyList<LateReply<TState>> StillArriving => [.. _arriving.OrderBy(tick => tick.Key).SelectMany(tick => tick.Value)];
+
     public bool IsAnswerable(int device) => Fates[device].Delay <= _patience && Fates[device] != Fate.Lost;
 
     /// <summary>Begins the episodes that are due, settles the tick's fates, and gives what reaches the fleet before it decides.</summary>

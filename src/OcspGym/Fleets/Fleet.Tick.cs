@@ -87,6 +87,17 @@ public sealed partial class Fleet<TState, TAction>
         Tick += ticks;
     }
 
+    /// <summary>Ends a simulated run: takes the replies that are still on their way, and gives up the other probes.</summary>
+    internal void Settle(IReadOnlyList<LateReply<TState>> replies)
+    {
+        Pace(0, 0, Check(new News<TState> { Late = replies }));
+        TakeLateReplies(replies.Count);
+        foreach (ref var device in _roster.All)
+        {
+            device.Backlog?.Expire(Tick);
+        }
+    }
+
     private void WeighAndDraw()
     {
         var all = _roster.All;

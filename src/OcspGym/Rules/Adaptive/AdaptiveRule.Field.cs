@@ -7,8 +7,6 @@ internal partial struct AdaptiveRule
 
     public readonly bool RegretIsValue => _regretIsValue;
 
-    public readonly double Unit => _unit;
-
     public readonly double StepCap => _step.Cap;
 
     public readonly Ration Ration => new(_floor, _exploration, IsSquared: _basis == Basis.Regret && !_target.IsLoss);
@@ -52,14 +50,13 @@ internal partial struct AdaptiveRule
         }
     }
 
-    /// <summary>Only while the threshold is above 0, so that a dead link piles up no debt.</summary>
     public void UpdateLost(in Guess guess, double probability)
     {
         var missed =
             _target.IsLoss ? Math.Min(guess.Regret, _maxRegret) / _unit
             : _target.Kind == TargetKind.Mqe ? guess.Outage * (1 - _target.Value)
             : 0;
-        _mu -= _mu > 0 ? _step.Size * missed / probability : 0;
+        _mu -= _mu > ShrinkingStep.DeepestDebt(_step.Size, _step.Cap) ? _step.Size * missed / probability : 0;
     }
 
     /// <summary>Takes what another rule on the same score has learned. Its threshold is of use only for the same target, and without its debt.</summary>

@@ -46,6 +46,12 @@ internal struct ShrinkingStep
     /// <summary>The most that a step may be, for good, once a tick has had this share of the clock. All of a tick's updates push one way.</summary>
     public static double CapFor(double share) => 0.2 / share;
 
+    /// <summary>
+    /// The threshold below which lost probes no longer lower it: the debt of a hundred misses, or of a tick's. With no limit a dead link
+    /// would pile up debt, and with a limit of 0 the losses of a threshold that hovers there would go uncounted.
+    /// </summary>
+    public static double DeepestDebt(double step, double cap) => -step * Math.Max(100, CapFor(cap));
+
     public void Limit(double cap) => (Cap, Size) = (Math.Min(Cap, cap), Math.Min(Size, cap));
 
     public readonly ShrinkingStep At(double clock, double settledAt) => new(_scale, clock, settledAt);

@@ -4,7 +4,7 @@ using OcspGym.Beliefs;
 namespace OcspGym.Probing;
 
 /// <summary>The adaptive rule in the field.</summary>
-internal sealed class AdaptiveInField(AdaptiveRule rule, LinkWatch link) : GuaranteedFieldRule(rule.Ration, rule.Unit, link)
+internal sealed class AdaptiveInField(AdaptiveRule rule, LinkWatch link) : GuaranteedFieldRule(rule.Ration, link)
 {
     private AdaptiveRule _rule = rule;
 

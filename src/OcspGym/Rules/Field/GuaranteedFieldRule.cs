@@ -4,10 +4,10 @@ using OcspGym.Beliefs;
 namespace OcspGym.Probing;
 
 /// <summary>The bookkeeping that OCSP's rules share in the field. What is left to each is how its threshold moves.</summary>
-internal abstract class GuaranteedFieldRule(Ration ration, double unit, LinkWatch link) : FieldRule, IGuarantee
+internal abstract class GuaranteedFieldRule(Ration ration, LinkWatch link) : FieldRule, IGuarantee
 {
     private readonly LinkLedger _unanswered = new(ration.Floor);
-    private readonly Guesser _guesser = new(unit);
+    private readonly Guesser _guesser = new();
     private double _leastChance = ration.Floor;
     private long _rationedSteps;
 
@@ -53,7 +53,7 @@ internal abstract class GuaranteedFieldRule(Ration ration, double unit, LinkWatc
 
     public sealed override Guess Send(in Risk risk, double probability)
     {
-        var guess = _guesser.At(risk);
+        var guess = _guesser.At(risk, probability);
         _unanswered.Send(probability, guess);
         UpdateUnanswered(risk, probability);
         return guess;
@@ -68,7 +68,7 @@ internal abstract class GuaranteedFieldRule(Ration ration, double unit, LinkWatc
 
     public sealed override void Lose(in Risk risk, double probability, Guess guessed)
     {
-        var guess = _guesser.At(risk);
+        var guess = _guesser.At(risk, probability);
         _unanswered.Lose(probability, guessed, guess);
         UpdateLost(guess, probability);
     }
@@ -85,13 +85,13 @@ internal abstract class GuaranteedFieldRule(Ration ration, double unit, LinkWatc
     public virtual void Restore(JsonNode progress, long steps, long probes)
     {
         _unanswered.Restore(StateJson.Part(progress, "unanswered"));
-        _guesser.Restore(StateJson.Read<double[]>(progress, "guesses"));
+        _guesser.Restore(progress);
         _leastChance = Math.Min(StateJson.Amount(progress, "leastChance"), ration.Floor);
         _rationedSteps = StateJson.Count(progress, "rationedSteps");
     }
 
     /// <summary>For a new rule: takes what another has learned, and none of its evidence.</summary>
-    public virtual void StartFrom(JsonNode progress, bool sameTarget) => _guesser.Restore(StateJson.Read<double[]>(progress, "guesses"));
+    public virtual void StartFrom(JsonNode progress, bool sameTarget) => _guesser.Restore(progress);
 
     protected virtual IEnumerable<string> Warnings(Reach reach) => reach.Warnings();
 

@@ -1,46 +1,77 @@
+using System.Text.Json.Nodes;
 using OcspGym.Beliefs;
 
 namespace OcspGym.Probing;
 
 /// <summary>
-/// Guesses what a lost probe would have shown, from the answered ones like it. That is right if losses are blind to the state.
-/// A burst of losses leaves devices unwatched for far longer than any rule would, so old beliefs have cells of their own.
+/// Guesses what a lost probe would have shown, from the answered ones of like chance and age. That is right if losses are blind to the
+/// state. Many guesses are summed, so bias matters and noise does not: a cell trusts its own probes almost at once.
 /// </summary>
-internal sealed class Guesser(double unit)
+internal sealed class Guesser
 {
-    private const int Old = 6;
+    // In probes: what the next younger cell is worth, and how many are remembered.
+    private const double Prior = 2;
+    private const double Memory = 2000;
 
-    // For outages and then for regrets, each for young beliefs and for old.
-    private readonly Calibration[] _cells = [new(unit), new(unit), new(unit), new(unit)];
+    // A burst of losses leaves devices unwatched for far longer than any rule would.
+    private static readonly long[] Ages = [1, 2, 3, 4, 6, 9, 13, 20, 32, 64];
+    private static readonly double[] Chances = [1, 0.25, 0.06, 0.02, 0];
 
-    public Guess At(in Risk risk) =>
-        new(
-            Math.Clamp(risk.OutageProbability + Locate(risk, 0).Correction, 0, 1),
-            Math.Max(Expected(risk) + Locate(risk, 2).Correction, 0)
-        );
+    private readonly Errors[] _cells = new Errors[Chances.Length * Ages.Length];
+
+    public Guess At(in Risk risk, double probability)
+    {
+        var (outage, regret) = (0.0, 0.0);
+        foreach (var cell in UpTo(risk, probability))
+        {
+            (outage, regret) = ((cell.Outage + (Prior * outage)) / (cell.Count + Prior), (cell.Regret + (Prior * regret)) / (cell.Count + Prior));
+        }
+
+        return new(Math.Clamp(risk.OutageProbability + outage, 0, 1), Math.Max(Expected(risk) + regret, 0));
+    }
 
     public void Learn(in Risk risk, in Sighting seen)
     {
-        Locate(risk, 0).Learn((seen.Outage ? 1 : 0) - risk.OutageProbability);
-        Locate(risk, 2).Learn(seen.Regret - Expected(risk));
+        const double Kept = 1 - (1 / Memory);
+        ref var cell = ref UpTo(risk, seen.Probability)[^1];
+        cell = new(
+            (Kept * cell.Count) + 1,
+            (Kept * cell.Outage) + Branchless.Count(seen.Outage) - risk.OutageProbability,
+            (Kept * cell.Regret) + seen.Regret - Expected(risk)
+        );
     }
 
-    public System.Text.Json.Nodes.JsonNode? Save() => StateJson.Write<double[]>([.. _cells.SelectMany(cells => cells.Save())]);
+    public JsonNode? Save() => StateJson.Write<double[]>([.. _cells.SelectMany(cell => new[] { cell.Count, cell.Outage, cell.Regret })]);
 
-    public void Restore(double[] saved)
+    public void Restore(JsonNode progress)
     {
+        var saved = StateJson.Column<double>(progress, "guesses", 3 * _cells.Length, double.IsFinite);
         for (var i = 0; i < _cells.Length; i++)
         {
-            _cells[i].Restore(saved[(i * saved.Length / _cells.Length)..((i + 1) * saved.Length / _cells.Length)]);
+            _cells[i] = saved[3 * i] >= 0 ? new(saved[3 * i], saved[(3 * i) + 1], saved[(3 * i) + 2]) : throw StateJson.Damaged("guesses");
         }
     }
 
     // It is infinite where every action might be forbidden.
     private static double Expected(in Risk risk) => double.IsFinite(risk.ExpectedRegret) ? risk.ExpectedRegret : 0;
 
-    // Ages 1, 2, 3, 4 and 5; then from 6, 9, 12, 18 and 30.
-    private Calibration.Place Locate(in Risk risk, int first) =>
-        risk.Age < Old
-            ? _cells[first].Locate(risk with { Age = risk.Age == 5 ? 8 : risk.Age }, byOutage: true)
-            : _cells[first + 1].Locate(risk with { Age = risk.Age < 12 ? (risk.Age / 3) - 1 : risk.Age < 18 ? 3 : risk.Age < 30 ? 4 : 8 }, byOutage: true);
+    /// <summary>The cells of a step's chance, from the youngest to its own.</summary>
+    private Span<Errors> UpTo(in Risk risk, double probability)
+    {
+        var (row, length) = (0, 1);
+        while (probability < Chances[row])
+        {
+            row++;
+        }
+
+        while (length < Ages.Length && risk.Age >= Ages[length])
+        {
+            length++;
+        }
+
+        return _cells.AsSpan(row * Ages.Length, length);
+    }
+
+    /// <summary>The probes of a cell, and the sums of what they showed less what was predicted, all fading.</summary>
+    private readonly record struct Errors(double Count, double Outage, double Regret);
 }

@@ -5,7 +5,7 @@ namespace OcspGym.Probing;
 
 /// <summary>The paper's rule in the field. A capacity gives chances other than rho and 1, so it keeps a ledger in place of two counts.</summary>
 internal sealed class PaperInField(IGuaranteedRule rule, double rho, Func<long, double> stepAfter, Ledger ledger, LinkWatch link)
-    : GuaranteedFieldRule(new(rho, 0, false), unit: 1, link)
+    : GuaranteedFieldRule(new(rho, 0, false), link)
 {
     private readonly double _alpha = rule.Target.Value;
     private double _mu = rule.Threshold;
@@ -83,5 +83,5 @@ internal sealed class PaperInField(IGuaranteedRule rule, double rho, Func<long, 
     }
 
     protected override void UpdateLost(in Guess guess, double probability) =>
-        _mu -= _mu > 0 ? Step * guess.Outage * (1 - _alpha) / probability : 0;
+        _mu -= _mu > ShrinkingStep.DeepestDebt(Step, _stepCap) ? Step * guess.Outage * (1 - _alpha) / probability : 0;
 }

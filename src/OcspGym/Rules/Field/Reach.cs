@@ -95,7 +95,10 @@ internal sealed class Reach(Target target, double threshold, Ledger ledger, Sums
             : sums.OutageEstimate > 0 ? field.Unanswered.UnavoidableOutages / sums.OutageEstimate
             : failing;
         var reached = Math.Max(Reached, byLink);
-        if (!IsHindered || reached <= target.Value + (target.IsLoss ? 0.05 * target.Value : 0.015) || (threshold > 0.02 && byLink <= target.Value))
+
+        // Short of these, more probes would still help, and the threshold is on its way there.
+        var isSpent = byLink > target.Value || (rationed > 0.25 && threshold <= 0.02);
+        if (!isSpent || reached <= target.Value + (target.IsLoss ? 0.05 * target.Value : 0.015))
         {
             return null;
         }
