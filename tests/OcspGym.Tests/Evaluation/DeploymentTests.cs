@@ -1,5 +1,6 @@
 using OcspGym.Agents.Tabular;
 using OcspGym.Beliefs;
+using OcspGym.Environments;
 using OcspGym.Evaluation;
 using OcspGym.Links;
 using OcspGym.Models;
@@ -10,7 +11,7 @@ namespace OcspGym.Tests.Evaluation;
 public class DeploymentTests
 {
     private const string Rainy = "Taxi-v4:is_rainy=true";
-    private static readonly FiniteMdp Model = Gym.Make<int>(Rainy).Model();
+    private static readonly FiniteMdp Model = Gym.Make<int>(Rainy).Model;
     private static readonly QTable Agent = ValueIteration.Solve(Model, 0.99);
     private static readonly double Tolerance = Agent.AutoTolerance(Gym.Make<int>(Rainy));
 
@@ -60,7 +61,7 @@ public class DeploymentTests
     [Fact]
     public void A_fleet_holds_a_tight_alpha_with_a_crude_model()
     {
-        var dry = Gym.Make<int>("Taxi-v4").Model();
+        var dry = Gym.Make<int>("Taxi-v4").Model;
         var run = Run(new() { Devices = 200 }, () => Agent.WithAdaptiveOcsp(Predictors.FromModel(dry), new() { Tolerance = Tolerance, Target = Target.Mqe(0.1) }));
 
         Assert.InRange(run.Mqe, 0.08, 0.12);

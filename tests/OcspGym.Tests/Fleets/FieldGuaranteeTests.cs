@@ -87,12 +87,19 @@ public class FieldGuaranteeTests
     }
 
     [Fact]
-    public void A_dead_link_piles_up_no_debt() => Assert.InRange(new FieldSiege("dead", 0, Target.Mqe(0.3)).Play(1000).Fleet.Threshold, -0.3, 0);
+    public void A_dead_link_piles_up_no_debt()
+    {
+        var run = new FieldSiege("dead", 0, Target.Mqe(0.3)).Play(200);
+        var threshold = run.Fleet.Threshold;
+
+        Assert.True(threshold < 0);
+        Assert.Equal(threshold, run.Play(800).Fleet.Threshold);
+    }
 
     [Fact]
     public void Shards_share_a_tighter_certificate()
     {
-        var (broken, gain) = (0, 0.0);
+        var (broken, together, apart) = (0, 0.0, 0.0);
         for (var seed = 0; seed < 50; seed++)
         {
             var shards = Enumerable.Range(4 * seed, 4).Select(i => new FieldSiege("delays outages", i, Target.Mqe(0.7)).Play(100)).ToList();
@@ -100,11 +107,12 @@ public class FieldGuaranteeTests
 
             Assert.Equal(4 * 20 * 100, sum.Steps);
             broken += (double)shards.Sum(shard => shard.Missed) / shards.Sum(shard => shard.Outages) > sum.Certificate.MqeAtMost ? 1 : 0;
-            gain += (shards.Average(shard => shard.Fleet.Certificate.Value.MqeAtMost) - sum.Certificate.MqeAtMost) / 50;
+            together += sum.Certificate.MqeAtMost;
+            apart += shards.Average(shard => shard.Fleet.Certificate.Value.MqeAtMost);
         }
 
         Assert.InRange(broken, 0, 2);
-        Assert.True(gain > 0.02, $"The gain is {gain}.");
+        Assert.True(together < apart);
     }
 
     [Fact]

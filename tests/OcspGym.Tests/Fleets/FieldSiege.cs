@@ -27,7 +27,7 @@ internal sealed class FieldSiege
     {
         (_kind, _rng) = (kind, new(seed));
         var made = 0;
-        Fleet = OcspGym.Fleets.Fleet.Create(Policy, new Spaces.Discrete(4), new() { Seed = seed, Capacity = capacity, Patience = Patience });
+        Fleet = OcspGym.Fleets.Fleet.Create(Policy, new OcspGym.Spaces.Discrete(4), new() { Seed = seed, Capacity = capacity, Patience = Patience });
         _names.AddRange(Enumerable.Range(0, devices).Select(_ => $"{_joined++}"));
 
         // Every other device is believed to be safe, so it ranks last.

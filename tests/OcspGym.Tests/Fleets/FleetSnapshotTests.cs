@@ -31,7 +31,6 @@ public class FleetSnapshotTests
     public void A_stored_snapshot_of_the_first_version_goes_on_as_it_did_then(string kind)
     {
         var path = Path.Combine(TestData.Root, "tests/OcspGym.Tests/Samples/fleets-of-0.3.0.jsonl");
-        if (Environment.GetEnvironmentVariable("RECORD") == "1") { var (s, q) = Yard.Of(kind).PlayFrom(null); File.AppendAllText(path, new JsonObject { ["name"] = kind, ["sequel"] = string.Join(';', q[40..]), ["snapshot"] = JsonNode.Parse(s) }.ToJsonString() + "\n"); }
         var stored = File.ReadLines(path).Select(line => JsonNode.Parse(line)).Single(line => (string)line["name"] == kind);
 
         Assert.Equal((string)stored["sequel"], string.Join(';', Yard.Of(kind).PlayFrom(stored["snapshot"].ToJsonString()).Sequel[40..]));
@@ -57,7 +56,7 @@ public class FleetSnapshotTests
         }
 
         Assert.Throws<InvalidInputException>(() => fleet.Restore(whole[..^9]));
-        Assert.Contains("newer", Assert.Throws<InvalidInputException>(() => fleet.Restore(whole.Replace("\"version\":1", "\"version\":2"))).Message);
+        Assert.Contains("version 2", Assert.Throws<InvalidInputException>(() => fleet.Restore(whole.Replace("\"version\":1", "\"version\":2"))).Message);
         Assert.Throws<InvalidInputException>(() => ((Yard<int, int>)Yard.Of("paper")).NewFleet().Restore(whole));
     }
 
@@ -82,7 +81,7 @@ public class FleetSnapshotTests
     [Fact]
     public void A_baseline_fleet_has_a_snapshot_and_no_certificate()
     {
-        var (fleet, twin) = (Fleet.Create(Timer, new Spaces.Discrete(2)), Fleet.Create(Timer, new Spaces.Discrete(2)));
+        var (fleet, twin) = (Fleet.Create(Timer, new OcspGym.Spaces.Discrete(2)), Fleet.Create(Timer, new Spaces.Discrete(2)));
         fleet.Decide(new() { Begin = new Dictionary<string, int> { ["a"] = 1 } });
         fleet.Act([]);
         twin.Restore(fleet.Snapshot());

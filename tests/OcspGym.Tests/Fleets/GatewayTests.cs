@@ -11,8 +11,7 @@ public class GatewayTests
     [Fact]
     public void Cut_chances_sum_to_the_capacity_keep_the_floor_and_follow_the_scores() =>
         Check.Sample(
-            Gen.Int[0, 10].Array[2, 40],
-            Gen.Int[1, 39],
+            Gen.Select(Gen.Int[0, 10].Array[2, 40], Gen.Int[1, 39]),
             (tenths, capacity) =>
             {
                 var gateway = Filled(capacity, [.. tenths.Select(tenth => (1.0, tenth / 10.0))]);

@@ -1,6 +1,8 @@
 using OcspGym.Agents.Tabular;
 using OcspGym.Beliefs;
+using OcspGym.Environments;
 using OcspGym.Fleets;
+using OcspGym.Models;
 using OcspGym.Probing;
 
 namespace OcspGym.Tests.Fleets;
@@ -10,7 +12,7 @@ internal static class Yard
 {
     public static readonly string[] Kinds = ["cached", "changing values", "learned", "paper", "loss", "blend", "particles", "actor"];
 
-    private static readonly Models.FiniteMdp Model = Worlds.Random(3, 12, 3, ending: 0.03);
+    private static readonly FiniteMdp Model = Worlds.Random(3, 12, 3, ending: 0.03);
     private static readonly QTable Agent = ValueIteration.Solve(Model);
 
     public static IYard Of(string kind)
@@ -38,7 +40,7 @@ internal static class Yard
         };
     }
 
-    public static Yard<int, int> Numbered(Func<ProbingPolicy<int, int>> policy) => new(() => new Models.MdpEnv(Model), _ => policy());
+    public static Yard<int, int> Numbered(Func<ProbingPolicy<int, int>> policy) => new(() => new MdpEnv(Model), _ => policy());
 }
 
 internal interface IYard
