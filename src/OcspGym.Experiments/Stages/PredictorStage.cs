@@ -17,6 +17,9 @@ internal sealed record ResolvedPredictor<TState, TAction>(string Name, Func<Pred
 /// <summary>The third stage: opens or fits the predictor that <c>--belief</c> names, or takes the one that a program gives.</summary>
 internal static class PredictorStage
 {
+    // Fitting takes trees for each value on all the others, so its time grows with the square of their number: hours for a picture.
+    private const int MostValuesFitted = 200;
+
     /// <param name="task">The environment, the agent and the predictor's name. Its own predictor is not asked for.</param>
     /// <param name="progress">Told the share of the fitting that is done.</param>
     /// <param name="cancellationToken">Stops the fitting.</param>
@@ -26,12 +29,13 @@ internal static class PredictorStage
         CancellationToken cancellationToken = default
     )
     {
-        var spec = Spec.Parse(task.Given.Belief ?? DefaultName(task.Sample, task.Given.PrefersFitted));
+        var (name, note) = task.Given.Belief is { } given ? (given, null) : Default(task.Sample, task.Given.PrefersFitted);
+        var spec = Spec.Parse(name);
         var context = new PredictorContext<TState, TAction>(task, spec, progress, cancellationToken);
         var create = Catalog.Predictor(spec).Create(context);
         var first = create();
         first.CheckFits(task.Sample);
-        return new(spec.ToString(), create, first.FixedModel) { Notes = [.. context.Notes] };
+        return new(spec.ToString(), create, first.FixedModel) { Notes = note is null ? [.. context.Notes] : [note, .. context.Notes] };
     }
 
     public static ResolvedPredictor<TState, TAction> Own<TState, TAction>(Func<Predictor<TState, TAction>> create)
@@ -43,13 +47,19 @@ internal static class PredictorStage
     public static ISimulator<TState, TAction>? SimulatorOf<TState, TAction>(Env<TState, TAction> env) =>
         env.Simulator as ISimulator<TState, TAction> ?? env.ContinuousSimulator as ISimulator<TState, TAction>;
 
-    private static string DefaultName<TState, TAction>(Env<TState, TAction> env, bool prefersFitted) =>
+    private static (string Name, string? Note) Default<TState, TAction>(Env<TState, TAction> env, bool prefersFitted) =>
         env switch
         {
-            Env<int, int> { Model: not null } => "model",
-            { ObservationSpace: Discrete { Start: 0 }, ActionSpace: Discrete } => prefersFitted ? FittedBelief.Id : "learned",
-            _ when SimulatorOf(env) is not null => "particles",
-            NoEnv<TState, TAction> => "last",
-            _ => FittedBelief.Id,
+            Env<int, int> { Model: not null } => ("model", null),
+            { ObservationSpace: Discrete { Start: 0 }, ActionSpace: Discrete } => (prefersFitted ? FittedBelief.Id : "learned", null),
+            _ when SimulatorOf(env) is not null => ("particles", null),
+            NoEnv<TState, TAction> => ("last", null),
+            { ObservationSpace.FlatSize: > MostValuesFitted and var size } => (
+                "last",
+                FormattableString.Invariant(
+                    $"The belief is the last probed state, since fitting dynamics to states of {size:N0} values could take hours. --belief {FittedBelief.Id} does that all the same."
+                )
+            ),
+            _ => (FittedBelief.Id, null),
         };
 }
