@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.Diagnostics;
+using OcspGym.Experiments;
 using static OcspGym.Cli.Call;
 
 namespace OcspGym.Cli;
@@ -16,7 +18,7 @@ internal static class CompareCommand
     private static readonly Option<string> Policy = Repeatable(
         "--policy",
         Flags.Named,
-        "A policy; repeat it for more. Without a setting it is swept over its range. [default: all that apply]"
+        "A policy; repeat it for more. Without a setting it is swept over its range. [default: all that apply, which the name default stands for]"
     );
     private static readonly Option<string> Alpha = Flag(
         "--alpha",
@@ -24,13 +26,18 @@ internal static class CompareCommand
         "The guaranteed policies' settings. The table is drawn up at the one nearest 0.3. [default: 0.05 to 0.7]"
     );
     private static readonly Option<string> Seeds = Flags.Seeds(DefaultSeeds);
+    private static readonly Option<string> Minutes = Flag(
+        "--minutes",
+        "M",
+        "Plan the steps, seeds and settings to end in about this time, with what decides the verdict first."
+    );
 
     public static Command Create() =>
         Define(
             "compare",
             "Compare ways of probing at equal probing rates, and write a report.",
             Run,
-            [Flags.Env, Flags.Agent, Out, Policy, Alpha, .. Flags.Rule, .. FieldFlags.All, Flags.Steps, Seeds, Flags.Seed, Flags.Threads, .. Sweep.Options]
+            [Flags.Env, Flags.Agent, Out, Minutes, Policy, Alpha, .. Flags.Rule, .. FieldFlags.All, Flags.Steps, Seeds, Flags.Seed, Flags.Threads, .. Sweep.Options]
         );
 
     private static int Run(Call call)
@@ -43,22 +50,62 @@ internal static class CompareCommand
             );
         }
 
-        var (runs, sweep) = (call.Runs(call.Int(Seeds) ?? DefaultSeeds, call.Deployment()), new Sweep(call));
+        var (runs, sweep) = (call.Runs(call.Int(Seeds) ?? DefaultSeeds, call.Deployment()), new Sweep(call) { Shortcut = Shortcuts.Comparison });
+        var time = ReadTime(call, sweep);
         using var scenario = Flags.Open(
             call.Text(Flags.Env)!,
             call.Text(Flags.Agent),
             call.RuleOptions(alphas?.MinBy(alpha => Math.Abs(alpha - 0.3))) with { PrefersFitted = true },
             predicts: true
         );
-        var arms = scenario.Sweep(call.All(Policy) is { Length: > 0 } policies ? policies : null, alphas);
-        if (runs.Deployment?.Capacity is not null && call.All(Policy).Length == 0)
-        {
-            arms = [.. arms, scenario.Arm("adaptive:fill=true")];
-        }
+        var (policies, folder) = (call.All(Policy) is { Length: > 0 } named ? named : null, call.Text(Out)!);
+        var arms = scenario.Sweep(policies, alphas);
 
         // Before the runs, which a misread agent would waste.
-        var warnings = scenario.CheckAgent(TimeSpan.FromMinutes(1), Stopping);
+        var warnings = scenario.CheckAgent(TimeSpan.FromMinutes(Math.Min(1, time?.TotalMinutes / 10 ?? 1)), Stopping);
         Terminal.Remarks("warning", warnings);
-        return sweep.Run(new(arms, runs), call.Text(Out)!, warnings);
+        if (time is not { } allowed)
+        {
+            return sweep.Run(new(arms, runs), folder, warnings);
+        }
+
+        var timed = new TimedComparison(scenario, Left(allowed))
+        {
+            Policies = policies,
+            Alphas = alphas,
+            Options = runs,
+            KeepsSteps = call.Text(Flags.Steps) is not null,
+            KeepsSeeds = call.Text(Seeds) is not null,
+            Announce = plan => Terminal.Remark("note", plan),
+        };
+        var plan = Work.Run("Comparing", work => timed.Run(folder, work, Stopping), Shortcuts.Timed);
+        return sweep.Run(plan, folder, Policy, [Minutes, Flags.Steps, Seeds], warnings);
+    }
+
+    private static TimeSpan? ReadTime(Call call, Sweep sweep) =>
+        call.Number(Minutes) switch
+        {
+            null => null,
+            not (> 0 and <= 40_000) => throw new InvalidInputException($"--minutes must be above 0 and at most 40000, but is {call.Text(Minutes)}."),
+            { } minutes when sweep.IsWhole => TimeSpan.FromMinutes(minutes),
+            _ => throw new InvalidInputException(
+                "--minutes plans by this machine's pace, so it cannot go with --shard, --merge or --slurm. Run it alone first: it prints a plain command that can."
+            ),
+        };
+
+    // The time counts from the start, so opening the agent and fitting the predictor are part of it.
+    private static TimeSpan Left(TimeSpan allowed)
+    {
+        using var process = Process.GetCurrentProcess();
+        var spent = DateTime.Now - process.StartTime;
+        if (spent > allowed / 2)
+        {
+            Terminal.Remark(
+                "note",
+                $"Preparing the agent, the predictor and the tolerance took {spent.TotalSeconds:F0} of the {allowed.TotalSeconds:F0} seconds. Giving them as files, and with --tolerance, leaves more for the runs."
+            );
+        }
+
+        return spent < allowed ? allowed - spent : TimeSpan.Zero;
     }
 }

@@ -57,12 +57,18 @@ internal sealed class Sweep
 
     public static Option[] Options => [ShardFlag, Merge, SlurmFlag, Sbatch];
 
+    /// <summary>How the work can be shortened, if it turns out to be long.</summary>
+    public string Shortcut { get; init; } = Shortcuts.Sweep;
+
+    /// <summary>Whether all runs are to be made by this process.</summary>
+    public bool IsWhole => _shard is null && _tasks is null && !_call.Has(Merge);
+
     /// <param name="experiment">The experiment.</param>
     /// <param name="folder">Its folder.</param>
     /// <param name="warned">The warnings that were already printed.</param>
     public int Run(Experiment experiment, string folder, params IReadOnlyList<string> warned)
     {
-        experiment.Command = ["ocsp", .. Words(without: [.. Options, Flags.Json, Flags.Threads], "--out")];
+        experiment.Command ??= ["ocsp", .. Words(without: [.. Options, Flags.Json, Flags.Threads], "--out")];
         if (_tasks is { } tasks)
         {
             return Submit(experiment, folder, tasks);
@@ -75,8 +81,31 @@ internal sealed class Sweep
 
         var results = _call.Has(Merge)
             ? experiment.Merge(folder)
-            : Work.Run("Comparing", work => experiment.Run(folder, work, Stopping), Shortcuts.Sweep);
+            : Work.Run("Comparing", work => experiment.Run(folder, work, Stopping), Shortcut);
         return Show(results, folder, warned);
+    }
+
+    /// <summary>Reports on what a timed comparison ran, and prints the plain command that repeats it.</summary>
+    /// <param name="plan">What it ran.</param>
+    /// <param name="folder">Its folder.</param>
+    /// <param name="policy">The option that names policies.</param>
+    /// <param name="planned">The other options that the plan replaces.</param>
+    /// <param name="warned">The warnings that were already printed.</param>
+    public int Run(ExperimentPlan plan, string folder, Option policy, Option[] planned, IReadOnlyList<string> warned)
+    {
+        var runs = plan.Experiment.Options;
+        Option[] without = [.. planned, Flags.Json, Flags.Threads, .. plan.Policies is null ? Array.Empty<Option>() : [policy]];
+        string[] chosen = ["--steps", $"{runs.Steps}", "--seeds", $"{runs.Seeds}", .. (plan.Policies ?? []).SelectMany(spec => new[] { policy.Name, spec })];
+        plan.Experiment.Command = ["ocsp", .. Words(without, "--out"), .. chosen];
+        var status = Run(plan.Experiment, folder, warned);
+        if (!_call.Json)
+        {
+            Terminal.Line("This plain command repeats it, and with more seeds, policies or settings extends the folder:");
+            Terminal.Line();
+            Terminal.Command(Shell.Join(["ocsp", .. Words(without), .. chosen]));
+        }
+
+        return status;
     }
 
     private static int Conclude(IReadOnlyList<RunFailure> failures)
@@ -102,7 +131,7 @@ internal sealed class Sweep
         foreach (var (index, statement) in statements.Index())
         {
             Terminal.Line(statement.Text);
-            if (index == 0 && statement.Command is { } command)
+            if ((index == 0 || statement.Arm is null) && statement.Command is { } command)
             {
                 Terminal.Line();
                 Terminal.Command(command);
@@ -142,6 +171,12 @@ internal sealed class Sweep
             }
 
             Terminal.Line(comparison.Caveat);
+            if (comparison.ToLeastRateRows() is { Count: > 1 } rates)
+            {
+                Terminal.Table(rates, textColumns: 2);
+                Terminal.Line(comparison.LeastRateCaption);
+            }
+
             Terminal.Line();
         }
 

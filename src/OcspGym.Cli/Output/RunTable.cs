@@ -17,7 +17,11 @@ internal static class RunTable
         yield return ["Outages", $"{result.Runs.Average(run => run.Outages):N0}", Outage(first.RegretKind, first.Tolerance)];
         yield return ["MQE", result.Mqe.ToString(3), "Share of outages missed"];
         yield return ["Reward", result.MeanReward.ToString(), "Per step"];
-        if (result.MeanReturn is { } meanReturn)
+        if (result.StuckShare is { } stuck)
+        {
+            yield return ["Return", "stuck", $"{100 * stuck:G3}% of the steps are in an episode that does not end"];
+        }
+        else if (result.MeanReturn is { } meanReturn)
         {
             yield return
             [
@@ -57,7 +61,8 @@ internal static class RunTable
         if (result.Runs[0].LossCertificate is { MaxRegret: var cap } && limit is not null)
         {
             yield return ["Loss estimate", $"{estimate:G4}", $"The policy's own estimate of the value lost {Unit(result)}"];
-            yield return ["Loss certified", $"{limit:G4}", $"The limit on it that the policy can prove, counting regrets up to {cap:G4}"];
+            var shown = result.IsLossCertificateInformative ? $"{limit:G4}" : NoEvidence;
+            yield return ["Loss certified", shown, $"The limit on it that the policy can prove, counting regrets up to {cap:G4}"];
         }
     }
 
@@ -84,7 +89,8 @@ internal static class RunTable
 
     private static string Limit(double mqe) => mqe >= 1 ? NoEvidence : $"{Math.Ceiling(mqe * 1000) / 1000:F3}";
 
-    private static bool PerEpisode(ArmResult result) => result.MeanReturn is not null && result.Target?.Kind != TargetKind.LossPerStep;
+    private static bool PerEpisode(ArmResult result) =>
+        result is { MeanReturn: not null, StuckShare: null } && result.Target?.Kind != TargetKind.LossPerStep;
 
     private static string Unit(ArmResult result) => PerEpisode(result) ? "per episode" : "per step";
 

@@ -14,4 +14,7 @@ internal static class Shortcuts
     public const string Sweep =
         "Fewer --steps, --seeds or policies (--policy) would shorten it, and so would --shard or --slurm. On a large model, planned and "
         + "augment are the slowest. Stopping loses no finished run, and more seeds or policies can be added to the folder later.";
+
+    public const string Comparison = "--minutes 5 would plan it to end in five minutes. " + Sweep;
+    public const string Timed = "That is what --minutes allows.";
 }

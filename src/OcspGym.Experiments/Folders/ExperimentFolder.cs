@@ -77,6 +77,19 @@ internal sealed class ExperimentFolder : IDisposable
         return new(stored, path);
     }
 
+    /// <summary>The manifest that a folder has, if it has one.</summary>
+    public static Manifest? Peek(string folder, IReadOnlyList<Arm> arms) =>
+        Path.Combine(folder, Manifest.FileName) is var path && File.Exists(path) ? Manifest.Load(path, arms) : null;
+
+    /// <summary>Takes back an extension that was given up, so that the folder is the smaller experiment's again.</summary>
+    public static void Withdraw(string folder, Experiment smaller)
+    {
+        using var turn = WaitForTurn(folder);
+        var (stored, kept) = (Peek(folder, smaller.Arms)!, Describe(smaller).Arms);
+        var withdrawn = stored.Withdrawn.Concat(stored.Arms.Where(arm => !kept.ContainsKey(arm.Key))).DistinctBy(arm => arm.Key);
+        (stored with { Arms = kept, Withdrawn = new(withdrawn) }).Save(Path.Combine(folder, Manifest.FileName));
+    }
+
     /// <summary>What an arm's runs depend on, besides its label and the folder's identity.</summary>
     public static string DigestOf(Arm arm, Scenario main)
     {

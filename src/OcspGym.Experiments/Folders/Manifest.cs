@@ -35,6 +35,11 @@ internal sealed record Manifest(
     /// <summary>Whether this stands for a file of version 1.</summary>
     public bool IsFirstVersion { get; init; }
 
+    /// <summary>Arms that were begun and given up, with their digests. Their runs stay in the journal, and serve if they join again unchanged.</summary>
+    public OrderedDictionary<string, string> Withdrawn { get; init; } = [];
+
+    public long? Steps => long.TryParse(Value("steps"), System.Globalization.CultureInfo.InvariantCulture, out var steps) ? steps : null;
+
     /// <summary>Part of each journal line's checksum, so that a line from another experiment is never mixed in.</summary>
     public string Salt => SaltOf(Identity);
 
@@ -55,6 +60,7 @@ internal sealed record Manifest(
             return new Manifest(library, identity, seeds, JsonText.ReadMap(json["arms"]))
             {
                 First = json["first"] is { } first ? new(library, JsonText.ReadMap(first)) : null,
+                Withdrawn = json["withdrawn"] is { } withdrawn ? JsonText.ReadMap(withdrawn) : [],
             };
         });
 
@@ -71,6 +77,11 @@ internal sealed record Manifest(
             ["arms"] = JsonText.WriteMap(Arms),
             ["first"] = First is null ? null : JsonText.WriteMap(First.Identity),
         };
+        if (Withdrawn.Count > 0)
+        {
+            json["withdrawn"] = JsonText.WriteMap(Withdrawn);
+        }
+
         AtomicFile.WriteAllText(path, JsonText.Indented(json) + "\n");
     }
 
@@ -99,7 +110,8 @@ internal sealed record Manifest(
             conflicts.Add($"it also has {List(dropped)}");
         }
 
-        if (Arms.Keys.Where(label => asked.Arms.GetValueOrDefault(label, Arms[label]) != Arms[label]).ToList() is { Count: > 0 } changed)
+        var differing = Arms.Concat(Withdrawn).Where(arm => asked.Arms.GetValueOrDefault(arm.Key, arm.Value) != arm.Value);
+        if (differing.Select(arm => arm.Key).Distinct().ToList() is { Count: > 0 } changed)
         {
             conflicts.Add($"the policy file or the scenario of {List(changed)} has changed since it was started");
         }

@@ -126,6 +126,22 @@ internal sealed class Chart
             }
         );
 
+    /// <summary>A faint level line, which the axis then includes.</summary>
+    public void Level(double y)
+    {
+        Add(new LineSeries { Color = OxyColors.Transparent }, [new(0, y)]);
+        _model.Annotations.Add(
+            new LineAnnotation
+            {
+                Type = LineAnnotationType.Horizontal,
+                Y = y,
+                Color = OxyColor.Parse("#999999"),
+                LineStyle = LineStyle.Dash,
+                Layer = AnnotationLayer.BelowSeries,
+            }
+        );
+    }
+
     /// <summary>The figure as an SVG document, with ids that are its own so that several can share a page.</summary>
     public string ToSvg(string name, string description)
     {

@@ -21,6 +21,20 @@ internal static class Glossary
                 "This agent has no values in units of reward, so an outage only means that it would clearly have acted otherwise, and no lost value is known.",
         };
 
+    public static string LeastRates(Comparison comparison)
+    {
+        return comparison.Ends switch
+        {
+            { Gain.Sign: > 0, Full: { } full, Blind: { } blind } =>
+                $"Kept is a share of what full observation gains over never probing: from {Earned(blind)} to {Earned(full)} {comparison.Unit()}. "
+                    + "Brackets give 95% intervals, and ≤ means that no cheaper setting was run.",
+            { Gain: not null } => "No least rates are given, since these seeds show no clear gain of full observation over never probing.",
+            _ => "No least rates are given, since always or never probing has no reward to measure by: it was not run, or ended too few episodes.",
+        };
+
+        string Earned(ArmResult arm) => comparison.Amount(arm.Reward(comparison.PerEpisode)!.Value.Mean);
+    }
+
     public static IEnumerable<(string, string)> Terms(Comparison comparison)
     {
         var run = comparison.Reference.Runs[0];
@@ -64,6 +78,14 @@ internal static class Glossary
             yield return (
                 ComparisonTables.OtherRate,
                 "No setting of the policy came near the reference's rate. Shown is the one with the same promise, or else the nearest."
+            );
+        }
+
+        if (comparison.Curves.Any(curve => curve.Any(arm => arm.StuckShare is not null)))
+        {
+            yield return (
+                ComparisonTables.Stuck,
+                "The policy stayed in one episode for over ten times as long as any other. The return of the episodes before it would flatter it."
             );
         }
 

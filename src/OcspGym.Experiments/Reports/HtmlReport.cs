@@ -34,13 +34,20 @@ internal sealed class HtmlReport(ExperimentResults results, Comparison? comparis
         {
             FigureGroup(
                 "Across settings",
-                "Each point is one setting. Bars are 95% intervals over seeds. The upright line is the reference's rate.",
-                overTime: false
+                "The policies that matter most to the verdict. Each point is one setting. Bars are 95% intervals over seeds. The upright line is the reference's rate.",
+                Place.AgainstRate
             );
+            if (figures.Any(figure => figure.Place == Place.Folded))
+            {
+                _page.Raw("<details><summary>The other policies, a few at a time beside the reference</summary>");
+                FigureGrid(Place.Folded);
+                _page.Raw("</details>");
+            }
+
             FigureGroup(
                 "Over time",
-                $"One setting of each policy. Bands are 95% intervals over seeds. The bound and the certificate are those of {comparison.Reference.Label}.",
-                overTime: true
+                $"One setting of each of those policies. Bands are 95% intervals over seeds. The bound and the certificate are those of {comparison.Reference.Label}.",
+                Place.OverTime
             );
             Episode(comparison);
             _page.Raw("""<h2 id="policies">The policies</h2>""");
@@ -66,14 +73,11 @@ internal sealed class HtmlReport(ExperimentResults results, Comparison? comparis
 
         _page.Raw($"""<section class="{(statements[0].Arm is null ? "warning" : "verdict")}">""");
         _page.Element("p", statements[0].Text, "lead");
-        if (statements[0].Command is { } command)
-        {
-            _page.Raw($"<p class=\"command\">{string.Join(' ', command.Split(' ').Select(word => $"<code>{Page.Text(word)}</code>"))}</p>");
-        }
-
+        Command(statements[0].Command);
         foreach (var statement in statements.Skip(1))
         {
             _page.Element("p", statement.Text);
+            Command(statement.Arm is null ? statement.Command : null);
         }
 
         _page.Raw("</section>");
@@ -93,6 +97,14 @@ internal sealed class HtmlReport(ExperimentResults results, Comparison? comparis
         }
     }
 
+    private void Command(string? command)
+    {
+        if (command is not null)
+        {
+            _page.Raw($"<p class=\"command\">{string.Join(' ', command.Split(' ').Select(word => $"<code>{Page.Text(word)}</code>"))}</p>");
+        }
+    }
+
     private void Standings(Comparison standings)
     {
         _page.Element("h2", "Measured at equal probing rate");
@@ -103,6 +115,17 @@ internal sealed class HtmlReport(ExperimentResults results, Comparison? comparis
                 + standings.Caveat,
             "small"
         );
+        if (standings.Curves.Sum(curve => curve.Count) > 1 && results.Findings.Count == 0)
+        {
+            _page.Element("h2", "How few probes will do");
+            if (standings.ToLeastRateRows() is { Count: > 1 } rates)
+            {
+                _page.Numbers(rates, IsReference);
+            }
+
+            _page.Element("p", standings.LeastRateCaption, "small");
+        }
+
         if (standings.ToPromiseRows() is { Count: > 1 } promises)
         {
             _page.Element("h2", "Promised, measured and certified");
@@ -118,7 +141,7 @@ internal sealed class HtmlReport(ExperimentResults results, Comparison? comparis
         {
             _page.Element("h2", $"Value lost {(standings.PerEpisode ? "per episode" : "per step")}, by the agent's own values");
             _page.Numbers(losses, IsReference);
-            _page.Element("p", "The estimate and the limit come from the policy's own probes. The limit is loose on short runs.", "small");
+            _page.Element("p", "The estimate and the limit come from the policy's own probes. A limit over ten times the loss says nothing, and its policy is not listed.", "small");
         }
 
         bool IsReference(IReadOnlyList<string> row) => row[0] == standings.Reference.Policy;
@@ -167,12 +190,17 @@ internal sealed class HtmlReport(ExperimentResults results, Comparison? comparis
         }
     }
 
-    private void FigureGroup(string heading, string explanation, bool overTime)
+    private void FigureGroup(string heading, string explanation, Place place)
     {
         _page.Element("h2", heading);
         _page.Element("p", explanation, "small");
+        FigureGrid(place);
+    }
+
+    private void FigureGrid(Place place)
+    {
         _page.Raw("""<div class="figures">""");
-        foreach (var figure in figures.Where(figure => figure.OverTime == overTime))
+        foreach (var figure in figures.Where(figure => figure.Place == place))
         {
             _page.Raw($"<figure>{figure.Svg}<figcaption>{Page.Text(figure.Caption)}</figcaption></figure>");
         }

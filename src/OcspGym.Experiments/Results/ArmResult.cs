@@ -53,6 +53,12 @@ public sealed class ArmResult
     /// <summary>The same per finished episode.</summary>
     public double? LostValueCertifiedPerEpisode => MeanOfAll(run => run.LossCertificate?.AtMostPerEpisode);
 
+    /// <summary>Whether the certified limit on lost value says anything: it is within ten times the value lost, or a tenth of the tolerance a step.</summary>
+    public bool IsLossCertificateInformative => LostValueCertified <= Math.Max(10 * (LostValue?.Mean ?? 0), Runs[0].Tolerance / 10);
+
+    /// <summary>The share of the steps that were spent stuck in an episode, or null if no run was. The figures per episode then mislead.</summary>
+    public double? StuckShare { get; internal init; }
+
     /// <summary>What the policy promises to hold in the long run, or null if it promises nothing.</summary>
     public Target? Target => Runs[0].Target;
 
@@ -66,7 +72,7 @@ public sealed class ArmResult
     public double? Certified => Runs.Average(run => run.Certificate?.MqeAtMost);
 
     /// <summary>What a reader must know before trusting these figures.</summary>
-    public IReadOnlyList<string> Warnings => [.. new[] { BlankWarning, CertificateWarning, PolicyWarning }.OfType<string>()];
+    public IReadOnlyList<string> Warnings => [.. new[] { StuckWarning, BlankWarning, CertificateWarning, PolicyWarning }.OfType<string>()];
 
     internal IReadOnlyList<CurvePoint> Curve { get; }
 
@@ -98,6 +104,11 @@ public sealed class ArmResult
             )
             : null;
 
+    private string? StuckWarning =>
+        StuckShare is { } share
+            ? $"The policy {Stall.Words(share)}. Its return and its lost value per episode leave that episode out, so do not trust them. A step limit, such as the environment's option max_episode_steps, would count it."
+            : null;
+
     private string? PolicyWarning => Runs.FirstOrDefault(run => run.Warning is not null)?.Warning;
 
     internal string? CertificateWarning => Runs.FirstOrDefault(run => run.Certificate is { IsInformative: false })?.Certificate.ToString();
@@ -105,9 +116,21 @@ public sealed class ArmResult
     /// <summary>The document of <c>ocsp run --json</c>: the means over seeds, and each seed under <c>runs</c>.</summary>
     public string ToJson() => JsonText.Indented(RunJson.WriteSummary(this));
 
-    internal Estimate? Reward(bool perEpisode) => perEpisode ? MeanReturn : MeanReward;
+    internal Estimate? Reward(bool perEpisode) => Rewards(perEpisode) is { } rewards ? Estimate.Of(rewards) : null;
 
-    internal Estimate? Lost(bool perEpisode) => perEpisode ? LostValuePerEpisode : LostValue;
+    /// <summary>The reward on each seed, or null unless every run has a fair one.</summary>
+    internal List<double>? Rewards(bool perEpisode) =>
+        !perEpisode ? [.. Runs.Select(run => run.MeanReward)]
+        : StuckShare is null && Runs.All(run => run.MeanReturn is not null) ? [.. Runs.Select(run => run.MeanReturn.GetValueOrDefault())]
+        : null;
+
+    /// <summary>The reward less another's, paired by seed.</summary>
+    internal Estimate? GainOver(ArmResult other, bool perEpisode) =>
+        (Rewards(perEpisode), other.Rewards(perEpisode)) is ({ } ours, { } theirs) ? Estimate.Of(ours.Zip(theirs, (a, b) => a - b)) : null;
+
+    internal Estimate? Lost(bool perEpisode) => !perEpisode ? LostValue
+        : StuckShare is null ? LostValuePerEpisode
+        : null;
 
     internal double? MeanOfAll(Func<RunResult, double?> value) => Runs.All(run => value(run) is not null) ? Runs.Average(value) : null;
 }

@@ -13,11 +13,12 @@ public sealed class Comparison
         Curves = CurvesOf(arms);
         Reference = arms.FirstOrDefault(arm => arm.Label == results.ReferenceLabel) ?? ChooseReference(arms, results.MainAlpha);
         PerEpisode = Reference.MeanReturn is not null;
+        Ends = Ends.Among(arms.Concat(results.Ends), Reference.Runs.Count, PerEpisode);
         Readings =
         [
             .. Curves
-                .Select(curve => new Reading(curve, Reference, PerEpisode))
-                .OrderByDescending(reading => reading.AtEqualRate && !reading.IsStarved)
+                .Select(curve => new Reading(curve, Reference, Ends))
+                .OrderByDescending(reading => reading is { AtEqualRate: true, IsStarved: false, StuckShare: null })
                 .ThenByDescending(reading => reading.Reward?.Mean),
         ];
         ReferenceReading = Readings.First(reading => reading.Arm == Reference);
@@ -36,6 +37,23 @@ public sealed class Comparison
     /// <summary>For each policy its settings, by rising probing rate.</summary>
     public IReadOnlyList<IReadOnlyList<ArmResult>> Curves { get; }
 
+    /// <summary>
+    /// For each policy, the least rates that keep 95% and 99% of what full observation gains over never probing, the most frugal first.
+    /// There are none unless that gain is clear.
+    /// </summary>
+    public IReadOnlyList<LeastRate> LeastRates =>
+        field ??= [
+            .. from curve in Curves
+            where Ends.Gain?.Sign > 0 && curve[0].Policy is not (Ends.Always or Ends.Never) && !curve.Any(arm => arm.IsStarved)
+            let rates = Array.ConvertAll(LeastRate.Shares, share => LeastRate.Of(curve, Ends, share))
+            orderby rates[0].Rate ?? double.PositiveInfinity
+            from rate in rates
+            select rate,
+        ];
+
+    /// <summary>What <see cref="LeastRates"/> are measured by, or why there are none, in a sentence to print with them.</summary>
+    public string LeastRateCaption => Glossary.LeastRates(this);
+
     /// <summary>Which policy to use, or why none can be named, in plain sentences.</summary>
     public string Verdict => Statement.Join(Referee.Of(this, _results));
 
@@ -47,15 +65,20 @@ public sealed class Comparison
 
     internal Reading ReferenceReading { get; }
 
+    internal Ends Ends { get; }
+
     internal string RewardName => PerEpisode ? "Return per episode" : "Reward per step";
 
-    internal int RewardDecimals => Estimate.DecimalsFor(Reference.Reward(PerEpisode)!.Value.Mean);
+    internal int RewardDecimals => Estimate.DecimalsFor((Reference.MeanReturn ?? Reference.MeanReward).Mean);
 
     /// <summary>What was measured, as text for a table: the headings, then a row for each policy.</summary>
     public IReadOnlyList<IReadOnlyList<string>> ToRows() => ComparisonTables.Measured(this);
 
     /// <summary>What each guaranteed policy promises, beside what was measured and what it could certify: the headings, then a row each.</summary>
     public IReadOnlyList<IReadOnlyList<string>> ToPromiseRows() => ComparisonTables.Promised(this);
+
+    /// <summary><see cref="LeastRates"/> as text for a table: the headings, then a row for each policy.</summary>
+    public IReadOnlyList<IReadOnlyList<string>> ToLeastRateRows() => ComparisonTables.LeastRates(this);
 
     /// <summary>Orders policies by their claim to be the reference.</summary>
     internal static int Precedence(string policy, bool isGuaranteed) =>

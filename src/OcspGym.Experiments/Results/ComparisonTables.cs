@@ -7,6 +7,7 @@ internal static class ComparisonTables
 {
     public const string OtherRate = "(other)";
     public const string Starved = "(starved)";
+    public const string Stuck = "stuck";
 
     private const string NoEvidence = "no evidence";
 
@@ -22,7 +23,7 @@ internal static class ComparisonTables
                     standing.Setting,
                     Invariant($"{standing.ProbingRate.Mean:F3}") + Mark(standing),
                     standing.Mqe.ToString(3),
-                    Reward(comparison, standing.Reward),
+                    standing.IsStuck ? Stuck : Reward(comparison, standing.Reward),
                     Gain(comparison, standing),
                     Lost(comparison, standing.LostValue?.Mean),
                 }
@@ -52,14 +53,14 @@ internal static class ComparisonTables
                 ),
         ];
 
-    /// <summary>What the policies that certify their lost value knew of it.</summary>
+    /// <summary>What the policies that certify something of their lost value knew of it.</summary>
     public static string[][] Losses(Comparison comparison) =>
         [
             ["Policy", "Setting", "Measured", "Its own estimate", "Certified"],
             .. from arm in comparison.Readings.Select(reading => reading.Arm)
             let estimate = comparison.PerEpisode ? arm.LostValueEstimatePerEpisode : arm.LostValueEstimate
             let limit = comparison.PerEpisode ? arm.LostValueCertifiedPerEpisode : arm.LostValueCertified
-            where limit is not null
+            where limit is not null && arm is { IsLossCertificateInformative: true, StuckShare: null }
             select new[]
             {
                 arm.Policy,
@@ -68,6 +69,13 @@ internal static class ComparisonTables
                 Lost(comparison, estimate),
                 Limit(limit, LostDecimals(comparison)),
             },
+        ];
+
+    public static string[][] LeastRates(Comparison comparison) =>
+        [
+            ["Policy", "Setting for 95%", "Least rate to keep 95%", "To keep 99%"],
+            .. from rates in comparison.LeastRates.Chunk(LeastRate.Shares.Length)
+            select new[] { rates[0].Policy, rates[0].Setting ?? "", rates[0].ToString(), rates[1].ToString() },
         ];
 
     public static string[][] EverySetting(Comparison comparison) =>
@@ -93,7 +101,7 @@ internal static class ComparisonTables
                             arm.Setting,
                             arm.ProbingRate.ToString(3),
                             arm.Mqe.ToString(3),
-                            Reward(comparison, arm.Reward(comparison.PerEpisode)),
+                            arm.StuckShare is null ? Reward(comparison, arm.Reward(comparison.PerEpisode)) : Stuck,
                             Lost(comparison, arm.Lost(comparison.PerEpisode)?.Mean),
                             arm.Promise is null ? "" : Certified(arm.Promise),
                             Bound(arm),

@@ -21,7 +21,7 @@ internal static class CsvFiles
             "seed",
             .. RunJson.Figures.Select(figure => figure.Key),
             .. RunJson.Kinds.Select(kind => kind.Key),
-            .. RunJson.FieldFigures.Select(figure => figure.Key),
+            .. RunJson.LaterFigures.Select(figure => figure.Key),
         ]);
         foreach (var (arm, run) in arms.SelectMany(arm => arm.Runs.Select(run => (arm, run))))
         {
@@ -38,7 +38,7 @@ internal static class CsvFiles
                 csv.WriteField(value(run));
             }
 
-            foreach (var (_, value) in RunJson.FieldFigures)
+            foreach (var (_, value) in RunJson.LaterFigures)
             {
                 csv.WriteField(value(run));
             }

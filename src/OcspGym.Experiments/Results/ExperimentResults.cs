@@ -73,6 +73,12 @@ public sealed record ExperimentResults
     /// <summary>Reasons, which the runs do not show, why no winner can be named.</summary>
     internal IReadOnlyList<string> Doubts { get; init; } = [];
 
+    /// <summary>The policies that were not run for lack of time, and how to run them.</summary>
+    internal IReadOnlyList<Statement> LeftOut { get; init; } = [];
+
+    /// <summary>Always and never probing, where they were run only to measure the arms by.</summary>
+    internal IReadOnlyList<ArmResult> Ends { get; init; } = [];
+
     /// <summary>The start of the reference's first run, in pictures.</summary>
     internal IReadOnlyList<Frame> Episode { get; init; } = [];
 
@@ -87,10 +93,10 @@ public sealed record ExperimentResults
     public void Save(string folder)
     {
         var comparison = Comparison;
-        var figures = comparison is null ? [] : Figures.Of(comparison);
+        var figures = comparison is null ? [] : Figures.Of(comparison, Statements);
         AtomicFile.WriteAllText(Path.Combine(folder, "results.json"), ToJson() + "\n");
         AtomicFile.Write(Path.Combine(folder, "results.csv"), stream => CsvFiles.WriteResults(stream, Arms));
-        foreach (var figure in figures)
+        foreach (var figure in figures.Where(figure => figure.Place != Place.Folded))
         {
             AtomicFile.WriteAllText(Path.Combine(folder, $"{figure.Name}.svg"), figure.Svg);
         }

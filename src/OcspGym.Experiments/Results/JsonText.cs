@@ -52,6 +52,7 @@ internal static class JsonText
 [JsonSerializable(typeof(CurvePoint))]
 [JsonSerializable(typeof(Finding))]
 [JsonSerializable(typeof(Frame))]
+[JsonSerializable(typeof(LeastRate))]
 [JsonSerializable(typeof(RunFailure))]
 [JsonSerializable(typeof(Standing))]
 [JsonSerializable(typeof(Statement))]

@@ -24,6 +24,7 @@ internal static class ResultsJson
             ["notes"] = WriteList(results.Notes),
             ["agentWarnings"] = WriteList(results.AgentWarnings),
             ["doubts"] = WriteList(results.Doubts),
+            ["leftOut"] = WriteList(results.LeftOut),
             ["comparison"] = results.Comparison is not { } comparison
                 ? null
                 : new JsonObject
@@ -33,10 +34,12 @@ internal static class ResultsJson
                     ["verdict"] = comparison.Verdict,
                     ["caveat"] = comparison.Caveat,
                     ["standings"] = WriteList(comparison.Standings),
+                    ["leastRates"] = WriteList(comparison.LeastRates),
                 },
             ["findings"] = WriteList(results.Findings),
             ["failures"] = WriteList(results.Failures),
             ["arms"] = new JsonArray([.. results.Arms.Select(WriteArm)]),
+            ["ends"] = new JsonArray([.. results.Ends.Select(WriteArm)]),
             ["episode"] = WriteList(results.Episode),
         };
 
@@ -49,6 +52,8 @@ internal static class ResultsJson
         Notes = ReadList<string>(json["notes"]),
         AgentWarnings = json["agentWarnings"] is { } warnings ? ReadList<string>(warnings) : [],
         Doubts = json["doubts"] is { } doubts ? ReadList<string>(doubts) : [],
+        LeftOut = json["leftOut"] is { } leftOut ? ReadList<Statement>(leftOut) : [],
+        Ends = json["ends"] is { } ends ? [.. Items(ends).Select(ReadArm)] : [],
         Findings = ReadList<Finding>(json["findings"]),
         Failures = ReadList<RunFailure>(json["failures"]),
         Arms = [.. Items(json["arms"]).Select(ReadArm)],
@@ -90,6 +95,7 @@ internal static class ResultsJson
                 Command = (string?)json["command"],
                 Retrains = (bool?)json["retrains"] ?? false,
                 IsStarved = (bool?)json["starved"] ?? false,
+                StuckShare = (double?)json["stuckShare"],
                 Seconds = Read<double>(json["seconds"]),
             }
             : throw new JsonException("An arm has no runs.");

@@ -8,7 +8,7 @@ namespace OcspGym.Experiments;
 /// <summary>A run as JSON. Scripts rely on these keys, in the tool's output, the results and the journal alike.</summary>
 internal static class RunJson
 {
-    /// <summary>The figures that are averaged over seeds, in the order of the columns of results.csv. New ones come last.</summary>
+    /// <summary>The figures that are averaged over seeds, in the order of the columns of results.csv. New ones go into <see cref="LaterFigures"/>.</summary>
     public static readonly (string Key, Func<RunResult, double?> Value)[] Figures =
     [
         ("steps", run => run.Steps),
@@ -38,9 +38,13 @@ internal static class RunJson
         ("target", run => run.Target?.Value),
     ];
 
-    /// <summary>What a link and a capacity add. Without them every step is answerable, and there is no count of devices.</summary>
-    public static readonly (string Key, Func<RunResult, double?> Value)[] FieldFigures =
+    /// <summary>The figures that came after <see cref="Kinds"/>, and so follow those in results.csv.</summary>
+    public static readonly (string Key, Func<RunResult, double?> Value)[] LaterFigures =
     [
+        ("longestEpisode", run => run.LongestEpisode),
+        ("unfinishedSteps", run => run.UnfinishedSteps),
+
+        // Without a link or a capacity every step is answerable, and there is no count of devices.
         ("devices", run => run.Field?.Devices),
         ("mqeAnswerable", run => run.Field?.MqeAnswerable ?? run.Mqe),
         ("certifiedAnswerable", run => (run.Field?.AnswerableCertificate ?? run.Certificate)?.MqeAtMost),
@@ -78,7 +82,7 @@ internal static class RunJson
     public static JsonObject Write(RunResult run)
     {
         var json = new JsonObject { ["seed"] = run.Seed };
-        foreach (var (key, value) in Figures.Concat(FieldFigures))
+        foreach (var (key, value) in Figures.Concat(LaterFigures))
         {
             json[key] = value(run);
         }
@@ -91,7 +95,7 @@ internal static class RunJson
     public static JsonObject WriteSummary(ArmResult arm)
     {
         var json = new JsonObject { ["policy"] = arm.Policy, ["setting"] = arm.Setting };
-        foreach (var (key, value) in Figures.Concat(FieldFigures))
+        foreach (var (key, value) in Figures.Concat(LaterFigures))
         {
             // A setting is the same in every run, and a mean would round it.
             var first = value(arm.Runs[0]);
@@ -100,6 +104,7 @@ internal static class RunJson
 
         WriteKinds(json, arm.Runs[0]);
         json["seconds"] = arm.Seconds;
+        json["stuckShare"] = arm.StuckShare;
         json["warnings"] = JsonText.WriteList(arm.Warnings);
         json["runs"] = new JsonArray([.. arm.Runs.Select(Write)]);
         return json;
@@ -121,6 +126,8 @@ internal static class RunJson
             RegretKind = run["regretKind"] is { } regret ? KindOf<RegretKind>(regret) : RegretKind.Value,
             Warning = (string?)run["warning"],
             BlankSteps = Need<long>(Part, "blankSteps"),
+            LongestEpisode = (long?)(double?)run["longestEpisode"],
+            UnfinishedSteps = (long?)(double?)run["unfinishedSteps"],
             Seconds = Need<double>(Part, "seconds"),
             LostValue = (double?)run["lostValue"],
             LostValuePerEpisode = (double?)run["lostValuePerEpisode"],

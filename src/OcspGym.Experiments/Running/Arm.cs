@@ -31,7 +31,7 @@ public abstract class Arm
     {
         options.Validate();
         Prepare(null, cancellationToken);
-        return Time(options, progress, cancellationToken);
+        return Judged(Guarded(() => Time(options, progress, cancellationToken)), cancellationToken);
     }
 
     /// <summary>Runs one seed and writes a CSV row for each step, whole or not at all.</summary>
@@ -90,6 +90,25 @@ public abstract class Arm
 
     /// <summary>Frees cached decisions once the arm's runs are done.</summary>
     internal abstract void Release();
+
+    /// <summary>Does the arm's work. If its policy or its predictor is a plugin's, an error names that.</summary>
+    internal T Guarded<T>(Func<T> work) =>
+        Plugin.Guard(
+            (Catalog.PluginName(Card.Registration), Scenario.BeliefPlugin) switch
+            {
+                (null, null) => null,
+                ({ } policy, null) => policy,
+                var (policy, belief) => $"{policy ?? $"the policy '{Policy}'"}, with {belief},",
+            },
+            work
+        );
+
+    /// <summary>The share of the runs' steps that were spent stuck in an episode, or null if none was.</summary>
+    internal double? StuckShare(IReadOnlyList<RunResult> runs, CancellationToken cancellationToken) =>
+        Stall.Share(runs, () => Scenario.ObservedEpisode(cancellationToken));
+
+    private protected ArmResult Judged(ArmResult timed, CancellationToken cancellationToken) =>
+        new(Policy, Setting, timed.Runs) { Seconds = timed.Seconds, StuckShare = StuckShare(timed.Runs, cancellationToken) };
 
     private protected ArmResult Time(RunOptions options, IProgress<double>? progress, CancellationToken cancellationToken)
     {

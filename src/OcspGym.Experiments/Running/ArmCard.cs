@@ -27,6 +27,9 @@ internal sealed record ArmCard(Scenario Scenario, string Policy, string Setting)
     /// <summary>Whether the policy was named without a setting, so that any may be tried.</summary>
     public bool IsSwept { get; init; }
 
+    /// <summary>Whether its sweep asked for the default policies, so that the verdict must say which of them were left out.</summary>
+    public bool IsOfDefaults { get; init; }
+
     /// <summary>Whether it only supports findings, and is left out of the comparison.</summary>
     public bool IsSupporting { get; init; }
 
@@ -39,7 +42,7 @@ internal sealed record ArmCard(Scenario Scenario, string Policy, string Setting)
     /// <summary>What the policy and its dial do, in plain words.</summary>
     public string? Meaning
     {
-        get => field ?? (Spec is null ? null : Registration?.Explain(Spec) + DialMeaning);
+        get => field ?? (Spec is null ? null : Catalog.Ask(Registration, () => Registration?.Explain(Spec)) + DialMeaning);
         init;
     }
 

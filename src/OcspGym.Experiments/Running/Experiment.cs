@@ -38,6 +38,23 @@ public sealed class Experiment
 
     internal int SupportingSeeds { get; init; }
 
+    /// <summary>The policies that a plan had no time for.</summary>
+    internal IReadOnlyList<string> Unplanned { get; init; } = [];
+
+    /// <summary>Whether the default policies were asked for, so that the verdict must say if the baseline is not among the arms.</summary>
+    internal bool IsOfDefaults
+    {
+        get => field || Arms.Any(arm => arm.Card.IsOfDefaults);
+        init;
+    }
+
+    /// <summary>Always and never probing, which the arms are measured by. They are run too unless they are arms, and their failures are none of the experiment's.</summary>
+    internal IReadOnlyList<Arm> Ends =>
+        field ??=
+            Arms.Count > 1 && Conclude is null && Arms.All(arm => arm.Scenario == Arms[0].Scenario)
+                ? [.. new[] { Experiments.Ends.Always, Experiments.Ends.Never }.Except(Arms.Select(arm => arm.Label)).Select(Arms[0].Scenario.Arm)]
+                : [];
+
     /// <summary>Makes every run that is missing. A run that fails is reported in the results, and does not stop the others.</summary>
     /// <param name="folder">Where to keep the runs and write the report: a free one, this experiment's, or one that it extends.</param>
     /// <param name="progress">Told the share of the work that is done.</param>

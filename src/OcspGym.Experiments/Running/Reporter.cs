@@ -29,6 +29,8 @@ internal sealed class Reporter(Experiment experiment, Sweeper sweeper, Journal j
             Title = experiment.Title ?? $"Ways of probing on {_main.Name}",
             Settings = Settings(),
             Arms = arms,
+            Ends = sweeper.EndResults().ConvertAll(entry => Describe(entry.Arm, entry.Runs)),
+            LeftOut = [.. Omissions.Of(experiment)],
             Failures = sweeper.Failures(Shard.Whole),
             Findings = experiment.Conclude?.Invoke(arms) ?? [],
             Doubts = doubts,
@@ -58,6 +60,7 @@ internal sealed class Reporter(Experiment experiment, Sweeper sweeper, Journal j
         {
             IsSupporting = arm.Card.IsSupporting,
             Seconds = runs.Sum(run => run.Seconds),
+            StuckShare = arm.Card.IsSupporting ? null : arm.StuckShare(runs, cancellationToken),
             Meaning = arm.Card.Meaning,
             Retrains = arm.Card.Registration?.Retrains ?? false,
             Command = arm.Scenario == _main ? ArmCommand.Of(arm, experiment.Command) : null,

@@ -7,12 +7,13 @@ internal sealed class Sweeper
 {
     private const string NotRun = "It has not been run.";
 
-    // For the share of the work that is done: a search takes about this many trials.
-    private const int UsualTrials = 3;
+    /// <summary>A search takes about this many trials.</summary>
+    public const int UsualTrials = 3;
 
     private readonly Experiment _experiment;
     private readonly Journal _journal;
     private readonly RateMatcher _matcher;
+    private readonly IReadOnlyList<Arm> _ends;
     private readonly List<Job> _jobs;
     private readonly List<RateMatcher.Match> _matches;
 
@@ -29,7 +30,8 @@ internal sealed class Sweeper
         var all = only ?? experiment.Arms;
         Arms = all.All(arm => arm.Card.AwaitsRate) ? all : [.. all.Where(arm => !arm.Card.AwaitsRate)];
         _matcher = new(Arms, [.. all.Except(Arms)], experiment.Options, journal);
-        _jobs = [.. Arms.SelectMany(JobsOf)];
+        _ends = only is null ? experiment.Ends : [];
+        _jobs = [.. Arms.Concat(_ends).SelectMany(JobsOf)];
         _matches = only is null ? [.. _matcher.Families.Select(_matcher.Begin)] : [];
         var further = experiment.SeedsOf(Arms[0]).Skip(_matcher.Seeds.Count).Select(seed => (long?)seed).Prepend(null).ToList();
         _matchJobs = [.. _matches.SelectMany(match => further.Select(seed => (match, seed)))];
@@ -64,7 +66,7 @@ internal sealed class Sweeper
     public List<RunFailure> Failures(Shard shard)
     {
         var matchJobs = shard.Of(_matchJobs);
-        var missing = shard.Of(_jobs).Concat(matchJobs.SelectMany(JobsOf)).Where(IsMissing).ToList();
+        var missing = shard.Of(_jobs).Where(job => !_ends.Contains(job.Arm)).Concat(matchJobs.SelectMany(JobsOf)).Where(IsMissing).ToList();
         var failures = missing.ConvertAll(job => new RunFailure(job.Arm.Label, job.Seed, Find(job)?.Failure ?? NotRun));
 
         // A search that waits for a run in the list above needs no entry of its own.
@@ -87,9 +89,13 @@ internal sealed class Sweeper
         where reason is not null
         select $"{arm.Label} is left out. {reason}";
 
-    public List<(Arm Arm, List<RunResult> Runs)> Results() =>
+    public List<(Arm Arm, List<RunResult> Runs)> Results() => ResultsOf(Arms.Concat(Matched));
+
+    public List<(Arm Arm, List<RunResult> Runs)> EndResults() => ResultsOf(_ends);
+
+    private List<(Arm Arm, List<RunResult> Runs)> ResultsOf(IEnumerable<Arm> arms) =>
         [
-            .. from arm in Arms.Concat(Matched)
+            .. from arm in arms
             let runs = JobsOf(arm).Select(job => Find(job)?.Result).OfType<RunResult>().ToList()
             where runs.Count > 0
             select (arm, runs),

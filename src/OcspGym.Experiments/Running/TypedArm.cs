@@ -32,7 +32,10 @@ internal sealed class TypedArm<TState, TAction>(
         Resolve(progress, cancellationToken);
 
     /// <summary>Does the policy's one-off work, once, and gives what makes an instance of it.</summary>
-    public Func<ProbingPolicy<TState, TAction>> Resolve(IProgress<double>? progress, CancellationToken cancellationToken)
+    public Func<ProbingPolicy<TState, TAction>> Resolve(IProgress<double>? progress, CancellationToken cancellationToken) =>
+        Guarded(() => PrepareOnce(progress, cancellationToken));
+
+    private Func<ProbingPolicy<TState, TAction>> PrepareOnce(IProgress<double>? progress, CancellationToken cancellationToken)
     {
         lock (_gate)
         {
@@ -78,10 +81,10 @@ internal sealed class TypedArm<TState, TAction>(
                     Trace = CsvFiles.StartTrace<TState, TAction>(csv, env.Model),
                     Progress = new StepCounter(options.Steps, progress),
                 };
-                run = env.WithProbing().Evaluate(_create!(), options.Steps, options.Seed, watch, cancellationToken);
+                run = Guarded(() => env.WithProbing().Evaluate(_create!(), options.Steps, options.Seed, watch, cancellationToken));
             }
         );
-        return new(Policy, Setting, [run!]) { Seconds = run!.Seconds };
+        return Judged(new(Policy, Setting, [run!]) { Seconds = run!.Seconds }, cancellationToken);
     }
 
     internal override RunResult RunOne(

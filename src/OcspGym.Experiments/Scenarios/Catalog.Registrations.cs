@@ -46,11 +46,11 @@ public static partial class Catalog
     ];
 
     /// <summary>What <c>--policy</c> takes.</summary>
-    public static IReadOnlyList<CatalogEntry> Policies => [.. RegisteredPolicies.Append(PolicyFile).Select(Entry)];
+    public static IReadOnlyList<CatalogEntry> Policies => [.. RegisteredPolicies.Append(PolicyFile).Select(known => Ask(known, () => Entry(known)))];
 
     /// <summary>What <c>--belief</c> takes.</summary>
     public static IReadOnlyList<CatalogEntry> Predictors =>
-        [.. RegisteredPredictors.Append(PredictorFile).Select(known => new CatalogEntry(known.Name, known.Description, known.Options))];
+        [.. RegisteredPredictors.Append(PredictorFile).Select(known => Ask(known, () => new CatalogEntry(known.Name, known.Description, known.Options)))];
 
     /// <summary>Makes a policy known by its name, for the rest of the process. Default comparisons then include it.</summary>
     public static void Register(PolicyRegistration policy)
@@ -92,9 +92,12 @@ public static partial class Catalog
                 policies.Count + predictors.Count > 0,
                 $"'{path}' has no policy or predictor: no public class in it derives from PolicyRegistration or PredictorRegistration."
             );
-            policies.ForEach(Register);
-            predictors.ForEach(Register);
-            s_plugins = s_plugins.Add(assembly, Digests.OfFile(path));
+            s_plugins = Plugin.Guard($"the plugin '{Path.GetFileName(path)}'", () =>
+            {
+                policies.ForEach(Register);
+                predictors.ForEach(Register);
+                return s_plugins.Add(assembly, Digests.OfFile(path));
+            });
         }
     }
 
@@ -108,8 +111,20 @@ public static partial class Catalog
         return Names(Predictors, spec, "belief", checkOptions: named is { TakesOtherOptions: false }) ? named! : PredictorFile;
     }
 
+    internal static bool IsBuiltIn(string policy) => RegisteredPolicies.Exists(known => known.Name == policy && Numbering.IsBuiltIn(known));
+
     /// <summary>The digest of the assembly that a registration was loaded from, if it was.</summary>
     internal static string? PluginDigest(object registration) => s_plugins.GetValueOrDefault(registration.GetType().Assembly);
+
+    /// <summary>A registration in words, for an error, if it was loaded from a plugin.</summary>
+    internal static string? PluginName(object? registration) =>
+        registration is null || PluginDigest(registration) is null
+            ? null
+            : (registration is PolicyRegistration policy ? $"the policy '{policy.Name}'" : $"the belief '{((PredictorRegistration)registration).Name}'")
+                + $" of the plugin '{Path.GetFileName(registration.GetType().Assembly.Location)}'";
+
+    /// <summary>Calls a registration. If it is a plugin's, an error names both.</summary>
+    internal static T Ask<T>(object? registration, Func<T> call) => Plugin.Guard(PluginName(registration), call);
 
     private static CatalogEntry Entry(PolicyRegistration policy)
     {

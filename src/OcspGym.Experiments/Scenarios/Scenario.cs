@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using OcspGym.Beliefs;
 using OcspGym.Probing;
 
@@ -7,9 +8,26 @@ namespace OcspGym.Experiments;
 /// <remarks>It runs each stage of resolving when its value is first needed, and keeps the value. <see cref="Setup"/> runs them all at once.</remarks>
 public abstract class Scenario : IDisposable
 {
+    /// <summary>Stands for the default policies, in a list that adds others to them.</summary>
+    internal const string Defaults = "default";
+
+    private readonly Once<StrongBox<long?>> _observedEpisode;
     private IReadOnlyList<string>? _agentWarnings;
 
-    private protected Scenario() { }
+    private protected Scenario() =>
+        _observedEpisode = new((_, cancellationToken) =>
+        {
+            try
+            {
+                using var player = CreatePlayer();
+                return new(Stall.ObservedEpisode(player, cancellationToken));
+            }
+            catch (Exception error) when (error is not OperationCanceledException)
+            {
+                // The runs have shown any fault of the environment, and their results must not be lost over it.
+                return new(null);
+            }
+        });
 
     /// <summary>OCSP's settings. Their tolerance judges every policy.</summary>
     public abstract OcspOptions Options { get; }
@@ -35,6 +53,9 @@ public abstract class Scenario : IDisposable
     internal abstract string Fingerprint { get; }
 
     internal abstract Spaces.Space StateSpace { get; }
+
+    /// <summary>The predictor in words, for an error, if it is a plugin's.</summary>
+    internal abstract string? BeliefPlugin { get; }
 
     private protected abstract IEnumerable<string> DefaultPolicies { get; }
 
@@ -124,18 +145,19 @@ public abstract class Scenario : IDisposable
     public abstract Arm Arm(string policy = "ocsp");
 
     /// <summary>Policies, each over its range unless it gives its own settings, as in <c>random:rate=0.2+0.4</c>.</summary>
-    /// <param name="policies">By default every policy that the scenario allows.</param>
+    /// <param name="policies">By default every policy that the scenario allows. The name <c>default</c> stands for those.</param>
     /// <param name="alphas">The settings of the guaranteed policies. By default 0.05 to 0.7.</param>
     public IReadOnlyList<Arm> Sweep(IEnumerable<string>? policies = null, IReadOnlyList<double>? alphas = null)
     {
         var arms = new List<Arm>();
-        foreach (var (spec, optional, swept) in (policies ?? DefaultPolicies).SelectMany(policy => Expand(Spec.Parse(policy), alphas)))
+        var asked = (policies ?? [Defaults]).ToList();
+        foreach (var (spec, optional, swept) in Spell(asked).SelectMany(policy => Expand(Spec.Parse(policy), alphas)))
         {
             var arm = Arm(spec.ToString());
 
             // Two files of one name are told apart by their folders.
             var name = arms.Exists(other => other.Label == arm.Label && other.Card.Digest != arm.Card.Digest) ? spec.Name : arm.Policy;
-            arms.Add(arm.With(card => card with { Policy = name, IsOptional = optional, IsSwept = swept }));
+            arms.Add(arm.With(card => card with { Policy = name, IsOptional = optional, IsSwept = swept, IsOfDefaults = asked.Exists(IsDefaults) }));
         }
 
         return [.. arms.DistinctBy(arm => arm.Label)];
@@ -170,6 +192,19 @@ public abstract class Scenario : IDisposable
             [Manifest.Behaviour] = Digests.OfText(Fingerprint),
         };
 
+    // A policy of the user's own may have had this name before it meant anything.
+    internal static bool IsDefaults(string policy) => policy == Defaults && !Catalog.RegisteredPolicies.Exists(known => known.Name == policy);
+
+    /// <summary>The policies with the default ones written out.</summary>
+    internal List<string> Spell(IEnumerable<string> policies) =>
+        [.. policies.SelectMany(policy => IsDefaults(policy) ? DefaultPolicies : [policy]).Distinct()];
+
+    /// <summary>The steps of an episode with every state seen, or null if it need not end. It plays once.</summary>
+    internal long? ObservedEpisode(CancellationToken cancellationToken) => _observedEpisode.Get(null, cancellationToken).Value;
+
+    /// <summary>How long the baseline would take to train, in words, or null if it cannot run here.</summary>
+    internal abstract string? BaselineForecast();
+
     internal abstract Setup ToSetup();
 
     /// <summary>A player in a new environment. In a scenario that serves nothing else it may take over the sample, which saves starting one.</summary>
@@ -180,7 +215,8 @@ public abstract class Scenario : IDisposable
     /// <summary>The settings that a spec asks for. Those that it leaves to us are optional.</summary>
     private IEnumerable<(Spec Spec, bool Optional, bool Swept)> Expand(Spec spec, IReadOnlyList<double>? alphas)
     {
-        if (Catalog.Policy(spec).GetDial(spec, Options) is not { } dial)
+        var (registration, options) = (Catalog.Policy(spec), Options);
+        if (Catalog.Ask(registration, () => registration.GetDial(spec, options)) is not { } dial)
         {
             return [(spec, false, false)];
         }

@@ -78,10 +78,14 @@ public abstract class Scenario<TState, TAction> : Scenario
 
     internal sealed override Spaces.Space StateSpace => Sample.ObservationSpace;
 
+    internal sealed override string? BeliefPlugin => Given.Belief is { } name ? Catalog.PluginName(Catalog.Predictor(Spec.Parse(name))) : null;
+
     internal sealed override string Fingerprint => _fingerprint.Get();
 
     private protected sealed override IEnumerable<string> DefaultPolicies =>
-        Catalog.RegisteredPolicies.SelectMany(policy => ViewFor(policy) is { } view ? policy.GetDefaults(view) : policy.GetDefaults(this));
+        Catalog.RegisteredPolicies.SelectMany(policy =>
+            Catalog.Ask(policy, () => (ViewFor(policy) is { } view ? policy.GetDefaults(view) : policy.GetDefaults(this)).ToList())
+        );
 
     /// <summary>A new instance of the environment, for the caller to dispose.</summary>
     public Env<TState, TAction> CreateEnv() => _agent.IfDone is { } agent ? agent.Watch(_env.Create()) : _env.Create();
@@ -140,6 +144,8 @@ public abstract class Scenario<TState, TAction> : Scenario
 
     internal ResolvedPredictor<TState, TAction> ResolvePredictor(IProgress<double>? progress, CancellationToken cancellationToken) =>
         _predictor.Get(progress, cancellationToken);
+
+    internal sealed override string? BaselineForecast() => TrainingForecast.Of(this);
 
     internal sealed override Setup ToSetup() => new Setup<TState, TAction>(this);
 

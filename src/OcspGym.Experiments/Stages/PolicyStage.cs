@@ -10,9 +10,11 @@ internal static class PolicyStage
         Action<string> note
     )
     {
-        var dial = registration.GetDial(spec, scenario.Options);
-        return registration
-            .Create(new PolicyContext<TState, TAction>(scenario, spec, dial, note))
+        var options = scenario.Options;
+        var dial = Catalog.Ask(registration, () => registration.GetDial(spec, options));
+        var context = new PolicyContext<TState, TAction>(scenario, spec, dial, note);
+        return Catalog
+            .Ask(registration, () => registration.Create(context))
             .With(card =>
                 card with
                 {

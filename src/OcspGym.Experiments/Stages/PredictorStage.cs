@@ -32,10 +32,17 @@ internal static class PredictorStage
         var (name, note) = task.Given.Belief is { } given ? (given, null) : Default(task.Sample, task.Given.PrefersFitted);
         var spec = Spec.Parse(name);
         var context = new PredictorContext<TState, TAction>(task, spec, progress, cancellationToken);
-        var create = Catalog.Predictor(spec).Create(context);
-        var first = create();
-        first.CheckFits(task.Sample);
-        return new(spec.ToString(), create, first.FixedModel) { Notes = note is null ? [.. context.Notes] : [note, .. context.Notes] };
+        var registration = Catalog.Predictor(spec);
+        return Catalog.Ask(registration, () =>
+        {
+            var create = registration.Create(context);
+            var first = create();
+            first.CheckFits(task.Sample);
+            return new ResolvedPredictor<TState, TAction>(spec.ToString(), create, first.FixedModel)
+            {
+                Notes = note is null ? [.. context.Notes] : [note, .. context.Notes],
+            };
+        });
     }
 
     public static ResolvedPredictor<TState, TAction> Own<TState, TAction>(Func<Predictor<TState, TAction>> create)

@@ -4,7 +4,7 @@ namespace OcspGym.Experiments;
 internal abstract class Player : IDisposable
 {
     /// <summary>Where the episodes of an environment without a step limit are cut off.</summary>
-    protected const int UsualHorizon = 1000;
+    public const int UsualHorizon = 1000;
 
     /// <summary>The steps played so far, by the agent or at random.</summary>
     public long Steps { get; protected set; }

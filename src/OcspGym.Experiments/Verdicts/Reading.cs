@@ -15,12 +15,12 @@ internal sealed class Reading
     private readonly ArmResult _low;
     private readonly ArmResult _high;
     private readonly double _share;
-    private readonly bool _perEpisode;
+    private readonly Ends _ends;
 
-    public Reading(IReadOnlyList<ArmResult> curve, ArmResult reference, bool perEpisode)
+    public Reading(IReadOnlyList<ArmResult> curve, ArmResult reference, Ends ends)
     {
         _curve = curve;
-        _perEpisode = perEpisode;
+        _ends = ends;
         var target = reference.ProbingRate.Mean;
         Arm = _low = _high = curve.Contains(reference) ? reference : curve.MinBy(arm => Math.Abs(arm.ProbingRate.Mean - target))!;
         var off = Estimate.Of(Arm.Runs.Zip(reference.Runs, (ours, theirs) => ours.ProbingRate - theirs.ProbingRate));
@@ -57,6 +57,8 @@ internal sealed class Reading
 
     public bool IsStarved => _curve.Any(arm => arm.IsStarved);
 
+    public double? StuckShare => _low.StuckShare ?? _high.StuckShare;
+
     public string Setting => _low == _high ? Arm.Setting : $"{_low.Setting} to {_high.Setting[(_high.Setting.LastIndexOf('=') + 1)..]}";
 
     public Estimate Rate => Estimate.Of(BySeed(Mix(run => run.ProbingRate)));
@@ -84,6 +86,7 @@ internal sealed class Reading
         )
         {
             IsStarved = IsStarved,
+            IsStuck = StuckShare is not null,
             LostValue = Estimate.OfAll(Amounts(run => run.LostValue, run => run.LostValuePerEpisode)),
         };
 
@@ -95,15 +98,33 @@ internal sealed class Reading
     /// <param name="comparisons">How many such questions are asked, each a chance for noise to look like a gain.</param>
     public bool ClearlyBeats(Reading other, int comparisons) =>
         GainOver(other) is { HalfWidth: not null } gain
-        && gain.Mean - (Slope() * Math.Max(0, Rate.Mean - other.Rate.Mean)) > gain.HalfWidthAmong(comparisons, Arm.Runs.Count);
+        && gain.Mean - WorthOf(Rate.Mean - other.Rate.Mean) > gain.HalfWidthAmong(comparisons, Arm.Runs.Count);
 
-    /// <summary>What more probing earns this policy, around here.</summary>
-    private double Slope()
+    /// <summary>
+    /// The most that some extra probes may earn this policy, by the steeper side of its curve around here. Where it has no other setting
+    /// on a side, the end of every curve stands in, at twice the slope since that line is long.
+    /// </summary>
+    private double WorthOf(double extraRate)
     {
-        const double Span = 0.02;
-        var below = _curve.LastOrDefault(arm => arm.ProbingRate.Mean < Arm.ProbingRate.Mean - Span);
-        var rise = Arm.Reward(_perEpisode)?.Mean - below?.Reward(_perEpisode)?.Mean;
-        return Math.Max(0, rise / (Arm.ProbingRate.Mean - below?.ProbingRate.Mean) ?? 0);
+        if (extraRate <= 0)
+        {
+            return 0;
+        }
+
+        // Nearer settings would give a slope that is mostly noise.
+        var rate = Arm.ProbingRate.Mean;
+        var span = Math.Max(Math.Min(0.02, rate / 5), 2 * extraRate);
+        var known = _curve.Where(arm => arm.Reward(_ends.PerEpisode) is not null).ToList();
+        var below = SlopeTo(known.FindLast(arm => arm.ProbingRate.Mean < rate - span)) ?? 2 * SlopeTo(_ends.Blind);
+        var above = SlopeTo(known.Find(arm => arm.ProbingRate.Mean > rate + span)) ?? 2 * SlopeTo(_ends.Full);
+
+        // With nothing known below, the reward is taken to be in proportion to the probes.
+        return extraRate * Math.Max(Math.Max(below ?? (Math.Abs(Reward!.Value.Mean) / rate), above ?? 0), 0);
+
+        double? SlopeTo(ArmResult? other) =>
+            other is null || other.ProbingRate.Mean == rate
+                ? null
+                : Arm.GainOver(other, _ends.PerEpisode)?.Mean / (rate - other.ProbingRate.Mean);
     }
 
     private Func<RunResult, RunResult, double> Mix(Func<RunResult, double> value) => (a, b) => double.Lerp(value(a), value(b), _share);
@@ -111,7 +132,9 @@ internal sealed class Reading
     private IEnumerable<T> BySeed<T>(Func<RunResult, RunResult, T> value) => _low.Runs.Zip(_high.Runs, value);
 
     private List<double?> Amounts(Func<RunResult, double?> perStep, Func<RunResult, double?> perEpisode) =>
-        _perEpisode ? Ratios(run => perEpisode(run) * run.Episodes, run => run.Episodes) : Ratios(perStep, _ => 1);
+        _ends.PerEpisode
+            ? Ratios(run => StuckShare is null ? perEpisode(run) * run.Episodes : null, run => run.Episodes)
+            : Ratios(perStep, _ => 1);
 
     private List<double?> Ratios(Func<RunResult, double?> part, Func<RunResult, double> whole) =>
         [

@@ -1,0 +1,60 @@
+namespace OcspGym.Experiments;
+
+/// <summary>
+/// The least probing rate at which a policy keeps a share of what full observation gains over never probing. It is read off the straight
+/// lines between the policy's settings. The 95% interval holds the rates at which the seeds cannot tell the policy from that level.
+/// </summary>
+/// <param name="Policy">The policy's name.</param>
+/// <param name="Share">The share that is kept: 0.95 or 0.99.</param>
+/// <param name="Rate">The rate, or null if no setting keeps that much.</param>
+/// <param name="Low">The interval's lower end. It is 0 if even the cheapest setting may keep that much.</param>
+/// <param name="High">Its upper end. It is 1 if no setting surely does.</param>
+/// <param name="Setting">The cheapest setting that was run and keeps that much, if one does.</param>
+/// <param name="IsUpperLimit">Whether that is the cheapest of all that were run, so that a lower rate may do.</param>
+public sealed record LeastRate(string Policy, double Share, double? Rate, double Low, double High, string? Setting, bool IsUpperLimit)
+{
+    internal static readonly double[] Shares = [0.95, 0.99];
+
+    /// <summary>The rate and its interval, as in a table.</summary>
+    public override string ToString() =>
+        Rate is null ? "not reached"
+        : IsUpperLimit && High == Rate ? FormattableString.Invariant($"≤ {Rate:F3}")
+        : FormattableString.Invariant($"{(IsUpperLimit ? "≤ " : "")}{Rate:F3} ({Low:0.###} to {High:0.###})");
+
+    /// <param name="curve">One policy's settings, by rising rate.</param>
+    /// <param name="ends">The two ends, both known.</param>
+    /// <param name="share">The share to keep.</param>
+    internal static LeastRate Of(IReadOnlyList<ArmResult> curve, Ends ends, double share)
+    {
+        var level = ends.Blind!.Rewards(ends.PerEpisode)!.Zip(ends.Full!.Rewards(ends.PerEpisode)!, (a, b) => double.Lerp(a, b, share));
+        var points = (
+            from arm in curve
+            let rewards = arm.Rewards(ends.PerEpisode)
+            where rewards is not null
+            select (Arm: arm, Surplus: Estimate.Of(rewards.Zip(level, (ours, needed) => ours - needed)))
+        ).ToList();
+        var (rate, first) = Crossing(0);
+        var (low, firstLow) = Crossing(1);
+        return new(
+            curve[0].Policy,
+            share,
+            rate,
+            firstLow == 0 ? 0 : low ?? curve[^1].ProbingRate.Mean,
+            Crossing(-1).Rate ?? 1,
+            first < 0 ? null : points[first].Arm.Setting,
+            first == 0
+        );
+
+        // Where the surplus, moved by some half-widths, first reaches 0.
+        (double? Rate, int Index) Crossing(int halfWidths)
+        {
+            var heights = points.ConvertAll(point => point.Surplus.Mean + (halfWidths * (point.Surplus.HalfWidth ?? 0)));
+            var i = heights.FindIndex(height => height >= 0);
+            return i <= 0
+                ? (i < 0 ? null : RateAt(0), i)
+                : (double.Lerp(RateAt(i - 1), RateAt(i), heights[i - 1] / (heights[i - 1] - heights[i])), i);
+        }
+
+        double RateAt(int index) => points[index].Arm.ProbingRate.Mean;
+    }
+}

@@ -1,0 +1,64 @@
+namespace OcspGym.Experiments;
+
+/// <summary>How long one setting takes on one seed, with the threads at work: a part for starting, and a part for each step.</summary>
+/// <param name="Start">The seconds that do not depend on the steps.</param>
+/// <param name="Step">The seconds of a step.</param>
+/// <param name="Outages">The share of the steps that are outages.</param>
+internal sealed record Pace(double Start, double Step, double Outages)
+{
+    private const int FirstSteps = 40;
+    private const int Growth = 5;
+    private const int TimedSeeds = 6;
+    private const int LeastSeeds = 3;
+    private const int LeastSteps = 100;
+
+    // Seeds narrow the intervals, so they are given up only for runs that are long enough to judge by.
+    private const double WantedSteps = 10_000;
+    private const double WantedOutages = 1500;
+
+    /// <summary>Times ever longer runs of an arm, until the steps clearly count for more than starting.</summary>
+    public static Pace Measure(Arm arm, RunOptions most, TimeSpan time, TimeProvider clock, CancellationToken cancellationToken)
+    {
+        arm.Prepare(null, cancellationToken);
+        var trial = most with { Seeds = Math.Min(most.Seeds, Math.Max(TimedSeeds, most.Threads)) };
+        var start = double.PositiveInfinity;
+        for (var steps = Math.Min(FirstSteps, most.Steps); ; steps = Math.Min(Growth * steps, most.Steps))
+        {
+            var began = clock.GetTimestamp();
+            var result = arm.Run(trial with { Steps = steps }, null, cancellationToken);
+            var seconds = clock.GetElapsedTime(began).TotalSeconds;
+            var stepping = seconds - start;
+            if (stepping >= Math.Max(time.TotalSeconds / 100, start / 2) || seconds >= time.TotalSeconds / 15 || steps == most.Steps)
+            {
+                // The shortest trial may have taken mostly steps, so at least half of this one is put down to them.
+                var fixedPart = double.IsFinite(start) ? Math.Min(start, stepping >= start / 2 ? start : seconds / 2) : 0;
+                var outages = result.Runs.Average(run => (double)run.Outages / steps);
+                return new(fixedPart / trial.Seeds, (seconds - fixedPart) / trial.Seeds / steps, outages);
+            }
+
+            start = Math.Min(start, seconds);
+        }
+    }
+
+    public double Seconds(RunOptions options) => options.Seeds * (Start + (Step * options.Steps));
+
+    /// <summary>The steps and seeds with which some settings take about so many seconds.</summary>
+    public RunOptions Fit(RunOptions most, int settings, double seconds, bool keepsSteps, bool keepsSeeds)
+    {
+        var wanted = keepsSteps ? most.Steps : Math.Min(most.Steps, Math.Max(WantedSteps, WantedOutages / Outages));
+        var affordable = seconds / settings / (Start + (Step * wanted));
+        var seeds = keepsSeeds ? most.Seeds : (int)Math.Clamp(affordable, Math.Min(LeastSeeds, most.Seeds), most.Seeds);
+
+        // An even share for every thread.
+        seeds -= !keepsSeeds && seeds < most.Seeds && seeds - (seeds % most.Threads) >= LeastSeeds ? seeds % most.Threads : 0;
+        var steps = Math.Clamp(((seconds / settings / seeds) - Start) / Step, Math.Min(LeastSteps, most.Steps), most.Steps);
+        return most with { Seeds = seeds, Steps = keepsSteps || !(steps < most.Steps) ? most.Steps : Rounded(steps) };
+    }
+
+    // Down, to two digits.
+    private static long Rounded(double steps)
+    {
+        var unit = Math.Pow(10, Math.Max(0, Math.Floor(Math.Log10(steps)) - 1));
+        return (long)(Math.Floor(steps / unit) * unit);
+    }
+}

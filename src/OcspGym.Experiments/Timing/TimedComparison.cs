@@ -1,0 +1,116 @@
+using static System.FormattableString;
+
+namespace OcspGym.Experiments;
+
+/// <summary>
+/// A comparison that fits a time. It times a little of the work and chooses the steps and seeds. Then it adds policies to a folder, those
+/// that decide the verdict first, while there is time for them.
+/// </summary>
+/// <param name="Scenario">What the policies share.</param>
+/// <param name="Time">About how long it may take. Work that is not done a little after that is given up, except for the reference's.</param>
+public sealed record TimedComparison(Scenario Scenario, TimeSpan Time)
+{
+    // The policies that decide the verdict are planned to take this share of the time, since a short timing is rough.
+    private const double CoreShare = 0.7;
+
+    // Past this share a round is given up. The rest of a quarter is for the report.
+    private const double Overtime = 1.12;
+
+    /// <inheritdoc cref="Scenario.Sweep" path="/param[@name='policies']/node()"/>
+    public IReadOnlyList<string>? Policies { get; init; }
+
+    /// <inheritdoc cref="Scenario.Sweep" path="/param[@name='alphas']/node()"/>
+    public IReadOnlyList<double>? Alphas { get; init; }
+
+    /// <summary>How to run. Its steps and seeds are the most that are planned.</summary>
+    public RunOptions Options { get; init; } = new();
+
+    /// <summary>Takes the steps of <see cref="Options"/> as they are.</summary>
+    public bool KeepsSteps { get; init; }
+
+    /// <summary>Takes the seeds of <see cref="Options"/> as they are.</summary>
+    public bool KeepsSeeds { get; init; }
+
+    /// <summary>Told what was planned, in a sentence.</summary>
+    public Action<string>? Announce { get; init; }
+
+    internal TimeProvider Clock { get; init; } = TimeProvider.System;
+
+    /// <summary>Makes the runs, and gives the experiment that they amount to. Running that on the folder writes the report.</summary>
+    /// <param name="folder">A free folder, or one of this scenario to add to, whose steps and seeds are then kept.</param>
+    /// <param name="progress">Told the share of the time that has passed.</param>
+    /// <param name="cancellationToken">Stops the runs. Those finished are kept.</param>
+    public ExperimentPlan Run(string folder, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
+    {
+        Require.That(Time >= TimeSpan.Zero && Time.TotalDays <= 30, $"The time must be from 0 to 30 days, but is {Time}.");
+        var started = Clock.GetTimestamp();
+        var agenda = new Agenda(Scenario, Policies, Alphas);
+        var stored = ExperimentFolder.Peek(folder, agenda.AllArms);
+        var pace = Pace.Measure(agenda.Reference, Options.Validate(), Time, Clock, cancellationToken);
+        var options = stored is null ? pace.Fit(Options, agenda.CoreArms, CoreShare * Left(), KeepsSteps, KeepsSeeds) : Continuing(stored);
+        Announce?.Invoke(Invariant($"Each setting gets {options.Seeds} seeds of {options.Steps:N0} steps."));
+
+        var done = agenda.First(stored?.Arms.Keys);
+        var (began, ticks) = (Left(), new Ticks(() => progress?.Report(Math.Min(1, Clock.GetElapsedTime(started) / Time))));
+        var isSound = Attempt(done, cancellationToken);
+        var (seconds, arms) = stored is null ? (began - Left(), agenda.Work(null, done)) : (pace.Seconds(options), 1);
+        foreach (var round in isSound ? agenda.Rounds : [])
+        {
+            var next = done.With(round);
+            var work = agenda.Work(done, next);
+            if (work == 0 || work * seconds / arms > Left())
+            {
+                continue;
+            }
+
+            began = Left();
+            if (!InTime(done, next))
+            {
+                break;
+            }
+
+            (done, seconds, arms) = (next, seconds + began - Left(), arms + work);
+        }
+
+        return agenda.Conclude(done, options);
+
+        double Left() => (Time - Clock.GetElapsedTime(started)).TotalSeconds;
+
+        bool Attempt(Agenda.Choice choice, CancellationToken stop) =>
+            agenda.Experiment(choice, options).RunShard(folder, Shard.Whole, ticks, stop).Count == 0;
+
+        bool InTime(Agenda.Choice before, Agenda.Choice after)
+        {
+            var limit = TimeSpan.FromSeconds(Math.Max(0, Left() + ((Overtime - 1) * Time.TotalSeconds)));
+            using var deadline = new CancellationTokenSource(limit, Clock);
+            using var either = CancellationTokenSource.CreateLinkedTokenSource(deadline.Token, cancellationToken);
+            try
+            {
+                Attempt(after, either.Token);
+                return true;
+            }
+            catch (OperationCanceledException) when (!cancellationToken.IsCancellationRequested)
+            {
+                ExperimentFolder.Withdraw(folder, agenda.Experiment(before, options));
+                return false;
+            }
+        }
+    }
+
+    private RunOptions Continuing(Manifest stored) =>
+        Options with
+        {
+            Steps = !KeepsSteps && stored.Steps is { } steps ? steps : Options.Steps,
+            Seeds = KeepsSeeds ? Options.Seeds : (int)stored.Seeds.Count,
+        };
+
+    private sealed class Ticks(Action tick) : IProgress<double>
+    {
+        public void Report(double value) => tick();
+    }
+}
+
+/// <summary>What a <see cref="TimedComparison"/> had time for.</summary>
+/// <param name="Policies">The policies and their settings, as <see cref="Scenario.Sweep"/> takes them. Null if all that was asked for was run.</param>
+/// <param name="Experiment">The experiment, with its steps and seeds. Its runs are in the folder.</param>
+public sealed record ExperimentPlan(IReadOnlyList<string>? Policies, Experiment Experiment);

@@ -1,0 +1,22 @@
+namespace OcspGym.Experiments;
+
+/// <summary>The two ends of every curve, on the comparison's seeds. Either is null if it was not run, or has no reward to show.</summary>
+/// <param name="Full">Every state is seen.</param>
+/// <param name="Blind">No state is fetched after an episode's first.</param>
+/// <param name="PerEpisode">Whether rewards are returns.</param>
+internal sealed record Ends(ArmResult? Full, ArmResult? Blind, bool PerEpisode)
+{
+    public const string Always = "always";
+    public const string Never = "never";
+
+    /// <summary>What full observation gains over never probing, paired by seed.</summary>
+    public Estimate? Gain => Blind is null ? null : Full?.GainOver(Blind, PerEpisode);
+
+    public static Ends Among(IEnumerable<ArmResult> arms, int seeds, bool perEpisode)
+    {
+        return new(Find(Always), Find(Never), perEpisode);
+
+        ArmResult? Find(string label) =>
+            arms.FirstOrDefault(arm => arm.Label == label && arm.Runs.Count == seeds && arm.Reward(perEpisode) is not null);
+    }
+}

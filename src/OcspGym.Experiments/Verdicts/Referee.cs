@@ -1,0 +1,168 @@
+using static System.FormattableString;
+using static OcspGym.Experiments.Wording;
+
+namespace OcspGym.Experiments;
+
+/// <summary>Turns a comparison into a verdict. It names a winner only on evidence, and calls a gain one only if noise cannot explain it.</summary>
+internal sealed class Referee
+{
+    private const string OneTraining = "one training, whose own chance no interval covers";
+
+    private readonly Comparison _comparison;
+    private readonly Reading _reference;
+
+    // By falling reward. A policy that probes less than the reference may compete too: it has no advantage.
+    private readonly List<Reading> _rivals;
+
+    private Referee(Comparison comparison)
+    {
+        _comparison = comparison;
+        _reference = comparison.ReferenceReading;
+        _rivals =
+        [
+            .. comparison
+                .Readings.Where(reading => reading is { IsStarved: false, Reward: not null })
+                .Where(reading => reading.AtEqualRate || reading.Rate.Mean < _reference.Rate.Mean)
+                .OrderByDescending(reading => reading.Reward?.Mean),
+        ];
+    }
+
+    public static IReadOnlyList<Statement> Of(Comparison? comparison, ExperimentResults results)
+    {
+        if (comparison is null)
+        {
+            var cause = results.Failures is [var first, ..] ? $" {first.Arm}, on seed {Invariant($"{first.Seed}")}: {first.Message}" : "";
+            return [new($"There is no verdict, because no setting finished all its runs.{cause}")];
+        }
+
+        var referee = new Referee(comparison);
+        List<string> doubts = [.. results.Doubts, .. Reservations.Doubts(comparison, referee._rivals)];
+        return
+        [
+            .. doubts.Count > 0 ? referee.Withhold(doubts, isAgentSound: results.Doubts.Count == 0) : referee.Recommend(),
+            .. Reservations.Exclusions(comparison, results.Failures).Select(text => new Statement(text)),
+            .. results.LeftOut,
+        ];
+    }
+
+    private static Statement Use(Reading reading, string text) => new(text, reading.Arm.Label, reading.Arm.Command);
+
+    private List<Statement> Withhold(List<string> doubts, bool isAgentSound)
+    {
+        List<Statement> statements = [new($"No winner can be named. {string.Join(' ', doubts)}")];
+        if (_reference.StuckShare is null)
+        {
+            statements.Add(new($"{_reference.Arm.Label} {Record(_reference)}"));
+            statements.AddRange(isAgentSound ? Thrift.Of(_comparison, _reference.Arm, []).Select(part => new Statement(part.Text)) : []);
+        }
+
+        return statements;
+    }
+
+    private List<Statement> Recommend()
+    {
+        var kept = _rivals.FindAll(rival => rival.Arm.Promise is { IsKept: true });
+        var isGuaranteed = kept.Contains(_reference);
+
+        // A gain counts against the same promise. One that is bought with a looser promise is offered apart.
+        var like = isGuaranteed ? kept.FindAll(rival => rival.Arm.Promise!.IsAsStrictAs(_reference.Arm.Promise!)) : _rivals;
+        var pick = like.Find(rival => Beats(rival, _reference)) ?? _reference;
+        var promise = pick.Arm.Promise?.Sentence ?? "It promises nothing about the outages that it misses.";
+        List<Statement> statements = [Use(pick, $"Use {pick.Arm.Label}. It {Record(pick)} {promise}{TrainingNote(pick)}")];
+        var better = _rivals.FindAll(rival => Beats(rival, pick));
+        var free = better.FindAll(rival => !kept.Contains(rival));
+        if (better.Find(kept.Contains) is { } looser)
+        {
+            statements.Add(Alternative($"If a promise to {looser.Arm.Promise!.Deed} will do", looser, pick));
+        }
+
+        if (free.Find(rival => !rival.Arm.Retrains) is { } simple)
+        {
+            statements.Add(Alternative("If you need no guarantee", simple, pick));
+        }
+
+        if (free is [{ Arm.Retrains: true } trained, ..])
+        {
+            statements.Add(Alternative("If you need no guarantee and can train a new agent", trained, pick));
+        }
+
+        if (better.Count == 0 && _comparison.Readings.Count > 1)
+        {
+            statements.Add(new(Lead(pick)));
+        }
+
+        var offered = statements.ConvertAll(statement => statement.Arm);
+        return
+        [
+            .. statements,
+            .. Thrift.Of(_comparison, pick.Arm, offered),
+            .. _comparison
+                .Readings.Where(reading => reading is { Arm.Retrains: true, Reward: not null } && !offered.Contains(reading.Arm.Label))
+                .Select(Baseline),
+        ];
+    }
+
+    private bool Beats(Reading first, Reading second) => first != second && first.ClearlyBeats(second, _rivals.Count - 1);
+
+    private string Record(Reading reading)
+    {
+        var seeing = _comparison.Ends.Full ?? Settings().FirstOrDefault(arm => arm.ProbingRate.Mean == 1 && !arm.Retrains);
+        var against =
+            seeing != reading.Arm && seeing?.Reward(_comparison.PerEpisode) is { } full
+                ? $", against {_comparison.Amount(full.Mean)} with every state seen"
+                : "";
+        return Invariant(
+            $"fetches the state on {Percent(reading.Rate.Mean)} of the steps, and misses {100 * reading.Mqe.Mean:F1}% of the outages. It earns {_comparison.Amount(reading.Reward!.Value.Mean)} {_comparison.Unit()}{against}."
+        );
+    }
+
+    private Statement Alternative(string condition, Reading rival, Reading pick)
+    {
+        var gain = rival.GainOver(pick)!.Value.ToString(_comparison.RewardDecimals);
+        var rate = rival.AtEqualRate ? "at the same rate" : $"on only {Percent(rival.Rate.Mean)} of the steps";
+        return Use(
+            rival,
+            $"{condition}, {rival.Arm.Label} earns {gain} more {rate}, and misses {Percent(rival.Mqe.Mean)} of the outages.{TrainingNote(rival)}"
+        );
+    }
+
+    private static string TrainingNote(Reading reading) => reading.Arm.Retrains ? $" It is {OneTraining}." : "";
+
+    private Statement Baseline(Reading trained)
+    {
+        var record =
+            $"{trained.Arm.Label} earns {_comparison.Amount(trained.Reward!.Value.Mean)} on {Percent(trained.Rate.Mean)} of the steps. It is {OneTraining}.";
+        return new(
+            Outdoes(trained) is { } rival
+                ? $"{record} It is no upper bound here: {rival.Label} earns {_comparison.Amount(rival.Reward(_comparison.PerEpisode)!.Value.Mean)} on {Percent(rival.ProbingRate.Mean)}."
+                : record
+        );
+    }
+
+    /// <summary>The cheapest setting that earns more than a trained baseline on no more probes.</summary>
+    private ArmResult? Outdoes(Reading trained) =>
+        Settings()
+            .Where(arm => !arm.Retrains && arm.ProbingRate.Mean <= trained.Rate.Mean)
+            .Where(arm => arm.Reward(_comparison.PerEpisode)?.Mean > trained.Reward?.Mean)
+            .MinBy(arm => arm.ProbingRate.Mean);
+
+    private IEnumerable<ArmResult> Settings() => _comparison.Curves.SelectMany(curve => curve);
+
+    private string Lead(Reading pick)
+    {
+        var others = _rivals.FindAll(rival => rival != pick);
+        var unbeaten = others.FindAll(rival => !Beats(pick, rival));
+        var close = unbeaten.FindAll(rival => !rival.Arm.Retrains || Outdoes(rival) is null);
+        if (close.Count > 0)
+        {
+            var names = close.Select(rival =>
+                rival.AtEqualRate ? rival.Arm.Policy : $"{rival.Arm.Policy} (on {Percent(rival.Rate.Mean)} of the steps)"
+            );
+            return $"At that rate none clearly earns more, though {Names(names)} {(close.Count == 1 ? "is" : "are")} not clearly behind.";
+        }
+
+        return unbeaten.Count > 0 ? "At that rate none clearly earns more."
+            : others.Exists(rival => rival.AtEqualRate) ? $"At that rate {pick.Arm.Policy} earns the most."
+            : "No other policy competed at that rate.";
+    }
+}

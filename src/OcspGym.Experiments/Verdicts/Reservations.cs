@@ -1,0 +1,88 @@
+using static System.FormattableString;
+using static OcspGym.Experiments.Wording;
+
+namespace OcspGym.Experiments;
+
+/// <summary>What stands against a verdict: reasons to name no winner, and what it could not count.</summary>
+internal static class Reservations
+{
+    // Outages in a run: below the first no share of them can be told, and below the second a certificate must show that it can.
+    private const int FewOutages = 100;
+    private const int ManyOutages = 1000;
+
+    private const string StepLimitCure = "A step limit, such as the environment's option max_episode_steps, would count that episode.";
+
+    public static IEnumerable<string> Doubts(Comparison comparison, IReadOnlyList<Reading> rivals)
+    {
+        var (reference, arm) = (comparison.ReferenceReading, comparison.Reference);
+        if (arm.StuckShare is { } share)
+        {
+            // Its other figures are of that one episode, and would only give false causes.
+            yield return $"{arm.Label} {Stall.Words(share)}. {StepLimitCure}";
+            yield break;
+        }
+
+        var outages = arm.Runs.Average(run => run.Outages);
+        if (outages == 0)
+        {
+            yield return $"There were too few outages to judge by: none in any run of {arm.Label}. Acting blind was never worse than the tolerance allows.";
+        }
+        else if (outages < FewOutages || (outages < ManyOutages && arm.CertificateWarning is not null))
+        {
+            yield return Invariant(
+                $"There were too few outages to judge by: {outages:N0} in a run of {arm.Label}. Use more steps, or a lower tolerance."
+            );
+        }
+
+        if (arm.Runs.Count == 1)
+        {
+            yield return "One seed cannot tell a difference from chance. Use more seeds.";
+        }
+
+        if (arm.Promise is { IsKept: false } promise)
+        {
+            yield return $"{arm.Label} {promise.Breach}";
+        }
+
+        if (reference.IsStarved)
+        {
+            yield return $"The reference, {arm.Label}, is starved.";
+        }
+        else if (comparison.Readings.Any(reading => reading.IsStarved) && !rivals.Any(rival => rival != reference && rival.AtEqualRate))
+        {
+            yield return $"No policy had a fair chance against {arm.Policy}.";
+        }
+    }
+
+    public static IEnumerable<string> Exclusions(Comparison comparison, IReadOnlyList<RunFailure> failures)
+    {
+        var others = comparison.Readings.Where(reading => reading != comparison.ReferenceReading).ToList();
+        foreach (var reading in others.Where(reading => reading is { AtEqualRate: true, StuckShare: null, Arm.Promise.IsKept: false }))
+        {
+            yield return $"{reading.Arm.Label} {reading.Arm.Promise!.Breach}";
+        }
+
+        foreach (var reading in others.Where(reading => reading.StuckShare is not null))
+        {
+            yield return $"{reading.Arm.Label} {Stall.Words(reading.StuckShare!.Value)}, and is left out of this verdict.";
+        }
+
+        if (others.FindAll(reading => reading is { Reward: null, StuckShare: null }) is [_, ..] endless)
+        {
+            yield return $"This verdict leaves out {Names(endless.Select(reading => reading.Arm.Label))}, which ended no episode in some run.";
+        }
+
+        if (comparison.Readings.Where(reading => reading.IsStarved).Select(reading => reading.Arm.Policy).ToList() is [_, ..] starved)
+        {
+            yield return $"{Names(starved)} {(starved.Count == 1 ? "is" : "are")} starved, and left out of this verdict: the predictor learns only from two "
+                + "probes in a row, and gets almost none. For a fair comparison use --belief fitted.";
+        }
+
+        if (failures.Count > 0)
+        {
+            var arms = failures.Select(failure => failure.Arm).Distinct().ToList();
+            var which = arms.Count <= 3 ? Names(arms) : Invariant($"{arms.Count} settings");
+            yield return $"This verdict leaves out {which}, whose runs did not all finish.";
+        }
+    }
+}

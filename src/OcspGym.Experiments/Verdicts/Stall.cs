@@ -1,0 +1,59 @@
+using OcspGym.Evaluation;
+using static System.FormattableString;
+
+namespace OcspGym.Experiments;
+
+/// <summary>Tells a policy that is stuck in an episode. Its return is of the episodes before that one, and says nothing of it.</summary>
+internal static class Stall
+{
+    // By chance an episode is hardly ever this many times as long as all the others.
+    private const int Longer = 10;
+
+    private const int TrialEpisodes = 3;
+
+    /// <summary>The share of the runs' steps that were spent stuck, or null if no run was.</summary>
+    /// <param name="runs">One arm's runs.</param>
+    /// <param name="observedEpisode">Gives the steps of an episode with every state seen, or null if it need not end.</param>
+    public static double? Share(IReadOnlyList<RunResult> runs, Func<long?> observedEpisode)
+    {
+        var lengths = runs.Select(Lengths).ToList();
+        var longest = lengths.Max(run => run.Longest);
+        if (lengths.TrueForAll(run => run.Unfinished <= Longer * longest))
+        {
+            return null;
+        }
+
+        // A run that ended no episode is judged per step, which is right for a task that goes on for good.
+        var usual = runs.All(run => run.Episodes > 0) ? longest : observedEpisode();
+        var stuck = lengths.Where(run => run.Unfinished > Longer * Math.Max(longest, usual ?? 0)).Sum(run => run.Unfinished);
+        return usual is null || stuck == 0 ? null : stuck / runs.Sum(run => (double)run.Steps);
+    }
+
+    /// <summary>The longest of a few episodes with every state seen, or null if one did not end by itself.</summary>
+    public static long? ObservedEpisode(Player player, CancellationToken cancellationToken)
+    {
+        var longest = 0L;
+        for (var seed = 0; seed < TrialEpisodes && longest < Player.UsualHorizon; seed++)
+        {
+            var before = player.Steps;
+            player.Play(seed, atRandom: false, new(TimeSpan.FromDays(1), cancellationToken));
+            longest = Math.Max(longest, player.Steps - before);
+        }
+
+        return longest < Player.UsualHorizon ? longest : null;
+    }
+
+    public static string Words(double share) => Invariant($"is stuck in an episode that does not end, for {100 * share:G3}% of its steps");
+
+    // The runs of earlier releases show this only in their curves, to within the distance between two points.
+    private static (long Longest, long Unfinished) Lengths(RunResult run)
+    {
+        if (run is { LongestEpisode: { } longest, UnfinishedSteps: { } unfinished })
+        {
+            return (longest, unfinished);
+        }
+
+        List<long> ends = [0, .. run.Curve.Where(at => at.Episodes > 0).DistinctBy(at => at.Episodes).Select(at => at.Steps)];
+        return run.Curve.Count == 0 ? (0, 0) : (ends.Zip(ends.Skip(1), (from, to) => to - from).Append(0).Max(), run.Steps - ends[^1]);
+    }
+}

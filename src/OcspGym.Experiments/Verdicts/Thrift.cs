@@ -1,0 +1,66 @@
+using static OcspGym.Experiments.Wording;
+
+namespace OcspGym.Experiments;
+
+/// <summary>The part of a verdict that says where far fewer probes earn as much.</summary>
+internal static class Thrift
+{
+    // Much cheaper is at most this share of the probes.
+    private const double Cheaper = 0.6;
+
+    // As much is within this share of what full observation gains, and surely within twice that.
+    private const double OfGain = 0.05;
+
+    // Where never probing is ruinous that would be lax, so a clear loss must also be within this share of the reward itself.
+    private const double OfReward = 0.02;
+
+    /// <param name="comparison">The comparison.</param>
+    /// <param name="pick">The setting that the verdict is about.</param>
+    /// <param name="offered">The settings that it has already named.</param>
+    public static IEnumerable<Statement> Of(Comparison comparison, ArmResult pick, IReadOnlyList<string?> offered)
+    {
+        if (comparison.Ends is { Gain: { HalfWidth: not null, Sign: <= 0 } gain, Full: { } full, Blind: { } blind })
+        {
+            yield return new(
+                $"Seeing every state does not clearly earn more than never probing here: {Earned(full)} against {Earned(blind)} {comparison.Unit()}, a difference of {gain.ToString(comparison.RewardDecimals)}."
+            );
+            yield break;
+        }
+
+        var cheaper = comparison
+            .Curves.Where(curve => !curve.Any(arm => arm.IsStarved))
+            .SelectMany(curve => curve)
+            .Where(arm => !arm.Retrains && arm.ProbingRate.Mean <= Cheaper * pick.ProbingRate.Mean && EarnsAsMuch(arm, pick, comparison.Ends))
+            .OrderBy(arm => arm.ProbingRate.Mean)
+            .ToList();
+        var opening = "Far fewer probes earn about as much:";
+        foreach (var arm in cheaper.Take(1).Union(cheaper.Where(arm => arm.Promise is { IsKept: true }).Take(1)))
+        {
+            if (!offered.Contains(arm.Label))
+            {
+                var difference = arm.GainOver(pick, comparison.PerEpisode)!.Value.ToString(comparison.RewardDecimals, withSign: true);
+                var promise = arm.Promise is { IsKept: true } kept ? $"promises to {kept.Deed}" : "promises nothing";
+                yield return new(
+                    $"{opening} {arm.Label} fetches the state on {Percent(arm.ProbingRate.Mean)} of the steps, and earns {Earned(arm)} ({difference}). It misses {Percent(arm.Mqe.Mean)} of the outages, and {promise}.",
+                    arm.Label,
+                    arm.Command
+                );
+                opening = "With a promise,";
+            }
+        }
+
+        string Earned(ArmResult arm) => comparison.Amount(arm.Reward(comparison.PerEpisode)!.Value.Mean);
+    }
+
+    private static bool EarnsAsMuch(ArmResult arm, ArmResult pick, Ends ends)
+    {
+        if (arm.GainOver(pick, ends.PerEpisode) is not { HalfWidth: { } halfWidth } difference)
+        {
+            return false;
+        }
+
+        var slight = OfReward * Math.Abs(pick.Reward(ends.PerEpisode)!.Value.Mean);
+        var margin = OfGain * ends.Gain?.Mean ?? slight;
+        return difference.Mean >= -margin && difference.Mean - halfWidth >= -2 * margin && (difference.Sign >= 0 || difference.Mean >= -slight);
+    }
+}
