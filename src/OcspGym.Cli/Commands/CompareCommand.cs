@@ -59,7 +59,7 @@ internal static class CompareCommand
             predicts: true
         );
         var (policies, folder) = (call.All(Policy) is { Length: > 0 } named ? named : null, call.Text(Out)!);
-        var arms = scenario.Sweep(policies, alphas);
+        var arms = scenario.SweepFor(runs.Deployment, policies, alphas);
 
         // Before the runs, which a misread agent would waste.
         var warnings = scenario.CheckAgent(TimeSpan.FromMinutes(Math.Min(1, time?.TotalMinutes / 10 ?? 1)), Stopping);

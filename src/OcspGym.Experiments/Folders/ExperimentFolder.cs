@@ -106,7 +106,7 @@ internal sealed class ExperimentFolder : IDisposable
         var (main, options) = (experiment.Arms[0].Scenario, experiment.Options);
         var identity = main.Identity();
         identity.Insert(identity.Count - 1, "steps", options.Steps.ToString(CultureInfo.InvariantCulture));
-        foreach (var (name, value) in options.FieldSettings())
+        foreach (var (name, value) in FieldSettings.Write(options.Deployment))
         {
             identity.Insert(identity.Count - 1, name, value);
         }

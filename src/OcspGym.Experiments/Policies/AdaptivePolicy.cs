@@ -5,6 +5,9 @@ namespace OcspGym.Experiments;
 internal sealed class AdaptivePolicy()
     : PolicyRegistration("adaptive", "OCSP that corrects its score from its own probes, and explores where the risk is. Guaranteed.")
 {
+    /// <summary>It joins the default policies where there is a capacity.</summary>
+    public const string Filling = "adaptive:fill=true";
+
     private const string PlanScore = "plan";
 
     // About how often the rule explores within a plan.
@@ -99,7 +102,7 @@ internal sealed class AdaptivePolicy()
                 Alpha = 0,
                 Rho = Math.Max(options.Floor, PlanInterruption),
             };
-            return Plans.Follow(context, solvedFor, (agent, ladder) => agent.WithAdaptiveOcsp(ladder, options));
+            return Marked(Plans.Follow(context, solvedFor, (agent, ladder) => agent.WithAdaptiveOcsp(ladder, options)));
         }
 
         var stray = Array.Find(PlanOptions, option => spec.Options.ContainsKey(option.Name));
@@ -112,7 +115,9 @@ internal sealed class AdaptivePolicy()
             create();
         }
 
-        return context.Arm(create);
+        return Marked(context.Arm(create));
+
+        Arm Marked(Arm arm) => arm.With(card => card with { NeedsCapacity = Fills(spec) });
     }
 
     private static bool Fills(Spec spec) => spec.GetBool("fill") ?? false;

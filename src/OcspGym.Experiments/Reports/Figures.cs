@@ -144,7 +144,7 @@ internal static class Figures
 
     private static Chart OverTime(List<ArmResult> shown, string title, Func<CurvePoint, Estimate?> value)
     {
-        var chart = new Chart("Step", title)
+        var chart = new Chart(shown is [{ Runs: [{ Field.Devices: > 1 }, ..] }, ..] ? "Steps of all devices" : "Step", title)
         {
             X =
             {

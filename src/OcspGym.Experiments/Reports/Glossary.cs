@@ -69,10 +69,19 @@ internal static class Glossary
                 $"The limit that a policy could prove from its own probes, as it could when deployed, with {100 * (1 - (run.Certificate?.Delta ?? 0.05)):0.####}% confidence."
             )
         );
-        yield return (
-            "Bound",
-            "The theory's limit on the MQE after this many outages. At 1 or more it is no evidence, since no share exceeds 1."
-        );
+        if (run.Field is null)
+        {
+            yield return (
+                "Bound",
+                "The theory's limit on the MQE after this many outages. At 1 or more it is no evidence, since no share exceeds 1."
+            );
+        }
+
+        foreach (var term in InField(comparison.Field))
+        {
+            yield return term;
+        }
+
         if (comparison.Standings.Any(standing => !standing.AtEqualRate))
         {
             yield return (
@@ -94,6 +103,31 @@ internal static class Glossary
             yield return (
                 ComparisonTables.Starved,
                 "The policy's probes taught its predictor next to nothing, so its figures do not do it justice."
+            );
+        }
+    }
+
+    private static IEnumerable<(string, string)> InField(FieldSettings field)
+    {
+        if (field.Devices > 1)
+        {
+            yield return (
+                "Fleet",
+                Invariant($"{field.Devices:N0} devices that share one threshold and one certificate. Figures and promises are for them together, and not for each.")
+            );
+        }
+
+        if (field.Capacity is { } capacity)
+        {
+            yield return ("Capacity", Invariant($"At most {capacity:N0} probes are sent in a tick. Episodes' first states and those sent unasked come on top."));
+        }
+
+        if (field.HasLink)
+        {
+            yield return ("Link", "It loses or delays replies, on the same steps for every policy. An outage is missed unless its state came in time.");
+            yield return (
+                ComparisonTables.Answerable,
+                "The limit on the MQE over the steps on which a probe would have been answered, in time or late. The limit for all steps is higher, since it takes each lost probe for a missed outage."
             );
         }
     }

@@ -46,7 +46,7 @@ internal sealed class HtmlReport(ExperimentResults results, Comparison? comparis
 
             FigureGroup(
                 "Over time",
-                $"One setting of each of those policies. Bands are 95% intervals over seeds. The bound and the certificate are those of {comparison.Reference.Label}.",
+                $"One setting of each of those policies. Bands are 95% intervals over seeds. Limits, where they say anything, are those of {comparison.Reference.Label}.",
                 Place.OverTime
             );
             Episode(comparison);
@@ -218,7 +218,7 @@ internal sealed class HtmlReport(ExperimentResults results, Comparison? comparis
         _page.Element("h2", "The first steps");
         _page.Element(
             "p",
-            $"The true states under {standings.Reference.Label}, on the first seed. A solid frame is a probe: only those were seen by the agent.",
+            $"The true states{(standings.Field.Devices > 1 ? " of the first device" : "")} under {standings.Reference.Label}, on the first seed. A solid frame is a probe{(standings.Field.HasLink ? " answered in time" : "")}: only those were seen by the agent.",
             "small"
         );
         _page.Raw("""<div class="film">""");

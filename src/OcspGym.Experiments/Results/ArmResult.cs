@@ -9,6 +9,8 @@ public sealed class ArmResult
     // Below this share, blank states are the odd corner that any table has.
     private const double BlankShareWorthSaying = 0.001;
 
+    private const double CutShareWorthSaying = 1.0 / 3;
+
     internal ArmResult(string policy, string setting, IReadOnlyList<RunResult> runs, IReadOnlyList<CurvePoint>? curve = null) =>
         (Policy, Setting, Runs, Curve) = (policy, setting, runs, curve ?? CurvePoint.Over(runs));
 
@@ -72,7 +74,7 @@ public sealed class ArmResult
     public double? Certified => Runs.Average(run => run.Certificate?.MqeAtMost);
 
     /// <summary>What a reader must know before trusting these figures.</summary>
-    public IReadOnlyList<string> Warnings => [.. new[] { StuckWarning, BlankWarning, CertificateWarning, PolicyWarning }.OfType<string>()];
+    public IReadOnlyList<string> Warnings => [.. new[] { StuckWarning, CutWarning, BlankWarning, CertificateWarning, PolicyWarning }.OfType<string>()];
 
     internal IReadOnlyList<CurvePoint> Curve { get; }
 
@@ -102,6 +104,18 @@ public sealed class ArmResult
             ? FormattableString.Invariant(
                 $"{100 * share:F1}% of the steps were in states whose action values are all zero, as for states that training never visited, or terminal states that are not marked. Regret is zero there, so no outage can be seen and the MQE says nothing about them."
             )
+            : null;
+
+    /// <summary>The share of a fleet's steps that were in episodes which the run's end cut off, if that is enough to skew the return.</summary>
+    internal double? CutShare =>
+        this is { StuckShare: null, MeanReturn: not null, Runs: [{ Field.Devices: > 1 }, ..] }
+        && MeanOfAll(run => (double?)run.UnfinishedSteps / run.Steps) is >= CutShareWorthSaying and var share
+            ? share
+            : null;
+
+    internal string? CutWarning =>
+        CutShare is { } share
+            ? $"{Wording.Percent(share)} of the steps were in episodes that had not ended with the run, so the figures per episode lean to short ones. Use more steps."
             : null;
 
     private string? StuckWarning =>

@@ -13,7 +13,8 @@ public sealed class Comparison
         Curves = CurvesOf(arms);
         Reference = arms.FirstOrDefault(arm => arm.Label == results.ReferenceLabel) ?? ChooseReference(arms, results.MainAlpha);
         PerEpisode = Reference.MeanReturn is not null;
-        Ends = Ends.Among(arms.Concat(results.Ends), Reference.Runs.Count, PerEpisode);
+        Field = FieldSettings.Read(results.Settings);
+        Ends = Ends.Among(arms.Concat(results.Ends), Field, Reference.Runs.Count, PerEpisode);
         Readings =
         [
             .. Curves
@@ -67,6 +68,8 @@ public sealed class Comparison
 
     internal Ends Ends { get; }
 
+    internal FieldSettings Field { get; }
+
     internal string RewardName => PerEpisode ? "Return per episode" : "Reward per step";
 
     internal int RewardDecimals => Estimate.DecimalsFor((Reference.MeanReturn ?? Reference.MeanReward).Mean);
@@ -92,7 +95,7 @@ public sealed class Comparison
 
     internal static ArmResult ChooseReference(IReadOnlyList<ArmResult> arms, double alpha)
     {
-        var curve = CurvesOf(arms).MinBy(curve => Precedence(curve[0].Policy, curve[0].Promise is not null))!;
+        var curve = CurvesOf(arms).MinBy(curve => Precedence(curve[0].Policy, curve[0].Target is not null))!;
         return curve.Where(arm => arm.Alpha is not null).MinBy(arm => Math.Abs(arm.Alpha.GetValueOrDefault() - alpha))
             ?? curve.MinBy(arm => Math.Abs(arm.ProbingRate.Mean - 0.5))!;
     }

@@ -8,6 +8,7 @@ internal static class ComparisonTables
     public const string OtherRate = "(other)";
     public const string Starved = "(starved)";
     public const string Stuck = "stuck";
+    public const string Answerable = "Certified, answerable";
 
     private const string NoEvidence = "no evidence";
 
@@ -34,9 +35,11 @@ internal static class ComparisonTables
         return WithoutEmptyColumns(rows, fixedColumns: 6);
     }
 
-    public static string[][] Promised(Comparison comparison) =>
+    public static string[][] Promised(Comparison comparison)
+    {
+        string[][] rows =
         [
-            ["Policy", "Setting", "Promised", "Measured", "Certified", "Bound"],
+            ["Policy", "Setting", "Promised", "Measured", "Certified", comparison.Field.HasLink ? Answerable : "Bound"],
             .. comparison
                 .Readings.Select(reading => reading.Arm)
                 .Where(arm => arm.Promise is not null)
@@ -48,10 +51,14 @@ internal static class ComparisonTables
                         arm.Promise!.Text,
                         arm.Promise.Measured?.ToString(Decimals(arm.Promise)) + (arm.Promise.IsKept ? "" : " (above)"),
                         Certified(arm.Promise),
-                        Bound(arm),
+                        comparison.Field.HasLink ? CertifiedAnswerable(arm) : Bound(arm),
                     }
                 ),
         ];
+
+        // The paper's bound is for one device on a perfect link.
+        return WithoutEmptyColumns(rows, fixedColumns: comparison.Reference.Runs[0].Field is null ? 6 : 5);
+    }
 
     /// <summary>What the policies that certify something of their lost value knew of it.</summary>
     public static string[][] Losses(Comparison comparison) =>
@@ -143,6 +150,11 @@ internal static class ComparisonTables
     private static int Decimals(Promise promise) => Math.Max(3, Estimate.DecimalsFor(promise.Target.Value) - 1);
 
     private static string Certified(Promise promise) => Limit(promise.Certified, Decimals(promise));
+
+    private static string CertifiedAnswerable(ArmResult arm) =>
+        arm is { Alpha: not null } && arm.MeanOfAll(run => run.Field?.AnswerableCertificate?.MqeAtMost) is { } limit
+            ? Limit(limit < 1 ? limit : null, 3)
+            : "";
 
     // A limit is rounded up.
     private static string Limit(double? limit, int decimals)

@@ -48,7 +48,7 @@ internal static class CsvFiles
     }
 
     /// <summary>Writes the trace's header, and gives what writes each row. Named states and a deployment add columns at the end.</summary>
-    public static Action<TracedStep<TState, TAction>> StartTrace<TState, TAction>(CsvWriter csv, FiniteMdp? model, Deployment? deployment = null)
+    public static Action<TracedStep<TState, TAction>> StartTrace<TState, TAction>(CsvWriter csv, FiniteMdp? model, Deployment? deployment)
     {
         var named = model?.StateNames is not null;
         csv.WriteHeader([

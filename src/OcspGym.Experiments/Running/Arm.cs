@@ -29,7 +29,7 @@ public abstract class Arm
     /// <param name="cancellationToken">Stops the runs.</param>
     public ArmResult Run(RunOptions options, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
     {
-        options.Validate();
+        RequireFits(options.Validate());
         Prepare(null, cancellationToken);
         return Judged(Guarded(() => Time(options, progress, cancellationToken)), cancellationToken);
     }
@@ -70,8 +70,8 @@ public abstract class Arm
     /// <summary>The seeds that run together: one each, unless a step is a round trip. Then there are about as many groups as asked for.</summary>
     internal abstract long[][] Groups(RunOptions options, IReadOnlyCollection<long> seeds, int count);
 
-    /// <summary>Pictures of a run's first steps, or none if the environment has no pictures.</summary>
-    internal abstract IReadOnlyList<Frame> Film(int steps, long seed);
+    /// <summary>Pictures of the first device's steps on the first seed, or none if the environment has no pictures.</summary>
+    internal abstract IReadOnlyList<Frame> Film(RunOptions options, CancellationToken cancellationToken);
 
     /// <summary>The same policy under another card.</summary>
     internal abstract Arm With(Func<ArmCard, ArmCard> change);
@@ -79,13 +79,19 @@ public abstract class Arm
     /// <summary>An arm of the same scenario whose policy is named only when it is prepared.</summary>
     internal abstract Arm Deferred(ArmCard card, Func<string> spec);
 
-    /// <summary>How many transitions a run shows to a predictor that learns from probes, or null if the policy has no such predictor.</summary>
-    internal abstract long? CountSamples(long steps, long seed, CancellationToken cancellationToken);
+    /// <summary>How many transitions the first run offers to a predictor that learns from probes, or null if the policy has no such predictor.</summary>
+    internal abstract long? CountSamples(RunOptions options, CancellationToken cancellationToken);
 
     /// <summary>The same policy at another value of its dial. If that is out of its reach, it is left out.</summary>
     internal Arm At(double value) =>
         (Card.Custom?.At(value) ?? Scenario.Arm(Card.Spec!.With(Card.Dial!.Key, Dial.Text(value)).ToString())).With(card =>
             card with { Policy = Policy, KeepsCurve = Card.KeepsCurve, IsOptional = true }
+        );
+
+    internal void RequireFits(RunOptions options) =>
+        Require.That(
+            !Card.NeedsCapacity || options.Deployment?.Capacity is not null,
+            $"'{Label}' spends a fleet's capacity, but none is given. Add --devices and --capacity (in C#, RunOptions.Deployment), or give a target such as rate=0.2."
         );
 
     /// <summary>Frees cached decisions once the arm's runs are done.</summary>

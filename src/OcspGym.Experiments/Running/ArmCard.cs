@@ -33,6 +33,12 @@ internal sealed record ArmCard(Scenario Scenario, string Policy, string Setting)
     /// <summary>Whether it only supports findings, and is left out of the comparison.</summary>
     public bool IsSupporting { get; init; }
 
+    /// <summary>Whether it spends a capacity, and so means nothing without one.</summary>
+    public bool NeedsCapacity { get; init; }
+
+    /// <summary>Whether it runs with no link and no capacity, whatever the experiment has, to show what those cost.</summary>
+    public bool IsUnhindered { get; init; }
+
     /// <summary>Whether its runs keep their totals over time.</summary>
     public bool KeepsCurve { get; init; } = true;
 

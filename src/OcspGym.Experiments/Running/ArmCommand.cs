@@ -6,9 +6,10 @@ internal static class ArmCommand
     private static readonly string[] SharedSettings = ["rho", "eta", "mu", "delta", "devices", "capacity", "link", "patience"];
 
     /// <param name="arm">The arm. A custom one has nothing to be written as.</param>
-    /// <param name="experiment">The experiment's command, if the tool made it.</param>
-    public static string? Of(Arm arm, IReadOnlyList<string>? experiment)
+    /// <param name="whole">The experiment, which has a command if the tool made it.</param>
+    public static string? Of(Arm arm, Experiment whole)
     {
+        var experiment = whole.Command;
         if (arm.Card.Spec?.ToString() is not { } policy)
         {
             return null;
@@ -17,7 +18,7 @@ internal static class ArmCommand
         if (experiment is null || !arm.Scenario.IsOpened)
         {
             var text = policy.Replace(@"\", @"\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal);
-            return $"scenario.Arm(\"{text}\").Run(new RunOptions())";
+            return $"scenario.Arm(\"{text}\").Run(new RunOptions{(whole.Options.Deployment is null ? "()" : " { Deployment = deployment }")})";
         }
 
         var settings = arm.Scenario.Settings;

@@ -19,6 +19,10 @@ public sealed class Experiment
         Require.That(Arms.Count > 0, $"An experiment needs at least one policy.");
         var twice = Arms.CountBy(arm => arm.Label).FirstOrDefault(label => label.Value > 1).Key;
         Require.That(twice is null, $"Two arms are both called '{twice}'. Give one another policy name or setting.");
+        foreach (var arm in Arms)
+        {
+            arm.RequireFits(Options);
+        }
     }
 
     /// <summary>The policies and settings.</summary>
@@ -48,11 +52,11 @@ public sealed class Experiment
         init;
     }
 
-    /// <summary>Always and never probing, which the arms are measured by. They are run too unless they are arms, and their failures are none of the experiment's.</summary>
+    /// <summary>Full observation and never probing, which the arms are measured by. They are run too unless they are arms, and their failures are none of the experiment's.</summary>
     internal IReadOnlyList<Arm> Ends =>
         field ??=
             Arms.Count > 1 && Conclude is null && Arms.All(arm => arm.Scenario == Arms[0].Scenario)
-                ? [.. new[] { Experiments.Ends.Always, Experiments.Ends.Never }.Except(Arms.Select(arm => arm.Label)).Select(Arms[0].Scenario.Arm)]
+                ? [.. Experiments.Ends.ArmsOf(Arms[0].Scenario, FieldSettings.Of(Options.Deployment)).ExceptBy(Arms.Select(arm => arm.Label), arm => arm.Label)]
                 : [];
 
     /// <summary>Makes every run that is missing. A run that fails is reported in the results, and does not stop the others.</summary>

@@ -39,9 +39,7 @@ internal sealed class Reporter(Experiment experiment, Sweeper sweeper, Journal j
             ReferenceLabel = sweeper.Reference?.Label,
         };
         IReadOnlyList<Frame> episode = [];
-
-        // Both replay one device on a perfect link, which would not be what the figures are of.
-        if (_options.Deployment is null && results.Comparison is { } comparison)
+        if (results.Comparison is { } comparison)
         {
             Guard("Whether a predictor is starved could not be checked", () => FlagStarved(comparison));
             Guard("No episode is shown", () => episode = Film(comparison));
@@ -63,7 +61,7 @@ internal sealed class Reporter(Experiment experiment, Sweeper sweeper, Journal j
             StuckShare = arm.Card.IsSupporting ? null : arm.StuckShare(runs, cancellationToken),
             Meaning = arm.Card.Meaning,
             Retrains = arm.Card.Registration?.Retrains ?? false,
-            Command = arm.Scenario == _main ? ArmCommand.Of(arm, experiment.Command) : null,
+            Command = arm.Scenario == _main ? ArmCommand.Of(arm, experiment) : null,
         };
         _arms[result] = arm;
         return result;
@@ -77,7 +75,7 @@ internal sealed class Reporter(Experiment experiment, Sweeper sweeper, Journal j
             ["seeds"] = new SeedRange(_options.Seed, _options.Seeds).ToString(),
             ["OcspGym"] = journal.Maker,
         };
-        foreach (var (name, value) in _options.FieldSettings())
+        foreach (var (name, value) in FieldSettings.Write(_options.Deployment))
         {
             settings.Insert(settings.IndexOf("steps"), name, value);
         }
@@ -97,14 +95,15 @@ internal sealed class Reporter(Experiment experiment, Sweeper sweeper, Journal j
             yield return "The figures and the certificates are for the devices together, and not for each one. The steps are each device's.";
         }
 
-        if (_options.Deployment is { Capacity: not null } or { Link: not null })
+        if (FieldSettings.Of(_options.Deployment) is { Hinders: true } field)
         {
-            yield return "Every policy meets the same link and capacity, 'always' too, so it does not see every state here. A probe counts whether or not it is answered.";
+            yield return $"Every policy meets {field.Hindrance} alike, so 'always' may not see every state. Full observation is run apart, with nothing in its way."
+                + (field.HasLink ? " A probe counts towards the rate whether or not it is answered." : "");
         }
     }
 
     private IReadOnlyList<Frame> Film(Comparison comparison) =>
-        _arms[comparison.Reference].Film((int)Math.Min(EpisodeFrames, _options.Steps), _options.Seed);
+        _arms[comparison.Reference].Film(_options with { Steps = Math.Min(EpisodeFrames, _options.Steps) }, cancellationToken);
 
     // Each policy is judged at its last setting up to the reference's rate: one that jumps from never to always starves at the lower end.
     private void FlagStarved(Comparison comparison)
@@ -120,8 +119,8 @@ internal sealed class Reporter(Experiment experiment, Sweeper sweeper, Journal j
             _options.Threads,
             i =>
             {
-                var samples = _arms[suspects[i]].CountSamples(_options.Steps, _options.Seed, cancellationToken);
-                suspects[i].IsStarved = samples < StarvedShare * rate * rate * _options.Steps;
+                var samples = _arms[suspects[i]].CountSamples(_options, cancellationToken);
+                suspects[i].IsStarved = samples < StarvedShare * rate * rate * suspects[i].Runs[0].Steps;
             },
             cancellationToken
         );

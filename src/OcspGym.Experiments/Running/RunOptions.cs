@@ -1,4 +1,3 @@
-using System.Globalization;
 using OcspGym.Evaluation;
 
 namespace OcspGym.Experiments;
@@ -24,30 +23,9 @@ public sealed record RunOptions
     /// <summary>The devices, the capacity and the link. By default null: one device on a perfect link.</summary>
     public Deployment? Deployment { get; init; }
 
-    /// <summary>The deployment as reports and folders name it. Without one there is nothing.</summary>
-    internal IEnumerable<(string Name, string Value)> FieldSettings()
-    {
-        if (Deployment is not { } deployment)
-        {
-            yield break;
-        }
-
-        yield return ("devices", deployment.Devices.ToString(CultureInfo.InvariantCulture));
-        if (deployment.Capacity is { } capacity)
-        {
-            yield return ("capacity", capacity.ToString(CultureInfo.InvariantCulture));
-        }
-
-        if (deployment.Link is { } link)
-        {
-            yield return ("link", link.ToString());
-            yield return ("patience", deployment.Patience.ToString(CultureInfo.InvariantCulture));
-        }
-    }
-
     internal RunOptions Validate()
     {
-        Require.That(Deployment is null, $"Experiments cannot run in the field yet. Use Deployment.Evaluate.");
+        Deployment?.Validate();
         Require.Positive(Steps, "The number of steps");
         Require.That(Seeds is > 0 and <= 1_000_000, $"The number of seeds must be between 1 and 1000000, but is {Seeds}.");
         Require.Memory(

@@ -68,6 +68,7 @@ internal sealed class TypedArm<TState, TAction>(
     )
     {
         Require.That(options.Validate().Seeds == 1, $"A trace is of one run, but {options.Seeds} seeds were asked for. Use one seed.");
+        RequireFits(options);
         Prepare(null, cancellationToken);
         RunResult? run = null;
         AtomicFile.Write(
@@ -75,13 +76,12 @@ internal sealed class TypedArm<TState, TAction>(
             stream =>
             {
                 using var csv = CsvFiles.Open(stream);
-                using var env = scenario.CreateEnv();
                 var watch = new EvaluationOptions<TState, TAction>
                 {
-                    Trace = CsvFiles.StartTrace<TState, TAction>(csv, env.Model),
+                    Trace = CsvFiles.StartTrace<TState, TAction>(csv, scenario.Sample.Model, options.Deployment),
                     Progress = new StepCounter(options.Steps, progress),
                 };
-                run = Guarded(() => env.WithProbing().Evaluate(_create!(), options.Steps, options.Seed, watch, cancellationToken));
+                run = Guarded(() => Evaluate(options, options.Seed, watch, cancellationToken));
             }
         );
         return Judged(new(Policy, Setting, [run!]) { Seconds = run!.Seconds }, cancellationToken);
@@ -93,18 +93,7 @@ internal sealed class TypedArm<TState, TAction>(
         int curvePoints,
         IProgress<long>? progress,
         CancellationToken cancellationToken
-    )
-    {
-        using var env = scenario.CreateEnv().WithProbing();
-        var instance = _idle.TryPop(out var idle) ? idle : _create!();
-        var run = env.Evaluate(instance, options.Steps, seed, new() { CurvePoints = curvePoints, Progress = progress }, cancellationToken);
-        if (IsCached(instance))
-        {
-            _idle.Push(instance);
-        }
-
-        return run;
-    }
+    ) => Evaluate(options, seed, new() { CurvePoints = curvePoints, Progress = progress }, cancellationToken);
 
     internal override IReadOnlyList<RunResult> RunTogether(
         RunOptions options,
@@ -142,24 +131,31 @@ internal sealed class TypedArm<TState, TAction>(
         return [.. seeds.Chunk(shares ? Math.Clamp(((seeds.Count - 1) / count) + 1, 1, MostTogether) : 1)];
     }
 
-    internal override IReadOnlyList<Frame> Film(int steps, long seed)
+    internal override IReadOnlyList<Frame> Film(RunOptions options, CancellationToken cancellationToken)
     {
-        Prepare();
-        using var camera = new Camera(scenario.CreateEnv());
-        var trace = new List<TracedStep<TState, TAction>>();
-        camera.WithProbing().Evaluate(_create!(), steps, seed, new() { Trace = trace.Add });
-        return camera.Pictures.Contains(null)
+        Prepare(null, cancellationToken);
+        var (pictures, trace) = (new List<string?>(), new List<TracedStep<TState, TAction>>());
+        Evaluate(options, options.Seed, new() { Trace = Keep }, cancellationToken, first => new Camera(first, pictures));
+        return pictures.Contains(null)
             ? []
             :
             [
                 .. trace.Select(
                     (step, i) =>
-                        new Frame(camera.Pictures[i]!, step.Decision.Probe, step.Outage, i == 0 || trace[i - 1].Episode != step.Episode)
+                        new Frame(pictures[i]!, step.Decision.Probe && step.Fate.Delay == 0, step.Outage, i == 0 || trace[i - 1].Episode != step.Episode)
                 ),
             ];
+
+        void Keep(TracedStep<TState, TAction> step)
+        {
+            if (step.Device == 0)
+            {
+                trace.Add(step);
+            }
+        }
     }
 
-    internal override long? CountSamples(long steps, long seed, CancellationToken cancellationToken)
+    internal override long? CountSamples(RunOptions options, CancellationToken cancellationToken)
     {
         if (scenario.BeliefName.Split(':')[0] is not ("learned" or "LearnedPredictor"))
         {
@@ -167,20 +163,20 @@ internal sealed class TypedArm<TState, TAction>(
         }
 
         Prepare(null, cancellationToken);
-        var (policy, samples, last) = (_create!(), 0L, (Probed: false, Episode: -1L));
-        if (policy is not (ThresholdPolicy<TState, TAction> or ThresholdPolicy<TState>))
+        if (_create!() is not (ThresholdPolicy<TState, TAction> or ThresholdPolicy<TState>))
         {
             return null;
         }
 
-        using var env = scenario.CreateEnv().WithProbing();
-        env.Evaluate(policy, steps, seed, new() { Trace = Count }, cancellationToken);
+        // A probe counts though it is lost, since that is not the policy's fault.
+        var (samples, last) = (0L, new (bool Probed, long Episode)[options.Deployment?.Devices ?? 1]);
+        Evaluate(options, options.Seed, new() { Trace = Count }, cancellationToken);
         return samples;
 
         void Count(TracedStep<TState, TAction> step)
         {
-            samples += step.Decision.Probe && last == (true, step.Episode) ? 1 : 0;
-            last = (step.Decision.Probe, step.Episode);
+            samples += step.Decision.Probe && last[step.Device] == (true, step.Episode) ? 1 : 0;
+            last[step.Device] = (step.Decision.Probe, step.Episode);
         }
     }
 
@@ -198,13 +194,47 @@ internal sealed class TypedArm<TState, TAction>(
     private static bool IsCached(ProbingPolicy<TState, TAction> policy) =>
         policy is ThresholdPolicy<TState, TAction> { IsCached: true } or ThresholdPolicy<TState> { IsCached: true };
 
-    private sealed class Camera(Env<TState, TAction> inner) : Wrappers.Wrapper<TState, TAction>(inner)
+    /// <summary>One run: of one device on a perfect link, or of a fleet.</summary>
+    private RunResult Evaluate(
+        RunOptions options,
+        long seed,
+        EvaluationOptions<TState, TAction> watch,
+        CancellationToken cancellationToken,
+        Func<Env<TState, TAction>, Env<TState, TAction>>? wrapFirst = null
+    )
     {
-        public List<string?> Pictures { get; } = [];
+        wrapFirst ??= env => env;
+        if (options.Deployment is { } deployment)
+        {
+            // Made at once, so that devices in Python share a process. The evaluation disposes those that it takes.
+            var waiting = new Queue<Env<TState, TAction>>(scenario.CreateEnvs(deployment.Devices).Select((env, i) => i == 0 ? wrapFirst(env) : env));
+            try
+            {
+                var met = Card.IsUnhindered ? deployment with { Link = null, Capacity = null } : deployment;
+                return met.Evaluate(waiting.Dequeue, _create!, options.Steps, seed, watch, cancellationToken);
+            }
+            finally
+            {
+                waiting.ToList().ForEach(env => env.Dispose());
+            }
+        }
 
+        using var probed = wrapFirst(scenario.CreateEnv()).WithProbing();
+        var instance = _idle.TryPop(out var idle) ? idle : _create!();
+        var run = probed.Evaluate(instance, options.Steps, seed, watch, cancellationToken);
+        if (IsCached(instance))
+        {
+            _idle.Push(instance);
+        }
+
+        return run;
+    }
+
+    private sealed class Camera(Env<TState, TAction> inner, List<string?> pictures) : Wrappers.Wrapper<TState, TAction>(inner)
+    {
         public override StepResult<TState> Step(TAction action)
         {
-            Pictures.Add(RenderSvg());
+            pictures.Add(RenderSvg());
             return Inner.Step(action);
         }
     }

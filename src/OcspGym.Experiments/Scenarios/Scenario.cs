@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using OcspGym.Beliefs;
+using OcspGym.Evaluation;
 using OcspGym.Probing;
 
 namespace OcspGym.Experiments;
@@ -147,11 +148,15 @@ public abstract class Scenario : IDisposable
     /// <summary>Policies, each over its range unless it gives its own settings, as in <c>random:rate=0.2+0.4</c>.</summary>
     /// <param name="policies">By default every policy that the scenario allows. The name <c>default</c> stands for those.</param>
     /// <param name="alphas">The settings of the guaranteed policies. By default 0.05 to 0.7.</param>
-    public IReadOnlyList<Arm> Sweep(IEnumerable<string>? policies = null, IReadOnlyList<double>? alphas = null)
+    public IReadOnlyList<Arm> Sweep(IEnumerable<string>? policies = null, IReadOnlyList<double>? alphas = null) =>
+        SweepFor(null, policies, alphas);
+
+    /// <summary>The same for a deployment, whose capacity adds <c>adaptive:fill=true</c> to the default policies.</summary>
+    public IReadOnlyList<Arm> SweepFor(Deployment? deployment, IEnumerable<string>? policies = null, IReadOnlyList<double>? alphas = null)
     {
         var arms = new List<Arm>();
         var asked = (policies ?? [Defaults]).ToList();
-        foreach (var (spec, optional, swept) in Spell(asked).SelectMany(policy => Expand(Spec.Parse(policy), alphas)))
+        foreach (var (spec, optional, swept) in Spell(asked, deployment).SelectMany(policy => Expand(Spec.Parse(policy), alphas)))
         {
             var arm = Arm(spec.ToString());
 
@@ -196,8 +201,11 @@ public abstract class Scenario : IDisposable
     internal static bool IsDefaults(string policy) => policy == Defaults && !Catalog.RegisteredPolicies.Exists(known => known.Name == policy);
 
     /// <summary>The policies with the default ones written out.</summary>
-    internal List<string> Spell(IEnumerable<string> policies) =>
-        [.. policies.SelectMany(policy => IsDefaults(policy) ? DefaultPolicies : [policy]).Distinct()];
+    internal List<string> Spell(IEnumerable<string> policies, Deployment? deployment)
+    {
+        string[] filling = deployment?.Capacity is null ? [] : [AdaptivePolicy.Filling];
+        return [.. policies.SelectMany(policy => IsDefaults(policy) ? DefaultPolicies.Concat(filling) : [policy]).Distinct()];
+    }
 
     /// <summary>The steps of an episode with every state seen, or null if it need not end. It plays once.</summary>
     internal long? ObservedEpisode(CancellationToken cancellationToken) => _observedEpisode.Get(null, cancellationToken).Value;

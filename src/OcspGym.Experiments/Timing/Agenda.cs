@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using OcspGym.Evaluation;
 
 namespace OcspGym.Experiments;
 
@@ -17,11 +18,11 @@ internal sealed class Agenda
     private readonly List<Entry> _asked;
     private readonly List<Entry> _ranked;
 
-    public Agenda(Scenario scenario, IReadOnlyList<string>? policies, IReadOnlyList<double>? alphas)
+    public Agenda(Scenario scenario, IReadOnlyList<string>? policies, IReadOnlyList<double>? alphas, Deployment? deployment)
     {
         (_scenario, _alphas) = (scenario, alphas);
         _isOfDefaults = policies?.Any(Scenario.IsDefaults) ?? true;
-        _asked = scenario.Spell(policies ?? [Scenario.Defaults]).ConvertAll(Read);
+        _asked = scenario.Spell(policies ?? [Scenario.Defaults], deployment).ConvertAll(Read);
         Require.That(_asked.Count > 0, $"An experiment needs at least one policy.");
         var reference = _asked.MinBy(entry => Comparison.Precedence(entry.First.Policy, entry.First.Card.Registration!.IsGuaranteed))!;
         var named = policies ?? [];
@@ -83,7 +84,7 @@ internal sealed class Agenda
     private static int Urgency(Entry entry) =>
         entry.First.Policy switch
         {
-            "periodic" => 0,
+            "periodic" or AdaptivePolicy.Filling => 0,
             "adaptive:score=blend" => 1,
             "adaptive:score=regret" or "atm" => 2,
             var policy when !Catalog.IsBuiltIn(policy.Split(':')[0]) => 3,

@@ -3,7 +3,7 @@ namespace OcspGym.Experiments;
 /// <summary>How long one setting takes on one seed, with the threads at work: a part for starting, and a part for each step.</summary>
 /// <param name="Start">The seconds that do not depend on the steps.</param>
 /// <param name="Step">The seconds of a step.</param>
-/// <param name="Outages">The share of the steps that are outages.</param>
+/// <param name="Outages">The outages in a step, or in a fleet's tick.</param>
 internal sealed record Pace(double Start, double Step, double Outages)
 {
     private const int FirstSteps = 40;
@@ -14,6 +14,7 @@ internal sealed record Pace(double Start, double Step, double Outages)
 
     // Seeds narrow the intervals, so they are given up only for runs that are long enough to judge by.
     private const double WantedSteps = 10_000;
+    private const double WantedTicks = 1000;
     private const double WantedOutages = 1500;
 
     /// <summary>Times ever longer runs of an arm, until the steps clearly count for more than starting.</summary>
@@ -45,7 +46,8 @@ internal sealed record Pace(double Start, double Step, double Outages)
     /// <summary>The steps and seeds with which some settings take about so many seconds.</summary>
     public RunOptions Fit(RunOptions most, int settings, double seconds, bool keepsSteps, bool keepsSeeds)
     {
-        var wanted = keepsSteps ? most.Steps : Math.Min(most.Steps, Math.Max(WantedSteps, WantedOutages / Outages));
+        var ticks = Math.Max(WantedTicks, WantedSteps / (most.Deployment?.Devices ?? 1));
+        var wanted = keepsSteps ? most.Steps : Math.Min(most.Steps, Math.Max(ticks, WantedOutages / Outages));
         var affordable = seconds / settings / (Start + (Step * wanted));
         var seeds = keepsSeeds ? most.Seeds : (int)Math.Clamp(affordable, Math.Min(LeastSeeds, most.Seeds), most.Seeds);
 

@@ -44,7 +44,7 @@ public sealed record TimedComparison(Scenario Scenario, TimeSpan Time)
     {
         Require.That(Time >= TimeSpan.Zero && Time.TotalDays <= 30, $"The time must be from 0 to 30 days, but is {Time}.");
         var started = Clock.GetTimestamp();
-        var agenda = new Agenda(Scenario, Policies, Alphas);
+        var agenda = new Agenda(Scenario, Policies, Alphas, Options.Deployment);
         var stored = ExperimentFolder.Peek(folder, agenda.AllArms);
         var pace = Pace.Measure(agenda.Reference, Options.Validate(), Time, Clock, cancellationToken);
         var options = stored is null ? pace.Fit(Options, agenda.CoreArms, CoreShare * Left(), KeepsSteps, KeepsSeeds) : Continuing(stored);

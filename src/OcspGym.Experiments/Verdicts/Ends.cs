@@ -9,12 +9,22 @@ internal sealed record Ends(ArmResult? Full, ArmResult? Blind, bool PerEpisode)
     public const string Always = "always";
     public const string Never = "never";
 
+    /// <summary>Always probing with no link and no capacity in the way, where the other policies have one.</summary>
+    public const string Unhindered = "full observation";
+
     /// <summary>What full observation gains over never probing, paired by seed.</summary>
     public Estimate? Gain => Blind is null ? null : Full?.GainOver(Blind, PerEpisode);
 
-    public static Ends Among(IEnumerable<ArmResult> arms, int seeds, bool perEpisode)
+    /// <summary>The arms that give the two.</summary>
+    public static Arm[] ArmsOf(Scenario scenario, FieldSettings field) =>
+        [
+            field.Hinders ? scenario.Arm(Always).With(card => card with { Policy = Unhindered, IsUnhindered = true }) : scenario.Arm(Always),
+            scenario.Arm(Never),
+        ];
+
+    public static Ends Among(IEnumerable<ArmResult> arms, FieldSettings field, int seeds, bool perEpisode)
     {
-        return new(Find(Always), Find(Never), perEpisode);
+        return new(Find(field.Hinders ? Unhindered : Always), Find(Never), perEpisode);
 
         ArmResult? Find(string label) =>
             arms.FirstOrDefault(arm => arm.Label == label && arm.Runs.Count == seeds && arm.Reward(perEpisode) is not null);

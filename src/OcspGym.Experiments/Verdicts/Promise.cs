@@ -44,8 +44,9 @@ internal sealed record Promise(Target Target, string Figure, string Deed, Estima
 
     public string Text => Invariant($"{Figure} ≤ {Target.Value:G4}");
 
-    public string Sentence =>
-        $"In the long run it promises to {Deed}, however wrong the predictor is"
+    public string Sentence(FieldSettings field) =>
+        $"In the long run it promises to {Deed}{(field.Devices > 1 ? " over all devices together" : "")}, however wrong the predictor is"
+        + (field.Hinders && Target.Kind != TargetKind.Rate ? $", as far as {field.Hindrance} will allow" : "")
         + (Cap is null ? "" : Invariant($", counting each step's regret up to {Cap:G3}"))
         + (Measured?.Mean > 1.005 * Target.Value ? Invariant($"; in these runs its {Figure} was {Measured?.Mean:G3}.") : ".");
 
@@ -85,7 +86,8 @@ internal sealed record Promise(Target Target, string Figure, string Deed, Estima
 
     private static Promise? Plain(ArmResult arm)
     {
-        if (arm.Target is not { Value: var limit } target)
+        // Spending a capacity promises no figure.
+        if (arm.Target is not { Value: var limit, Kind: not TargetKind.Fill } target)
         {
             return null;
         }

@@ -40,12 +40,16 @@ internal sealed class Referee
         return
         [
             .. doubts.Count > 0 ? referee.Withhold(doubts, isAgentSound: results.Doubts.Count == 0) : referee.Recommend(),
+            .. doubts.Count == 0 || referee.IsComparable(results) ? FullCapacity.Of(comparison) : [],
             .. Reservations.Exclusions(comparison, results.Failures).Select(text => new Statement(text)),
             .. results.LeftOut,
         ];
     }
 
     private static Statement Use(Reading reading, string text) => new(text, reading.Arm.Label, reading.Arm.Command);
+
+    // A target that is out of reach is no reason to doubt the rewards.
+    private bool IsComparable(ExperimentResults results) => results.Doubts.Count == 0 && _comparison.Reference.CutShare is null;
 
     private List<Statement> Withhold(List<string> doubts, bool isAgentSound)
     {
@@ -67,7 +71,7 @@ internal sealed class Referee
         // A gain counts against the same promise. One that is bought with a looser promise is offered apart.
         var like = isGuaranteed ? kept.FindAll(rival => rival.Arm.Promise!.IsAsStrictAs(_reference.Arm.Promise!)) : _rivals;
         var pick = like.Find(rival => Beats(rival, _reference)) ?? _reference;
-        var promise = pick.Arm.Promise?.Sentence ?? "It promises nothing about the outages that it misses.";
+        var promise = pick.Arm.Promise?.Sentence(_comparison.Field) ?? "It promises nothing about the outages that it misses.";
         List<Statement> statements = [Use(pick, $"Use {pick.Arm.Label}. It {Record(pick)} {promise}{TrainingNote(pick)}")];
         var better = _rivals.FindAll(rival => Beats(rival, pick));
         var free = better.FindAll(rival => !kept.Contains(rival));
@@ -106,13 +110,14 @@ internal sealed class Referee
 
     private string Record(Reading reading)
     {
-        var seeing = _comparison.Ends.Full ?? Settings().FirstOrDefault(arm => arm.ProbingRate.Mean == 1 && !arm.Retrains);
+        var seeing =
+            _comparison.Ends.Full ?? Settings().FirstOrDefault(arm => arm.ProbingRate.Mean == 1 && !arm.Retrains && !_comparison.Field.Hinders);
         var against =
             seeing != reading.Arm && seeing?.Reward(_comparison.PerEpisode) is { } full
                 ? $", against {_comparison.Amount(full.Mean)} with every state seen"
                 : "";
         return Invariant(
-            $"fetches the state on {Percent(reading.Rate.Mean)} of the steps, and misses {100 * reading.Mqe.Mean:F1}% of the outages. It earns {_comparison.Amount(reading.Reward!.Value.Mean)} {_comparison.Unit()}{against}."
+            $"{_comparison.Fetches()} the state on {Percent(reading.Rate.Mean)} of the steps, and misses {100 * reading.Mqe.Mean:F1}% of the outages. It earns {_comparison.Amount(reading.Reward!.Value.Mean)} {_comparison.Unit()}{against}."
         );
     }
 

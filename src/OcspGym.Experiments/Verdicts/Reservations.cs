@@ -34,6 +34,11 @@ internal static class Reservations
             );
         }
 
+        if (comparison.PerEpisode && arm.CutWarning is { } cut)
+        {
+            yield return cut;
+        }
+
         if (arm.Runs.Count == 1)
         {
             yield return "One seed cannot tell a difference from chance. Use more seeds.";

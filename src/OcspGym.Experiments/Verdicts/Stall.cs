@@ -18,14 +18,19 @@ internal static class Stall
     {
         var lengths = runs.Select(Lengths).ToList();
         var longest = lengths.Max(run => run.Longest);
-        if (lengths.TrueForAll(run => run.Unfinished <= Longer * longest))
+
+        // In a fleet the unfinished steps are all devices', and each of the others may be in an episode of its own.
+        var devices = runs[0].Field?.Devices ?? 1;
+        var times = Longer + (devices - 1.0);
+        if (lengths.TrueForAll(run => run.Unfinished <= times * longest))
         {
             return null;
         }
 
         // A run that ended no episode is judged per step, which is right for a task that goes on for good.
-        var usual = runs.All(run => run.Episodes > 0) ? longest : observedEpisode();
-        var stuck = lengths.Where(run => run.Unfinished > Longer * Math.Max(longest, usual ?? 0)).Sum(run => run.Unfinished);
+        // A fleet's runs are short, and may have ended only the short episodes.
+        var usual = runs.All(run => run.Episodes > 0) ? Math.Max(longest, devices > 1 ? observedEpisode() ?? 0 : 0) : observedEpisode();
+        var stuck = lengths.Where(run => run.Unfinished > times * Math.Max(longest, usual ?? 0)).Sum(run => run.Unfinished);
         return usual is null || stuck == 0 ? null : stuck / runs.Sum(run => (double)run.Steps);
     }
 

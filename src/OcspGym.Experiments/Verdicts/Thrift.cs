@@ -41,7 +41,7 @@ internal static class Thrift
                 var difference = arm.GainOver(pick, comparison.PerEpisode)!.Value.ToString(comparison.RewardDecimals, withSign: true);
                 var promise = arm.Promise is { IsKept: true } kept ? $"promises to {kept.Deed}" : "promises nothing";
                 yield return new(
-                    $"{opening} {arm.Label} fetches the state on {Percent(arm.ProbingRate.Mean)} of the steps, and earns {Earned(arm)} ({difference}). It misses {Percent(arm.Mqe.Mean)} of the outages, and {promise}.",
+                    $"{opening} {arm.Label} {comparison.Fetches()} the state on {Percent(arm.ProbingRate.Mean)} of the steps, and earns {Earned(arm)} ({difference}). It misses {Percent(arm.Mqe.Mean)} of the outages, and {promise}.",
                     arm.Label,
                     arm.Command
                 );

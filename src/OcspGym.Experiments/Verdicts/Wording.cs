@@ -15,5 +15,7 @@ internal static class Wording
 
     public static string Amount(this Comparison comparison, double reward) => new Estimate(reward, null).ToString(comparison.RewardDecimals);
 
+    public static string Fetches(this Comparison comparison) => comparison.Field.HasLink ? "asks for" : "fetches";
+
     public static string Unit(this Comparison comparison) => comparison.PerEpisode ? "per episode" : "per step";
 }
