@@ -43,7 +43,7 @@ public sealed class LongWorkTests : IDisposable
         try
         {
             var remarks = Enumerable.Range(0, 5).Select(_ => process.StandardError.ReadLine());
-            Assert.Contains(remarks, line => line.Contains("days. Fewer --steps"));
+            Assert.Contains(remarks, line => line.Contains("days. --minutes 5 would plan it"));
         }
         finally
         {

@@ -133,10 +133,11 @@ public sealed class FieldTests : IDisposable
     [Fact]
     public void Under_a_capacity_the_verdict_says_how_it_is_best_spent()
     {
-        var arms = _ring.Sweep(["periodic:every=1+8", "adaptive:fill=true"]);
-        var results = new Experiment(arms, In(new() { Devices = 20, Capacity = 6 }, 1000, 4)).Run();
+        using var lake = Scenario.Open("FrozenLake8x8-v1");
+        var arms = lake.Sweep(["periodic:every=1", "adaptive:fill=true"]);
+        var results = new Experiment(arms, In(new() { Devices = 50, Capacity = 4 }, 1000, 6)).Run();
         Assert.Equal("adaptive:fill=true", results.Comparison.Reference.Label);
-        Assert.Matches(@"whole capacity of 6 probes a tick spent, adaptive:fill=true earns [^;]*; periodic \(every=1\) earns [\d.]+\.$", results.Verdict);
+        Assert.Matches(@"whole capacity of 4 probes a tick spent, adaptive:fill=true earns [^;]*; periodic \(every=1\) earns [\d.]+\.$", results.Verdict);
     }
 
     [Fact]

@@ -116,7 +116,7 @@ public sealed class ReportTests : IDisposable
             (0, 5, 8),
             (
                 await page.Locator("script").CountAsync(),
-                await page.Locator("figure > svg").CountAsync(),
+                await page.Locator("figure > svg:visible").CountAsync(),
                 await page.Locator("table").First.Locator("tbody tr").CountAsync()
             )
         );
@@ -128,6 +128,9 @@ public sealed class ReportTests : IDisposable
             ),
             "The results are not all in view."
         );
+
+        await page.Locator("summary").ClickAsync();
+        Assert.Equal(7, await page.Locator("figure > svg:visible").CountAsync());
 
         // No label may leave its figure or run into another.
         Assert.Empty(

@@ -141,7 +141,7 @@ internal sealed class HtmlReport(ExperimentResults results, Comparison? comparis
         {
             _page.Element("h2", $"Value lost {(standings.PerEpisode ? "per episode" : "per step")}, by the agent's own values");
             _page.Numbers(losses, IsReference);
-            _page.Element("p", "The estimate and the limit come from the policy's own probes. A limit over ten times the loss says nothing, and its policy is not listed.", "small");
+            _page.Element("p", "The estimate and the limit come from the policy's own probes. A limit over ten times the loss says nothing, and is left out.", "small");
         }
 
         bool IsReference(IReadOnlyList<string> row) => row[0] == standings.Reference.Policy;

@@ -60,23 +60,27 @@ internal static class ComparisonTables
         return WithoutEmptyColumns(rows, fixedColumns: comparison.Reference.Runs[0].Field is null ? 6 : 5);
     }
 
-    /// <summary>What the policies that certify something of their lost value knew of it.</summary>
-    public static string[][] Losses(Comparison comparison) =>
+    /// <summary>What the policies that estimate their lost value knew of it. A limit that says nothing is left out.</summary>
+    public static string[][] Losses(Comparison comparison)
+    {
+        string[][] rows =
         [
             ["Policy", "Setting", "Measured", "Its own estimate", "Certified"],
             .. from arm in comparison.Readings.Select(reading => reading.Arm)
             let estimate = comparison.PerEpisode ? arm.LostValueEstimatePerEpisode : arm.LostValueEstimate
             let limit = comparison.PerEpisode ? arm.LostValueCertifiedPerEpisode : arm.LostValueCertified
-            where limit is not null && arm is { IsLossCertificateInformative: true, StuckShare: null }
+            where limit is not null && arm.StuckShare is null
             select new[]
             {
                 arm.Policy,
                 arm.Setting,
                 arm.Lost(comparison.PerEpisode)?.ToString(LostDecimals(comparison)) ?? "",
                 Lost(comparison, estimate),
-                Limit(limit, LostDecimals(comparison)),
+                arm.IsLossCertificateInformative ? Limit(limit, LostDecimals(comparison)) : "",
             },
         ];
+        return WithoutEmptyColumns(rows, fixedColumns: 4);
+    }
 
     public static string[][] LeastRates(Comparison comparison) =>
         [
