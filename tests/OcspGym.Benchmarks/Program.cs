@@ -10,6 +10,7 @@ using OcspGym.Benchmarks;
     ("cartpole", StepBenchmarks.CartPole),
     ("network", StepBenchmarks.Network),
     ("actor", ActorBenchmarks.Run),
+    ("fleet", FleetBenchmarks.Run),
     ("training", TrainingBenchmarks.Run),
     ("augment", AugmentBenchmarks.Run),
     ("release", ReleaseBenchmarks.Run),

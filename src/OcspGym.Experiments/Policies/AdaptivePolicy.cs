@@ -38,7 +38,7 @@ internal sealed class AdaptivePolicy()
                 "What orders the steps by risk: outage, regret, age, blend or plan."
             ),
             PaperPolicy.AgePower,
-            new("floor", "0.01", "The least chance of a probe."),
+            new("floor", "0.01; for a blend, at most a fiftieth of the rate", "The least chance of a probe."),
             new("max_regret", "a table's largest, else 100 tolerances", "Lost value is certified with each regret counted up to this."),
             .. PlanOptions,
         ];
@@ -90,9 +90,9 @@ internal sealed class AdaptivePolicy()
             Delta = scenario.Options.Delta,
             Target = Fills(spec) ? Target.Fill : new(Targets[context.Dial!.Key], context.Setting),
             Score = plans ? null : PaperPolicy.ReadScore(spec, PlanScore),
-            Floor = spec.GetDouble("floor") ?? Defaults.Floor,
             MaxRegret = spec.GetDouble("max_regret"),
-        }.Validate();
+        };
+        options = (spec.GetDouble("floor") is { } floor ? options with { Floor = floor } : options).Validate();
         if (plans)
         {
             Require.That(!spec.Options.ContainsKey(PaperPolicy.AgePower.Name), $"The option 'age_power' is for score=blend, and not for plans.");

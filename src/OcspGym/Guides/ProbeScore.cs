@@ -11,7 +11,7 @@ public readonly record struct ScoreInput(int Candidate, double OutageProbability
 /// <summary>How risky a blind step looks, from 0 to 1. OCSP keeps its guarantee with any score; a good one only saves probes.</summary>
 public sealed class ProbeScore
 {
-    private const double DefaultAgePower = 2;
+    private const double DefaultAgePower = 4;
 
     private readonly Func<ScoreInput, double> _score;
 
@@ -46,7 +46,7 @@ public sealed class ProbeScore
     /// Orders steps by (r / mean r + 1) × age^power, where r is the expected regret. It keeps close to a timer's rhythm, and so bears
     /// values and beliefs that are only roughly right. Adaptive OCSP learns the mean; other rules take the tolerance for it.
     /// </summary>
-    /// <param name="agePower">From 0.1 to 16. The higher, the nearer to a timer. <see cref="Blend"/> has 2.</param>
+    /// <param name="agePower">From 0.1 to 16. The higher, the nearer to a timer. <see cref="Blend"/> has 4.</param>
     public static ProbeScore BlendWith(double agePower)
     {
         Require.That(agePower is >= 0.1 and <= 16, $"The power of the age must be from 0.1 to 16, but is {agePower}.");

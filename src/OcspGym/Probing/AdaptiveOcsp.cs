@@ -1,4 +1,5 @@
 using System.Diagnostics.Metrics;
+using System.Text.Json.Nodes;
 
 namespace OcspGym.Probing;
 
@@ -30,7 +31,7 @@ public sealed class AdaptiveOcsp<TState, TAction> : ThresholdPolicy<TState, TAct
     public string Snapshot() => Snapshots.Take(this);
 
     /// <inheritdoc cref="Ocsp{TState, TAction}.Restore"/>
-    public void Restore(string snapshot) => Snapshots.Restore(this, snapshot, SteeringForScore);
+    public void Restore(string snapshot) => Snapshots.Restore(this, snapshot, SteeringForOldDefaults);
 
     /// <inheritdoc cref="Ocsp{TState, TAction}.PublishMetrics"/>
     public void PublishMetrics(Meter meter, params KeyValuePair<string, object?>[] tags) => Metrics.Publish(this, meter, tags);
@@ -51,9 +52,14 @@ public sealed class AdaptiveOcsp<TState, TAction> : ThresholdPolicy<TState, TAct
         return new(guide, new(options, maxRegret > 0 ? maxRegret : 1, parts.Plans is null ? parts.Score : null, regretIsValue));
     }
 
-    // Regret was the default where the blend is now, and a snapshot goes on under the score that it was taken with.
-    private Steering<TState, TAction, AdaptiveRule>? SteeringForScore(string? score) =>
-        Options.Score is null && FirstSteering!.Guide.Parts.Score == ProbeScore.Blend && score == ProbeScore.Regret.Name
-            ? Steer(FirstSteering.Guide.Scoring(ProbeScore.Regret), Options)
+    // A snapshot goes on under the defaults that it was taken with: regret in place of the blend, and 100 tolerances for a table's largest regret.
+    private Steering<TState, TAction, AdaptiveRule>? SteeringForOldDefaults(JsonObject settings)
+    {
+        var (guide, cap) = (FirstSteering!.Guide, 100 * Tolerance);
+        var hadRegret = Options.Score is null && guide.Parts.Score == ProbeScore.Blend && settings["score"]?.ToString() == ProbeScore.Regret.Name;
+        var hadCap = Options.MaxRegret is null && JsonNode.DeepEquals(settings["maxRegret"], cap > 0 ? cap : 1);
+        return hadRegret || (hadCap && guide.Parts.Judge.LargestRegret is not null)
+            ? Steer(hadRegret ? guide.Scoring(ProbeScore.Regret) : guide, hadCap ? Options with { MaxRegret = cap > 0 ? cap : 1 } : Options)
             : null;
+    }
 }

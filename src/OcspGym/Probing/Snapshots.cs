@@ -37,11 +37,11 @@ internal static class Snapshots
     public static void Restore<TState, TAction>(
         ProbingPolicy<TState, TAction> policy,
         string snapshot,
-        Func<string?, PerfectSteering<TState, TAction>?>? forScore = null
+        Func<JsonObject, PerfectSteering<TState, TAction>?>? forOldDefaults = null
     )
     {
         var root = Parse(snapshot);
-        var perfect = forScore?.Invoke((root["settings"] as JsonObject)?["score"]?.ToString()) ?? policy.FirstSteering!;
+        var perfect = forOldDefaults?.Invoke(root["settings"] as JsonObject ?? []) ?? policy.FirstSteering!;
         SnapshotJson.RequireSettings(root, Settings(perfect), "controller");
         var progress = StateJson.Part(root, "progress");
         var steps = StateJson.Read<long>(progress, "steps");

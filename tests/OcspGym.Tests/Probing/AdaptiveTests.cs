@@ -231,4 +231,17 @@ public class AdaptiveTests
         Assert.Equal((loss.AtMost, loss.Estimate), (read["ocsp.lost_value.certified"], read["ocsp.lost_value.estimate"]));
         Assert.Equal(loss.AtMostPerEpisode, read["ocsp.lost_value.episode.certified"]);
     }
+
+    [Fact]
+    public void A_table_gives_its_largest_regret_under_any_belief()
+    {
+        var agent = new QTable(2, 2, [0, -100, -1, 0]);
+        var policy = agent.WithAdaptiveOcsp(Predictors.LastState<int>(), new() { Tolerance = 0.05, Target = Target.LossPerStep(0.05) });
+
+        Assert.Equal(100, policy.LossCertificate.Value.MaxRegret);
+    }
+
+    [Fact]
+    public void A_floor_too_small_to_certify_with_is_refused() =>
+        Assert.Contains("floor", Assert.Throws<InvalidInputException>(() => new AdaptiveOptions { Tolerance = 0.1, Floor = 1e-17 }.Validate()).Message);
 }

@@ -3,6 +3,8 @@ namespace OcspGym.Probing;
 /// <summary>The settings of adaptive OCSP.</summary>
 public sealed record AdaptiveOptions
 {
+    private readonly double? _floor;
+
     /// <inheritdoc cref="OcspOptions.Tolerance"/>
     public required double Tolerance { get; init; }
 
@@ -15,8 +17,15 @@ public sealed record AdaptiveOptions
     /// </summary>
     public ProbeScore? Score { get; init; }
 
-    /// <summary>The least chance of a probe. Above 0 and below 1; 0.01 by default. A higher one costs probes and certifies sooner.</summary>
-    public double Floor { get; init; } = 0.01;
+    /// <summary>
+    /// The least chance of a probe. Above 0 and below 1. A higher one costs probes and certifies sooner. Unless it is set it is 0.01, or
+    /// for a blend that holds a rate, a fiftieth of that rate if that is less.
+    /// </summary>
+    public double Floor
+    {
+        get => _floor ?? 0.01;
+        init => _floor = value;
+    }
 
     /// <inheritdoc cref="OcspOptions.Delta"/>
     public double Delta { get; init; } = 0.05;
@@ -34,6 +43,10 @@ public sealed record AdaptiveOptions
             : Target.IsBudget && predictor.FixedModel is null ? ProbeScore.Blend
             : ProbeScore.Regret
         );
+
+    // A probe at a random moment is worth half of one in rhythm, so a fixed floor would waste much of a tight budget.
+    internal double FloorFor(ProbeScore? score) =>
+        _floor is null && Target.Kind == TargetKind.Rate && score?.AgePower > 0 ? Math.Min(Floor, Target.Value / 50) : Floor;
 
     /// <inheritdoc cref="OcspOptions.Validate"/>
     public AdaptiveOptions Validate()

@@ -39,7 +39,7 @@ internal partial struct AdaptiveRule : IGuaranteedRule
     {
         _options = options;
         _target = options.Target;
-        _floor = options.Floor;
+        _floor = options.FloorFor(score);
         _maxRegret = maxRegret;
         _unit = options.Tolerance > 0 ? options.Tolerance : maxRegret / 100;
         _regretIsValue = regretIsValue;
