@@ -31,6 +31,9 @@ public sealed class DenseActor
     /// <summary>The length of an action.</summary>
     public int OutputSize => _actor.OutputSize;
 
+    /// <summary>The bounds of its actions in training, if the file records finite ones.</summary>
+    public Box? TrainedBounds => _units.Trained is { IsBounded: true } bounds ? bounds : null;
+
     /// <summary>Whether it can value an action, so that its regret is in units of reward.</summary>
     public bool HasCritic => _critics is not null;
 

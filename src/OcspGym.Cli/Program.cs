@@ -19,6 +19,7 @@ var root = new RootCommand(
     RunCommand.Create(),
     CompareCommand.Create(),
     ServeCommand.Create(),
+    EstimateCommand.Create(),
     PaperCommand.Create(),
     TrainCommand.Create(),
     ValuesCommand.Create(),

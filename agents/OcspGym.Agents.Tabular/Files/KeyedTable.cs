@@ -45,6 +45,11 @@ internal sealed class KeyedTable(TableRequest request, bool inOrder, bool transp
     public NdArray ToArray()
     {
         Require.That(_cells.Count > 0, $"Its table is empty.");
+        if (request is { IsPartial: true, StateNames: { } names } && Names.Places([.. _states.Keys], names) is var places && places.Min() < 0 && places.Max() >= 0)
+        {
+            return WithoutUnseen(places);
+        }
+
         var isFull = _cells.Count == (long)_states.Count * _actions.Count && (inOrder || request.Spec.GetString("missing") is null);
         if (request.ActionOrder is null && (_actions.Count > request.ActionCount || (_actions.Count < request.ActionCount && isFull)))
         {
@@ -97,5 +102,17 @@ internal sealed class KeyedTable(TableRequest request, bool inOrder, bool transp
         }
 
         return NdArray.Of([.. axes, actionCount], values);
+    }
+
+    private NdArray WithoutUnseen(int[] places)
+    {
+        request.Assumptions.Note($"The log never reaches {Messages.List(_states.Keys.Where((_, i) => places[i] < 0))}, so the table's values there are not used.");
+        var seen = new KeyedTable(request, inOrder, transpose: false) { _positions = _positions };
+        foreach (var (state, action, value) in _cells.Where(cell => places[cell.State] >= 0))
+        {
+            seen.Add(_states.GetAt(state).Key, _actions.GetAt(action).Key, value);
+        }
+
+        return seen.ToArray();
     }
 }

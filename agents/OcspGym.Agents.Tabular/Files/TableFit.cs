@@ -48,6 +48,8 @@ internal static class TableFit
                 ? $"It is transposed: save it with the actions last, or {(request.Transpose ? "drop" : "add")} the option transpose=true."
             : shape[^1] == request.ActionCount && request.AxisOrder is null && OrderThatFits(shape[..^1], request.Axes) is { } order
                 ? $"Its axes are in another order: give axes={string.Join('+', order)}."
+            : request.IsPartial && TableRequest.Product(shape[..^1]) >= request.StateCount && shape[^1] >= request.ActionCount
+                ? "The environment has only what a log showed. Read the log with all_actions=, and number its states or name the table's rows."
             : shape.Length == 2 && shape[0] == request.StateCount + 1 && shape[1] == request.ActionCount
                 ? "It is another environment's agent, or a text table with a header of numbers (give header=true) or a row of totals."
             : shape.Length == 2 && shape[0] < request.StateCount && shape[1] == request.ActionCount

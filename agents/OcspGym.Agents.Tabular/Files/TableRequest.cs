@@ -11,6 +11,7 @@ internal sealed class TableRequest
         Assumptions = new(spec);
         StateNames = env?.Model?.StateNames;
         ActionNames = env?.Model?.ActionNames;
+        IsPartial = env?.Model?.Coverage?.IsPartial == true;
         Actions = env is null ? null : Discrete.Of(env.ActionSpace, "A Q table");
         Dimensions = (env?.ObservationSpace as Box)?.FlatSize;
         if (env?.ObservationSpace is { } space and not Box)
@@ -61,6 +62,9 @@ internal sealed class TableRequest
     public IReadOnlyList<string>? StateNames { get; }
 
     public IReadOnlyList<string>? ActionNames { get; }
+
+    /// <summary>Whether the environment has only the states and actions that a log showed.</summary>
+    public bool IsPartial { get; }
 
     public bool Transpose => Spec.GetBool("transpose") ?? false;
 

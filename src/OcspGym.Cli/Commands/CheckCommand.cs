@@ -14,20 +14,31 @@ internal static class CheckCommand
         Flags.Named,
         "Also check that this agent fits, and play each reading that its file leaves open."
     );
+    private static readonly Option<string> Against = Flag(
+        "--against",
+        Flags.Named,
+        "Compare the agent's outputs with the original's, in place of playing its readings: python:FILE.py:NAME, or a table of state_0, ..., output_0, ..."
+    );
     private static readonly Option<string> Steps = Flag("--steps", "N", "The steps that each check may play. [default: 20000]");
 
     public static Command Create() =>
-        Define("check", "Check an environment against the contract, and an agent's fit to it.", Run, Flags.Env, Agent, Steps, Flags.Seed);
+        Define("check", "Check an environment against the contract, and an agent's fit to it.", Run, Flags.Env, Agent, Against, Steps, Flags.Seed);
 
     private static int Run(Call call)
     {
         var options = new EnvCheckOptions();
         options = options with { Steps = call.Long(Steps) ?? options.Steps, Seed = call.Long(Flags.Seed) ?? options.Seed };
+        var verified = call.Text(Against) is { } original ? Verify(call, original, options.Seed) : null;
         using var env = call.OpenEnv();
         List<CheckResult> results = [.. EnvChecker.Check(env, options, null, Stopping)];
         if (call.Text(Agent) is { } agent)
         {
-            results.AddRange(CheckAgent(call.Text(Flags.Env)!, agent, options));
+            results.AddRange(CheckAgent(call.Text(Flags.Env)!, agent, options, playsReadings: verified is null));
+        }
+
+        if (verified is not null)
+        {
+            results.Add(new("against", verified.Matches ? CheckStatus.Passed : CheckStatus.Failed, verified.Message));
         }
 
         var passed = results.TrueForAll(result => result.Status != CheckStatus.Failed);
@@ -39,7 +50,13 @@ internal static class CheckCommand
                 ["status"] = Word(result),
                 ["message"] = result.Message,
             });
-            Terminal.Json(new JsonObject { ["passed"] = passed, ["checks"] = new JsonArray([.. checks]) });
+            var json = new JsonObject { ["passed"] = passed, ["checks"] = new JsonArray([.. checks]) };
+            if (verified is not null)
+            {
+                json["against"] = ToJson(verified);
+            }
+
+            Terminal.Json(json);
         }
         else
         {
@@ -54,7 +71,25 @@ internal static class CheckCommand
 
     private static string Word(CheckResult result) => result.Status.ToString().ToLowerInvariant();
 
-    private static List<CheckResult> CheckAgent(string env, string agent, EnvCheckOptions options)
+    private static ScenarioOptions Opening => new() { Loader = new NativeFiles(), Log = Terminal.Log };
+
+    private static Verification Verify(Call call, string original, long seed)
+    {
+        var agent = call.Text(Agent) ?? throw new InvalidInputException("--against needs --agent, the file to compare with the original.");
+        return Work.Run("Searching other readings", work => Verification.Run(call.Text(Flags.Env)!, agent, original, Opening, seed, work, Stopping));
+    }
+
+    private static JsonObject ToJson(Verification verified) =>
+        new()
+        {
+            ["samples"] = verified.Samples,
+            ["differing"] = verified.Differing,
+            ["matching"] = new JsonArray([.. verified.Matching.Select(options => (JsonNode)options)]),
+            ["agent"] = verified.Agent,
+            ["undecided"] = new JsonArray([.. verified.Undecided.Select(reading => (JsonNode)reading.Option)]),
+        };
+
+    private static List<CheckResult> CheckAgent(string env, string agent, EnvCheckOptions options, bool playsReadings)
     {
         // A file that cannot be read is bad input. One that does not fit is a failed check.
         if (Spec.Parse(agent).Name is not ("optimal" or "q-learning"))
@@ -74,12 +109,17 @@ internal static class CheckCommand
             var play = scenario.Arm("always").Run(runs, null, Stopping);
             var warnings = scenario.CheckAgent(TimeSpan.FromMinutes(1), Stopping);
             Terminal.Remarks("note", scenario.Notes);
-            Terminal.Remarks("warning", [.. play.Warnings, .. warnings]);
-            var opening = new ScenarioOptions { Loader = new NativeFiles(), Log = Terminal.Log };
+            Terminal.Remarks("warning", [.. play.Warnings, .. warnings, .. playsReadings ? scenario.Warnings : []]);
+            var fits = new CheckResult("agent", CheckStatus.Passed, $"It fits. {Phrases.FullyObserved(play)}");
+            if (!playsReadings)
+            {
+                return [fits];
+            }
+
             var readings = File.Exists(Spec.Parse(agent).Name)
-                ? Work.Run("Playing other readings", work => ReadingTrial.Run(env, agent, opening, runs, work, Stopping))
+                ? Work.Run("Playing other readings", work => ReadingTrial.Run(env, agent, Opening, runs, work, Stopping))
                 : new([], 0, []);
-            return [new("agent", CheckStatus.Passed, $"It fits. {Phrases.FullyObserved(play)}"), Judge(readings)];
+            return [fits, Judge(readings)];
         }
         catch (Exception error) when (error is InvalidInputException or EnvFailedException)
         {
@@ -94,7 +134,7 @@ internal static class CheckCommand
             $"With {reading.Options} it earns {reading.MeanReturn:G4} per episode, {reading.Gain} more. ";
         return trial switch
         {
-            { Tried: 0 } => new(Name, CheckStatus.Skipped, "Nothing about the agent is left open."),
+            { Tried: 0 } => new(Name, CheckStatus.Skipped, "Nothing that play could show is left open."),
             { Better: [] } => new(Name, CheckStatus.Passed, $"No other choice of {string.Join(" or ", trial.Open)} clearly earns more."),
             _ => new(
                 Name,

@@ -60,7 +60,7 @@ internal static class RunCommand
             ]);
         }
 
-        Terminal.Remarks("warning", [.. result.Warnings, .. agentWarnings]);
+        Terminal.Remarks("warning", [.. result.Warnings, .. agentWarnings, .. scenario.Warnings]);
         return Exit.Done;
     }
 }

@@ -80,6 +80,11 @@ internal sealed class NativeFiles : IFileLoader
         Action<string> note
     ) => TrainAugment.Trainer(context, environment, note);
 
+    public ISimulator<FloatVector, TAction>? FitSimulator<TAction>(TransitionLog log, CancellationToken cancellationToken) =>
+        log.ActionSize > 0
+            ? LearnedContinuousDynamics.Train(log, null, null, cancellationToken) as ISimulator<FloatVector, TAction>
+            : LearnedDynamics.Train(log, null, null, cancellationToken) as ISimulator<FloatVector, TAction>;
+
     public ISimulator<TState, TAction>? FitSimulator<TState, TAction>(
         PredictorContext<TState, TAction> context,
         long steps,

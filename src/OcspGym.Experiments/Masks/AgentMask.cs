@@ -43,12 +43,9 @@ internal static class AgentMask
             && Survey(agent, env, count, cancellationToken) is { } masks
         )
         {
-            notes.Add(
-                Invariant(
-                    $"The action masks of {masks.Count} of the {count} states were collected by playing. In the others, which it never reached, nothing is forbidden."
-                )
-            );
-            return agent.WithActionMask(masks.Allows);
+            var others = masks.Count < count ? " A run that reaches another state takes its mask from then on." : "";
+            notes.Add(Invariant($"The action masks of {masks.Count} of the {count} states were collected by playing.{others}"));
+            return masks.Count < count ? new MaskFollower<TState>(agent, masks) : agent.WithActionMask(masks.Allows);
         }
 
         notes.Add(

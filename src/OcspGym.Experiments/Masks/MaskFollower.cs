@@ -4,18 +4,27 @@ using OcspGym.Wrappers;
 namespace OcspGym.Experiments;
 
 /// <summary>
-/// An agent under masks that its run collects as it goes, where states are too many to collect them beforehand. A run stays on one
-/// thread and begins with a seeded reset, so runs share nothing and threads cannot matter.
+/// An agent under masks that its run collects as it goes, where not all could be collected beforehand. A run stays on one thread, and
+/// begins with a seeded reset of each of its devices, so runs share nothing and threads cannot matter.
 /// </summary>
 internal sealed class MaskFollower<TState> : IValueAgent<TState>
 {
     [ThreadStatic]
     private static SeenMasks<TState>? _seen;
 
+    [ThreadStatic]
+    private static bool _isUnderWay;
+
     private readonly IValueAgent<TState> _masked;
 
-    public MaskFollower(IValueAgent<TState> agent) =>
-        _masked = agent.WithActionMask((state, action) => _seen?.Allows(state, action) != false);
+    public MaskFollower(IValueAgent<TState> agent, SeenMasks<TState>? surveyed = null)
+    {
+        Surveyed = surveyed is null ? null : agent.WithActionMask(surveyed.Allows);
+        _masked = agent.WithActionMask((state, action) => surveyed?.Allows(state, action) != false && _seen?.Allows(state, action) != false);
+    }
+
+    /// <summary>The agent under the masks that were collected beforehand, if any were. It is fixed, as plans need.</summary>
+    public IValueAgent<TState>? Surveyed { get; }
 
     public int ActionCount => _masked.ActionCount;
 
@@ -37,6 +46,7 @@ internal sealed class MaskFollower<TState> : IValueAgent<TState>
         public override StepResult<TState> Step(int action)
         {
             var step = Inner.Step(action);
+            _isUnderWay = true;
             if (!step.Done)
             {
                 See(step.Observation, step.Info);
@@ -47,7 +57,11 @@ internal sealed class MaskFollower<TState> : IValueAgent<TState>
 
         protected override ResetResult<TState> OnReset(long? seed, IReadOnlyDictionary<string, object>? options)
         {
-            _masks = seed is null ? _masks : new();
+            if (seed is not null)
+            {
+                (_masks, _isUnderWay) = (_isUnderWay ? new() : _seen ?? new(), false);
+            }
+
             var first = Inner.Reset(seed, options);
             See(first.Observation, first.Info);
             return first;

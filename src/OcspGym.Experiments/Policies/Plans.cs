@@ -23,7 +23,7 @@ internal static class Plans
     > Ladders = [];
 
     public static bool ComeUnasked<TState, TAction>(Scenario<TState, TAction> scenario) =>
-        scenario is Scenario<int> { Agent.IsFixed: true, Belief.Model.StateCount: <= MostStatesUnasked };
+        scenario is Scenario<int> { Belief.Model.StateCount: <= MostStatesUnasked } numbered && AgentOf(numbered).IsFixed;
 
     /// <summary>The same request, known to be on numbered states and actions.</summary>
     public static (PolicyContext<int, int> Context, Scenario<int> Scenario) Numbered<TState, TAction>(
@@ -65,15 +65,23 @@ internal static class Plans
             ?? throw Require.Error(
                 $"The policy '{context.Spec}' needs a fixed finite model to plan on, but the belief is '{scenario.BeliefName}'. Give a model as the belief, or use the policy 'adaptive'."
             );
+        var agent = AgentOf(scenario);
+        if (agent != scenario.Agent)
+        {
+            context.Note("Plans are made beforehand, so they forbid nothing in states whose masks were not collected then.");
+        }
+
         return context.Arm(
             (progress, cancellationToken) =>
             {
-                var solve = () => PlanLadder.Solve(scenario.Agent, model, options, planning, progress, cancellationToken);
+                var solve = () => PlanLadder.Solve(agent, model, options, planning, progress, cancellationToken);
                 var ladder = Ladders.GetOrAdd(scenario.Belief, _ => []).GetOrAdd((planning, options.Rho), _ => new(solve)).Value;
-                return () => create(scenario.Agent, ladder);
+                return () => create(agent, ladder);
             }
         );
     }
+
+    private static IValueAgent<int> AgentOf(Scenario<int> scenario) => (scenario.Agent as MaskFollower<int>)?.Surveyed ?? scenario.Agent;
 
     /// <summary>The discount to plan with: the agent's if it was given, else the environment's.</summary>
     private static double DefaultGamma(PolicyContext<int, int> context)

@@ -50,7 +50,7 @@ internal sealed class FileBelief()
     {
         // An environment's own model would show where episodes end.
         var deadEnds = context.Env.Model is null ? DeadEnds.Describe(model) : null;
-        foreach (var note in model.Notes.Append(deadEnds).OfType<string>())
+        foreach (var note in model.Notes.Append(deadEnds).Append(Caveats.CountedBelief(model)).OfType<string>())
         {
             context.Notes.Add($"{Path.GetFileName(spec.Name)}: {note}");
         }

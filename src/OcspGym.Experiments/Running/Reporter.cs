@@ -33,8 +33,8 @@ internal sealed class Reporter(Experiment experiment, Sweeper sweeper, Journal j
             LeftOut = [.. Omissions.Of(experiment)],
             Failures = sweeper.Failures(Shard.Whole),
             Findings = experiment.Conclude?.Invoke(arms) ?? [],
-            Doubts = doubts,
-            AgentWarnings = [.. warnings.Except(doubts)],
+            Doubts = _main.CountedEnv is { } counted ? [counted] : doubts,
+            AgentWarnings = [.. warnings.Except(doubts), .. _main.Warnings.Where(warning => warning != _main.CountedEnv)],
             MainAlpha = _main.Options.Alpha,
             ReferenceLabel = sweeper.Reference?.Label,
         };

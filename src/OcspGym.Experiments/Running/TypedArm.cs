@@ -126,8 +126,9 @@ internal sealed class TypedArm<TState, TAction>(
 
     internal override long[][] Groups(RunOptions options, IReadOnlyCollection<long> seeds, int count)
     {
-        // A fleet's devices already share their round trips.
-        var shares = scenario.Origin?.Env.IsInProcess == false && options.Deployment is null;
+        // A fleet's devices already share their round trips. Masks that a run collects are its thread's.
+        var shares =
+            scenario.Origin?.Env.IsInProcess == false && options.Deployment is null && scenario.ResolvedAgent.Instance is not MaskFollower<TState>;
         return [.. seeds.Chunk(shares ? Math.Clamp(((seeds.Count - 1) / count) + 1, 1, MostTogether) : 1)];
     }
 

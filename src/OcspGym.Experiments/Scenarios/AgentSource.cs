@@ -13,7 +13,7 @@ internal static class AgentSource
     /// <summary>The discount where neither the user nor a model gives one.</summary>
     public const double StandardGamma = 0.99;
 
-    public static IValueAgent<TState> Load<TState>(
+    public static (IValueAgent<TState> Agent, IReadOnlyList<OpenReading> Open) Load<TState>(
         Spec spec,
         Env<TState, int> env,
         IFileLoader? loader,
@@ -24,16 +24,19 @@ internal static class AgentSource
     )
     {
         var mask = spec.GetBool(AgentMask.Option.Name);
+        List<OpenReading> open = [];
         var agent = Catalog.Names(Catalog.TrainedAgents, spec, "agent")
             ? (IValueAgent<TState>)(object)Train(spec, env, believedModel, notes, progress, cancellationToken)
-            : Open(spec.With("gamma", null).With(AgentMask.Option.Name, null), env, loader, notes);
+            : Open(spec.With("gamma", null).With(AgentMask.Option.Name, null), env, loader, notes, open);
         agent.CheckFits(env);
+        open.AddRange(AgentFiles.OpenReadings(agent));
+        notes.AddRange([.. open.Select(reading => reading.Note).Except(notes)]);
         if (AgentFiles.InputNote(agent, env.ObservationSpace) is { } note)
         {
             notes.Add(note);
         }
 
-        return AgentMask.Apply(agent, env, mask, notes, cancellationToken);
+        return (AgentMask.Apply(agent, env, mask, notes, cancellationToken), open);
     }
 
     public static string Why(Env env) => env.NoModelReason is { } reason ? $": {reason.TrimEnd('.')}" : "";
@@ -44,7 +47,7 @@ internal static class AgentSource
             FileKind.Table => "It holds a table of values, which would be an agent.",
             FileKind.Network => "It holds a network, which would be an agent.",
             FileKind.Model => "It holds a model, which would be an environment or a belief.",
-            FileKind.TransitionLog => "It is a log of transitions, from which 'ocsp train predictor --log' learns a belief.",
+            FileKind.TransitionLog => "It is a log of transitions, for 'ocsp estimate --log', or from which 'ocsp train predictor --log' learns a belief.",
             FileKind.Onnx => "It is an ONNX model, which OnnxNetwork opens as an agent.",
             FileKind.MLNetModel =>
                 "It is an ML.NET model. Loading one can run code that it names, so load it in your own program and wrap it with RegressionAgent.",
@@ -100,23 +103,24 @@ internal static class AgentSource
         return model;
     }
 
-    private static IValueAgent<TState> Open<TState>(Spec spec, Env<TState, int> env, IFileLoader? loader, List<string> notes)
+    private static IValueAgent<TState> Open<TState>(Spec spec, Env<TState, int> env, IFileLoader? loader, List<string> notes, List<OpenReading> open)
     {
         var file = FileIdentity.Of(spec);
         return file.Kind switch
         {
-            FileKind.Table => OpenTable(spec, env, notes),
-            FileKind.Model or FileKind.TransitionLog when spec.GetString("key") is not null => OpenTable(spec, env, notes),
+            FileKind.Table => OpenTable(spec, env, notes, open),
+            FileKind.Model or FileKind.TransitionLog when spec.GetString("key") is not null => OpenTable(spec, env, notes, open),
             FileKind.Network => OpenNetwork(spec, env, notes),
             _ => loader?.LoadAgent(spec, file, env, notes)
                 ?? throw Require.Error($"'{spec.Name}' is not an agent that can be opened here. {WhatItIs(file)}"),
         };
     }
 
-    private static IValueAgent<TState> OpenTable<TState>(Spec spec, Env<TState, int> env, List<string> notes)
+    private static IValueAgent<TState> OpenTable<TState>(Spec spec, Env<TState, int> env, List<string> notes, List<OpenReading> open)
     {
         var table = TabularAgent.Load(spec, env);
         notes.AddRange(table.Notes);
+        open.AddRange(table.OpenReadings);
         return table.Agent;
     }
 

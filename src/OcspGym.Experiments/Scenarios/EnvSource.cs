@@ -15,6 +15,7 @@ public sealed class EnvSource
 
     private readonly TextWriter? _log;
     private readonly Func<Env> _create;
+    private readonly Models.FiniteMdp? _model;
 
     /// <summary>Reads the name, and a model file if that is what it names.</summary>
     /// <param name="spec">The environment and its options.</param>
@@ -24,7 +25,7 @@ public sealed class EnvSource
 
     private EnvSource(Func<Env> create, IReadOnlyList<string> notes) => (Spec, _create, Notes) = (Spec.Parse(None), create, notes);
 
-    private EnvSource(Spec spec, TextWriter? log)
+    private EnvSource(Spec spec, TextWriter? log, Env? like = null)
     {
         (Spec, _log) = (spec, log);
         if (spec.Name.StartsWith(PythonEnv.Prefix, StringComparison.Ordinal))
@@ -38,7 +39,8 @@ public sealed class EnvSource
         else if (Catalog.LooksLikeFile(spec.Name) && !Gym.Registered.Any(known => known.Id == spec.Name))
         {
             spec.Allow(ModelFile.Options.Select(option => option.Name).Append(StepLimit.Key));
-            var (limit, model) = (StepLimit.Read(spec, null), ModelFile.Load(spec.With(StepLimit.Key, null)));
+            var (limit, file) = (StepLimit.Read(spec, null), spec.With(StepLimit.Key, null));
+            var model = _model = like is null ? ModelFile.Load(file) : ModelFile.LoadDynamics(file, like);
             File = spec.Name;
             IsModelFile = true;
             _create = () => limit is { } steps ? new TimeLimit<int, int>(new MdpEnv(model), steps) : new MdpEnv(model);
@@ -85,6 +87,15 @@ public sealed class EnvSource
             },
             notes
         );
+
+    /// <summary>A model that was counted from a log, with the states and actions that only the agent's file shows.</summary>
+    internal EnvSource WidenedFor(Spec agent, IFileLoader? loader) =>
+        _model is not null && FileSpaces.Wider(_model, agent, loader) is var (states, actions)
+            ? new(Spec, _log, new NoEnv<int, int>(states, actions))
+            : this;
+
+    /// <summary>An environment that has no name.</summary>
+    internal static EnvSource Of(Func<Env> create) => new(create, []);
 
     /// <summary>The same environment with some options changed.</summary>
     internal EnvSource With(IEnumerable<KeyValuePair<string, string>> options) =>

@@ -36,6 +36,12 @@ public abstract class Scenario : IDisposable
     /// <summary>What was assumed or inferred in opening the parts.</summary>
     public abstract IReadOnlyList<string> Notes { get; }
 
+    /// <summary>What the agent's file does not record, so that its reader guessed. Giving an option settles it.</summary>
+    public abstract IReadOnlyList<Formats.OpenReading> OpenReadings { get; }
+
+    /// <summary>What all results rest on that nobody has checked: such a guess, or a model that knows only one action in a state.</summary>
+    public IReadOnlyList<string> Warnings => [.. new[] { CountedEnv, Caveats.Guesses(OpenReadings) }.OfType<string>()];
+
     /// <summary>The predictor's name.</summary>
     public abstract string BeliefName { get; }
 
@@ -53,7 +59,8 @@ public abstract class Scenario : IDisposable
     /// <summary>A digest of how the environment and the agent behave, which notices changes that no file shows.</summary>
     internal abstract string Fingerprint { get; }
 
-    internal abstract Spaces.Space StateSpace { get; }
+    /// <summary>Why the environment can show no rewards, if it cannot.</summary>
+    internal abstract string? CountedEnv { get; }
 
     /// <summary>The predictor in words, for an error, if it is a plugin's.</summary>
     internal abstract string? BeliefPlugin { get; }
@@ -124,6 +131,12 @@ public abstract class Scenario : IDisposable
             return _agentWarnings;
         }
 
+        // Where actions make no difference, random play is no test of the agent.
+        if (CountedEnv is not null)
+        {
+            return [];
+        }
+
         Prepare(null, cancellationToken);
         try
         {
@@ -179,6 +192,7 @@ public abstract class Scenario : IDisposable
     {
         options.Ocsp?.Validate();
         var (named, belief) = (Spec.Parse(agent), options.Belief is null ? null : Spec.Parse(options.Belief));
+        source = source.WidenedFor(named, options.Loader);
         var env = source.Create();
         var origin = new Origin(source, named, belief, env.ObservationSpace);
         return env.ToStandardForm() switch

@@ -55,6 +55,9 @@ public interface IFileLoader
         Action<string> note
     ) => null;
 
+    /// <summary>Dynamics that are learned from a log of vector states, for a <see cref="LogEstimate"/>. Null by default.</summary>
+    ISimulator<FloatVector, TAction>? FitSimulator<TAction>(TransitionLog log, CancellationToken cancellationToken) => null;
+
     /// <summary>The spaces that an agent's or a predictor's file gives, for a <see cref="Setup"/> with no environment. Null by default.</summary>
     (Spaces.Space States, Spaces.Space Actions)? ReadSpaces(Spec spec, FileIdentity file) => null;
 

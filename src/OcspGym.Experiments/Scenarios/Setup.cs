@@ -18,6 +18,7 @@ public abstract class Setup : IDisposable
         _scenario = scenario;
         (Options, BeliefName, RegretKind) = (scenario.Options, scenario.BeliefName, scenario.RegretKind);
         (Settings, Identity, Notes) = (scenario.Settings, scenario.Identity(), scenario.Notes);
+        Warnings = [.. new[] { Caveats.Guesses(scenario.OpenReadings) }.OfType<string>()];
     }
 
     /// <summary>The states.</summary>
@@ -43,6 +44,9 @@ public abstract class Setup : IDisposable
 
     /// <summary>What was assumed or inferred in resolving the parts.</summary>
     public IReadOnlyList<string> Notes { get; }
+
+    /// <summary>Says so if the agent rests on an unverified guess at what its file does not record.</summary>
+    public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>The parts and settings by name, as they were written, with a digest of each file.</summary>
     public IReadOnlyDictionary<string, string> Settings { get; }

@@ -55,6 +55,9 @@ public abstract class Scenario<TState, TAction> : Scenario
         ];
 
     /// <inheritdoc/>
+    public sealed override IReadOnlyList<OpenReading> OpenReadings => _agent.Get().OpenReadings;
+
+    /// <inheritdoc/>
     public sealed override string BeliefName => Belief.Name;
 
     internal sealed override IReadOnlyDictionary<string, string> Settings =>
@@ -76,7 +79,7 @@ public abstract class Scenario<TState, TAction> : Scenario
 
     internal sealed override bool IsOpened => Origin is not null;
 
-    internal sealed override Spaces.Space StateSpace => Sample.ObservationSpace;
+    internal sealed override string? CountedEnv => Caveats.CountedEnv(Sample.Model);
 
     internal sealed override string? BeliefPlugin => Given.Belief is { } name ? Catalog.PluginName(Catalog.Predictor(Spec.Parse(name))) : null;
 

@@ -26,8 +26,8 @@ internal static class AgentStage
         }
 
         var notes = new List<string>();
-        var agent = AgentSource.Load(spec, env, options.Loader, believedModel ?? (() => null), notes, progress, cancellationToken);
-        return new(agent, env) { Notes = notes };
+        var (agent, open) = AgentSource.Load(spec, env, options.Loader, believedModel ?? (() => null), notes, progress, cancellationToken);
+        return new(agent, env) { Notes = notes, OpenReadings = open };
     }
 
     public static ResolvedActor<TState> Open<TState>(Spec spec, Env<TState, FloatVector> env, ScenarioOptions options)
@@ -39,6 +39,6 @@ internal static class AgentStage
 
         var notes = new List<string>();
         var actor = ActorSource.Load(spec, env, options.Loader, notes);
-        return new(actor, env) { Notes = notes };
+        return new(actor, env) { Notes = notes, OpenReadings = Formats.AgentFiles.OpenReadings(actor) };
     }
 }

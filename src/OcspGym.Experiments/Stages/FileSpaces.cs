@@ -13,7 +13,7 @@ internal static class FileSpaces
     {
         foreach (var (spec, isAgent) in new[] { (belief, false), (agent, true) })
         {
-            if (spec is not null && File.Exists(spec.Name) && (isAgent ? OfAgent(spec, loader) : OfPredictor(spec, loader)) is { } found)
+            if (spec is not null && File.Exists(spec.Name) && (isAgent ? OfAgent(spec, loader) : OfPredictor(spec, agent, loader)) is { } found)
             {
                 var note = $"No environment was given, so states are {found.States} and actions {found.Actions}, as in {Path.GetFileName(spec.Name)}.";
                 return (found.States, found.Actions, note);
@@ -25,7 +25,35 @@ internal static class FileSpaces
         );
     }
 
-    private static (Space States, Space Actions)? OfPredictor(Spec spec, IFileLoader? loader)
+    /// <summary>The agent's states and actions, if a model has only those of a log and the agent has more.</summary>
+    public static (Discrete States, Discrete Actions)? Wider(FiniteMdp model, Spec agent, IFileLoader? loader)
+    {
+        if (model is not { Coverage.IsPartial: true, StateNames: null } || model.ActionNames?.All(name => int.TryParse(name, out _)) == false)
+        {
+            return null;
+        }
+
+        var (inputs, actions) = SizesOf(agent, loader) ?? default;
+        return actions >= model.ActionCount && (inputs > model.StateCount || actions > model.ActionCount)
+            ? (new(Math.Max(inputs, model.StateCount)), new(actions))
+            : null;
+    }
+
+    /// <summary>A table's rows or a network's inputs, and the numbered actions. Null if the file does not show them without an environment.</summary>
+    public static (int Inputs, int Actions)? SizesOf(Spec agent, IFileLoader? loader)
+    {
+        try
+        {
+            return File.Exists(agent.Name) && OfAgent(agent, loader) is (var states, Discrete actions) ? (states.FlatSize, actions.Count) : null;
+        }
+        catch (InvalidInputException)
+        {
+            // Opening the agent says why, if an environment does not mend it.
+            return null;
+        }
+    }
+
+    private static (Space States, Space Actions)? OfPredictor(Spec spec, Spec agent, IFileLoader? loader)
     {
         var file = FileIdentity.Of(spec);
         return file.Kind switch
@@ -37,7 +65,7 @@ internal static class FileSpaces
             _ => loader?.ReadSpaces(spec, file),
         };
 
-        static (Space, Space) Of(FiniteMdp model) => (new Discrete(model.StateCount), new Discrete(model.ActionCount));
+        (Space, Space) Of(FiniteMdp model) => Wider(model, agent, loader) ?? (new Discrete(model.StateCount), new Discrete(model.ActionCount));
     }
 
     private static (Space States, Space Actions)? OfAgent(Spec spec, IFileLoader? loader)

@@ -1,3 +1,4 @@
+using OcspGym.Formats;
 using OcspGym.Spaces;
 
 namespace OcspGym.Experiments;
@@ -13,6 +14,9 @@ internal abstract class ResolvedAgent<TState, TAction>
 
     /// <summary>Tells an agent that has no file from another, without an environment to play in.</summary>
     public string? Signature { get; init; }
+
+    /// <summary>What its file does not record, so that its reader guessed.</summary>
+    public IReadOnlyList<OpenReading> OpenReadings { get; init; } = [];
 
     public abstract object Instance { get; }
 

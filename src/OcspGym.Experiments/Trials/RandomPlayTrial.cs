@@ -66,7 +66,7 @@ internal static class RandomPlayTrial
 
         var (agent, random) = (pairs.Average(pair => pair.Agent), pairs.Average(pair => pair.Random));
         return Invariant(
-            $"{NoGainOpening}, as far as {pairs.Count:N0} episodes on the same seeds show: {agent:G4} against {random:G4} {unit}, a difference of {gain}. It may be misread, untrained or another environment's, and the MQE counts outages by its own values. 'ocsp check --agent' tries other readings of a file."
+            $"{NoGainOpening}, as far as {pairs.Count:N0} episodes on the same seeds show: {agent:G4} against {random:G4} {unit}, a difference of {gain}. It may be misread, untrained or another environment's, and the MQE counts outages by its own values. 'ocsp check --agent' tries other readings of a file, and --against compares it with the original."
         );
     }
 

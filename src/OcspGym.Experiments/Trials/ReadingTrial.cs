@@ -37,10 +37,10 @@ public sealed record ReadingTrial(IReadOnlyList<string> Open, int Tried, IReadOn
         using var scenario = Scenario.Open(env, agent, options);
         var player = scenario.CreatePlayer(takesSample: true);
         var present = Returns(player, seed, steps, deadline);
-        var open = File.Exists(given.Name) ? OpenReadings.Options(given, scenario, player.SawMask) : [];
+        var open = File.Exists(given.Name) ? PlayedReadings.Options(given, scenario.OpenReadings, player.SawMask) : [];
         string[] names = [.. open.Select(option => option.Name)];
         var played = new List<(string[] Reading, double[] Returns)>();
-        var readings = OpenReadings.Combine(open).ToList();
+        var readings = PlayedReadings.Combine(open).ToList();
         foreach (var (place, reading) in readings.Index())
         {
             progress?.Report((place + 1.0) / (readings.Count + MostFinalists));

@@ -125,35 +125,7 @@ internal sealed class LogColumns
             )
             .ToArray();
 
-    // One column, or a numbered family such as obs_0, obs_1, in the order of the numbers.
-    private int[]? Vector(string[] stems)
-    {
-        foreach (var stem in stems)
-        {
-            var family = _records
-                .Header.Select((name, column) => (Name: Columns.Plain(name), Column: column))
-                .Where(entry => entry.Name.StartsWith(stem, StringComparison.Ordinal))
-                .Select(entry => (Number: int.TryParse(entry.Name.AsSpan(stem.Length), out var number) ? number : -1, entry.Column))
-                .Where(entry => entry.Number >= 0)
-                .OrderBy(entry => entry.Number)
-                .ToList();
-            if (_records.Find(stem) is >= 0 and var single)
-            {
-                return [single];
-            }
-
-            if (family.Count > 0)
-            {
-                Require.That(
-                    family[0].Number <= 1 && family.Select((entry, i) => entry.Number - i).Distinct().Count() == 1,
-                    $"The numbers of the columns {Messages.List(family.Select(entry => _records.Header[entry.Column]))} have a gap or a repeat. Name the columns with state=, next_state= and action=."
-                );
-                return [.. family.Select(entry => entry.Column)];
-            }
-        }
-
-        return null;
-    }
+    private int[]? Vector(string[] stems) => _records.Family(stems, "Name the columns with state=, next_state= and action=.");
 
     // Columns such as position and next_position.
     private List<(int State, int Next)> Pairs()

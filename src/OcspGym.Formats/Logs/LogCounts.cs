@@ -5,7 +5,7 @@ namespace OcspGym.Formats;
 /// <summary>The maximum-likelihood model of a finite log.</summary>
 internal static class LogCounts
 {
-    public static FiniteMdp ToModel(TransitionLog log, int stateCount)
+    public static FiniteMdp ToModel(TransitionLog log, int stateCount, bool isPartial)
     {
         var builder = new FiniteMdpBuilder(stateCount, log.ActionCount)
         {
@@ -26,7 +26,7 @@ internal static class LogCounts
         }
 
         var assumptions = new Assumptions(Spec.Parse("log"));
-        if (counts.AddTo(builder) is var (neverLeft, neverTried) && neverLeft + neverTried > 0)
+        if (counts.AddTo(builder, isPartial) is var (neverLeft, neverTried) && neverLeft + neverTried > 0)
         {
             assumptions.Note(
                 $"The log never leaves {neverLeft} of the {stateCount} states, which stay as they are. In the others it never tries {neverTried} actions, which get the outcomes of those that it does."

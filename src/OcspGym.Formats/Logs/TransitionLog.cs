@@ -16,6 +16,19 @@ public sealed class TransitionLog
     private readonly bool[] _terminated;
     private readonly int[] _episodes;
     private readonly int? _stateCount;
+    private readonly bool _isPartial;
+
+    private TransitionLog(TransitionLog whole, int[] kept)
+    {
+        T[] Rows<T>(T[] values, int size = 1) =>
+            values.Length == 0 ? [] : [.. kept.SelectMany(i => new ArraySegment<T>(values, i * size, size))];
+        (_states, _nextStates) = (Rows(whole._states, whole.StateSize), Rows(whole._nextStates, whole.StateSize));
+        (_actions, _continuousActions) = (Rows(whole._actions), Rows(whole._continuousActions, whole.ActionSize));
+        (_rewards, _terminated, _episodes) = (Rows(whole._rewards), Rows(whole._terminated), Rows(whole._episodes));
+        (_stateCount, _isPartial) = (whole.StateCount, whole._isPartial);
+        (StateColumns, StateNames, Notes) = (whole.StateColumns, whole.StateNames, whole.Notes);
+        (ActionCount, ActionSize, ActionNames) = (whole.ActionCount, whole.ActionSize, whole.ActionNames);
+    }
 
     private TransitionLog(LogReader log, Env? env, Assumptions assumptions)
     {
@@ -24,13 +37,18 @@ public sealed class TransitionLog
         _rewards = [.. log.Rewards];
         _terminated = [.. log.Terminated];
         _episodes = [.. log.Episodes];
+        _isPartial = env is null;
         StateColumns = log.StateColumns;
         ActionSize = log.Actions.Size;
         _continuousActions = [.. log.Actions.Values];
         if (ActionSize == 0)
         {
             var actions = log.Actions.Labels;
-            Number(actions, env is null ? null : Discrete.Of(env.ActionSpace, "A transition log"), env?.Model?.ActionNames, []);
+            var all = assumptions.Spec.GetString("all_actions")?.Split('+', StringSplitOptions.TrimEntries);
+            var space = env is not null ? Discrete.Of(env.ActionSpace, "A transition log") : all is null ? null : new Discrete(all.Length);
+            Require.That(all is null || (all.Distinct().Count() == space!.Count && all.Length == space.Count), $"all_actions= needs each of the {space!.Count} actions once, joined with +.");
+            var isPlain = all?.Index().All(action => action.Item == Data.Text(action.Index)) != false;
+            Number(actions, space, isPlain ? env?.Model?.ActionNames : all, []);
             _actions = [.. log.Actions.Tokens.Select(token => actions[token])];
             ActionCount = actions.Count;
             ActionNames = actions.Names;
@@ -75,6 +93,7 @@ public sealed class TransitionLog
         new("state", "state, obs_0, obs_1, ...", "The columns of the state, joined with +."),
         new("next_state", "next_state, next_obs_0, ...", "The columns of the next state. With none, the following row gives it."),
         new("action", "action, action_0, action_1, ...", "The columns of the action, joined with +."),
+        new("all_actions", "those in the log", "The name or number of every action, in the agent's order, joined with +."),
         new("reward", "reward", "The column of the reward, or none."),
         new("terminated", "terminated, else done", "The column that marks an episode's end."),
         new("truncated", "truncated", "The column that marks a time limit."),
@@ -92,6 +111,15 @@ public sealed class TransitionLog
 
     /// <summary>The numbers in one state: 1 for a finite state.</summary>
     public int StateSize => StateColumns.Count;
+
+    /// <summary>The environment's number of states, or without one the number that the log implies. Null unless they are names or whole numbers from 0.</summary>
+    public int? StateCount =>
+        _stateCount
+        ?? (
+            StateSize == 1 && _states.Concat(_nextStates).All(state => double.IsInteger(state) && state is >= 0 and < int.MaxValue)
+                ? (int)Math.Max(_states.Max(), _nextStates.Max()) + 1
+                : null
+        );
 
     /// <summary>The name of each number of a state.</summary>
     public IReadOnlyList<string> StateColumns { get; }
@@ -153,7 +181,7 @@ public sealed class TransitionLog
                 $"It is not a table with a column 'action'. Save a log as CSV with the header state,action,next_state (or obs_0, obs_1, ...), or name the column with action=NAME."
             );
             Require.That(
-                records.Find("probability") < 0 || spec.Options.Keys.Except(CellGrid.Options.Select(option => option.Name)).Any(),
+                records.Find("probability") < 0 || records.Find(Columns.NextState) < 0 || spec.Options.Keys.Except(CellGrid.Options.Select(option => option.Name)).Any(),
                 $"It has a column 'probability', so it is a model and not a log. Use it as a model file."
             );
             return new TransitionLog(new LogReader(records, env?.ActionSpace, file.Assumptions), env, file.Assumptions);
@@ -168,14 +196,21 @@ public sealed class TransitionLog
     public FiniteMdp ToModel()
     {
         Require.That(ActionSize == 0, $"A log of continuous actions cannot be counted into a model. Train a predictor on it.");
-        Require.That(
-            StateSize == 1 && _states.Concat(_nextStates).All(state => double.IsInteger(state) && state >= 0),
-            $"Only a log whose states are names or whole numbers from 0 can be counted into a model. Train a predictor on this one."
-        );
-        var count = _stateCount ?? (Math.Max(_states.Max(), _nextStates.Max()) + 1);
-        Limits.CheckValues(count * ActionCount, "The model");
-        return LogCounts.ToModel(this, (int)count);
+        var count =
+            StateCount
+            ?? throw Require.Error(
+                $"Only a log whose states are names or whole numbers from 0 can be counted into a model. Train a predictor on this one."
+            );
+        Limits.CheckValues((double)count * ActionCount, "The model");
+        return LogCounts.ToModel(this, count, _isPartial);
     }
+
+    /// <summary>The transitions at some places, from 0, with states and actions numbered as here. For fitting on one part and testing on another.</summary>
+    /// <exception cref="InvalidInputException">It keeps none.</exception>
+    public TransitionLog Part(Func<int, bool> keeps) =>
+        Enumerable.Range(0, Count).Where(keeps).ToArray() is { Length: > 0 } kept
+            ? new(this, kept)
+            : throw Require.Error($"A part of a log needs at least one transition.");
 
     private static void Number(Labels labels, Discrete? space, IReadOnlyList<string>? names, IEnumerable<int> leading)
     {

@@ -67,7 +67,7 @@ public static class ModelFile
         OutcomeTable.Read(
             Records.FromText(grid, [.. Columns.Action, .. Columns.Probability])
                 ?? throw Require.Error(
-                    $"It has no header that names the columns of a model. A model has a row for each outcome, under the line state,action,next_state,probability,reward. A table with a row for each state is an agent."
+                    $"It has no header that names the columns of a model. A model has a row for each outcome, under the line state,action,next_state,probability,reward. A table with a row for each state is an agent. For a log of transitions, use 'ocsp estimate --log'."
                 ),
             new DataMap(),
             request
@@ -93,7 +93,11 @@ public static class ModelFile
             return ArrayModel.Read(Data.ToArray(transitions, "the transitions"), fields, request);
         }
 
-        return OutcomeTable.Read(records, fields, request);
+        var coverage = CountedModel.Read(fields);
+        var wider = coverage?.IsPartial == true ? request.Like : null;
+        var model = OutcomeTable.Read(records, fields, wider is null ? request : request with { Like = null });
+        model.Coverage = coverage ?? (FormatVersion.NameOf(data) is null ? null : CountedModel.Infer(model));
+        return wider is null ? model : CountedModel.Widen(model, wider, request.Assumptions);
     }
 
     private static DataMap FieldsOf(object? data)

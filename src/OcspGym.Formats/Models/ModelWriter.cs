@@ -22,6 +22,11 @@ internal static class ModelWriter
         WriteNames(json, "state_names", model.StateNames);
         WriteNames(json, "action_names", model.ActionNames);
         WriteInitial(json, model);
+        if (model.Coverage is { } coverage)
+        {
+            CountedModel.Write(json, coverage);
+        }
+
         json.WriteStartArray("transitions");
         for (var row = 0; row < model.StateCount * model.ActionCount; row++)
         {

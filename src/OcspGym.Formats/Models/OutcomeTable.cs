@@ -113,7 +113,7 @@ internal static class OutcomeTable
     {
         Require.That(
             records.Find(Columns.Probability) >= 0 || FileIdentity.KindOf(records) != FileKind.TransitionLog,
-            $"It has no column 'probability'; its columns are {Messages.List(records.Header)}. If it is a model, rename one. If it is a log of transitions, count it into a model with 'ocsp train predictor --log'."
+            $"It has no column 'probability'; its columns are {Messages.List(records.Header)}. If it is a model, rename one. If it is a log of transitions, 'ocsp estimate --log' says what probing would save, and 'ocsp train predictor --log' counts it into a predictor."
         );
         var (state, action, next) = (
             records.Need(Columns.State, "state"),

@@ -20,14 +20,17 @@ internal sealed class OutcomeCounts(int stateCount, int actionCount)
     }
 
     /// <summary>Adds the frequencies and mean rewards, and says how much had to be filled in.</summary>
-    public (int StatesNeverLeft, long ActionsNeverTried) AddTo(FiniteMdpBuilder builder)
+    public (int StatesNeverLeft, long ActionsNeverTried) AddTo(FiniteMdpBuilder builder, bool isPartial = false)
     {
         var byPair = _seen.OrderBy(entry => (entry.Key.Next, entry.Key.Terminated)).ToLookup(entry => (entry.Key.State, entry.Key.Action));
         var (neverLeft, neverTried, added) = (0, 0L, 0L);
+        var (steps, untried) = (0.0, 0.0);
         for (var state = 0; state < stateCount; state++)
         {
             var wasLeft = byPair.Contains((state, AnyAction));
             neverLeft += wasLeft ? 0 : 1;
+            var visits = byPair[(state, AnyAction)].Sum(outcome => outcome.Value.Count);
+            steps += visits;
             for (var action = 0; action < actionCount; action++)
             {
                 if (!wasLeft)
@@ -38,6 +41,7 @@ internal sealed class OutcomeCounts(int stateCount, int actionCount)
 
                 var wasTried = byPair.Contains((state, action));
                 neverTried += wasTried ? 0 : 1;
+                untried += wasTried ? 0 : visits;
                 var outcomes = byPair[(state, wasTried ? action : AnyAction)];
                 double total = outcomes.Sum(outcome => outcome.Value.Count);
                 foreach (var (outcome, (count, rewards)) in outcomes)
@@ -48,6 +52,7 @@ internal sealed class OutcomeCounts(int stateCount, int actionCount)
             }
         }
 
+        builder.Coverage = new(untried / Math.Max(1, steps * (actionCount - 1)), isPartial);
         return (neverLeft, neverTried);
     }
 

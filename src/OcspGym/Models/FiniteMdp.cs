@@ -42,6 +42,9 @@ public sealed class FiniteMdp : ISimulator<int>
     /// <summary>What was assumed in reading the model from a file, in sentences for the user.</summary>
     public IReadOnlyList<string> Notes { get; internal init; } = [];
 
+    /// <summary>How much of it was seen, if it was counted from transitions.</summary>
+    public Coverage? Coverage { get; internal set; }
+
     /// <summary>A flag for each row, or null where every action is allowed.</summary>
     internal bool[]? Forbidden { get; init; }
 

@@ -47,6 +47,8 @@ public sealed class FiniteMdpBuilder
     /// <summary>What was assumed in making the model, in sentences for the user.</summary>
     public IReadOnlyList<string> Notes { get; set; } = [];
 
+    internal Coverage? Coverage { get; set; }
+
     /// <summary>Adds one outcome of an action. An outcome of probability 0 is dropped.</summary>
     public FiniteMdpBuilder Add(int state, int action, int nextState, double probability, double reward = 0, bool terminated = false)
     {
@@ -112,6 +114,7 @@ public sealed class FiniteMdpBuilder
             ActionNames = ActionNames?.ToArray(),
             DefaultGamma = DefaultGamma,
             Notes = [.. Notes],
+            Coverage = Coverage,
             Forbidden = forbidden,
         };
     }

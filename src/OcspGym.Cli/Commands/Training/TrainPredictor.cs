@@ -154,6 +154,14 @@ internal static class TrainPredictor
     {
         dynamics.Save(path);
         var report = dynamics.Report;
+        if (dynamics.Model.Coverage is { Untried: > 0.1 and var untried })
+        {
+            Terminal.Remark(
+                "warning",
+                $"The play never tried {100 * untried:F0}% of the other actions in its states. The model can serve as --belief, but as --env it cannot show rewards, or what probing is worth. For what probing would save, use 'ocsp estimate --log'."
+            );
+        }
+
         return call.Saved(
             path,
             Facts(report),
