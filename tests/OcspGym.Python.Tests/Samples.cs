@@ -2,8 +2,8 @@ namespace OcspGym.Python.Tests;
 
 internal static class Samples
 {
-    /// <summary>The spec of an environment in Envs/samples.py. Skips the test where there is no Python.</summary>
-    public static string Spec(string nameAndOptions)
+    /// <summary>The spec of something in a file of this project. Skips the test where there is no Python.</summary>
+    public static string Spec(string nameAndOptions, string file = "Envs/samples.py")
     {
         var found =
             Environment.GetEnvironmentVariable("OCSP_PYTHON") is not null
@@ -12,6 +12,6 @@ internal static class Samples
                 .Any(folder => File.Exists(Path.Combine(folder, "python3")));
         TestData.Require(found, "python3 is not installed");
         Environment.SetEnvironmentVariable("PYTHONDONTWRITEBYTECODE", "1");
-        return $"python:{Path.Combine(TestData.Root, "tests", "OcspGym.Python.Tests", "Envs", "samples.py")}:{nameAndOptions}";
+        return $"python:{Path.Combine(TestData.Root, "tests", "OcspGym.Python.Tests", file)}:{nameAndOptions}";
     }
 }

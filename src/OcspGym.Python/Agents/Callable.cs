@@ -22,6 +22,7 @@ internal sealed class Callable<TState> : IDisposable
     private readonly TextWriter? _log;
     private readonly SemaphoreSlim _turns;
     private readonly ConcurrentStack<Worker> _idle = [];
+    private RecentAnswers? _recent;
     private bool _disposed;
 
     public Callable(Spec spec, StateBatch<TState> states, JsonObject actions, TextWriter? log)
@@ -45,7 +46,7 @@ internal sealed class Callable<TState> : IDisposable
     public Trial Try()
     {
         var states = _states.Draw(TrialStates);
-        var (first, again) = (Ask(states), Ask(states));
+        var (first, again) = (AskOnTrial(states), AskOnTrial(states));
         var width = first.Length / TrialStates;
         var scale = first.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max();
 
@@ -54,9 +55,10 @@ internal sealed class Callable<TState> : IDisposable
             a.Count() == b.Length && a.Zip(b).All(pair => pair.First.Equals(pair.Second) || Math.Abs(pair.First - pair.Second) <= slack * scale);
         var repeats = Agree(first, again, 1e-5);
         Require.That(
-            !repeats || Enumerable.Range(0, 3).All(i => Agree(first.Skip(i * width).Take(width), Ask(states.AsSpan(i * _states.Size, _states.Size)), 0.02)),
+            !repeats || Enumerable.Range(0, 3).All(i => Agree(first.Skip(i * width).Take(width), AskOnTrial(states.AsSpan(i * _states.Size, _states.Size)), 0.02)),
             $"'{_spec.Name}' gives a state other outputs alone than in a batch. The first axis of its input runs over the states: check the axis of any softmax or mean, and put a network in eval mode. If it takes one state, add batch=false."
         );
+        _recent = repeats ? new(_states.Size, width) : null;
         return new(first, width, repeats);
     }
 
@@ -64,34 +66,29 @@ internal sealed class Callable<TState> : IDisposable
     public void Ask(ReadOnlySpan<TState> states, ReadOnlySpan<float> actions, int width, Span<double> outputs)
     {
         var (most, size) = (Math.Max(1, LargestRequest / _states.Size), actions.Length / Math.Max(1, states.Length));
-        var worker = Take();
-        try
+        var recent = states.Length == 1 && actions.IsEmpty ? _recent : null;
+        var buffer = ArrayPool<byte>.Shared.Rent(Math.Min(most, states.Length) * _states.Size);
+        for (var first = 0; first < states.Length; first += most)
         {
-            for (var first = 0; first < states.Length; first += most)
+            var count = Math.Min(most, states.Length - first);
+            var data = buffer.AsSpan(0, count * _states.Size);
+            var answers = outputs.Slice(first * width, count * width);
+            _states.Write(states.Slice(first, count), data);
+            var slot = recent?.SlotOf(data) ?? 0;
+            if (recent?.TryGet(slot, data, answers) != true)
             {
-                var count = Math.Min(most, states.Length - first);
-                _states.Write(states.Slice(first, count), worker.Begin(count, count * _states.Size));
-                var reply = worker.Finish(actions.Slice(first * size, count * size));
-                if (reply.Length != count * width)
-                {
-                    throw new EnvFailedException(
-                        $"{(size > 0 ? "The critic of " : "")}'{_spec.Name}' must give {width} output{(width == 1 ? "" : "s")} for each state, but gave {reply.Length / count}."
-                    );
-                }
-
-                reply.CopyTo(outputs[(first * width)..]);
+                Ask(data, actions.Slice(first * size, count * size), answers);
+                recent?.Keep(slot, data, answers);
             }
         }
-        finally
-        {
-            Return(worker);
-        }
+
+        ArrayPool<byte>.Shared.Return(buffer);
     }
 
     /// <summary>Refuses a critic that fails or gives other than one value.</summary>
     public void TryCritic(FloatVector action)
     {
-        var width = Ask(_states.Draw(TrialStates), [.. Enumerable.Repeat(action, TrialStates).SelectMany(parts => parts)]).Length / TrialStates;
+        var width = AskOnTrial(_states.Draw(TrialStates), [.. Enumerable.Repeat(action, TrialStates).SelectMany(parts => parts)]).Length / TrialStates;
         Require.That(width == 1, $"The critic of '{_spec.Name}' must give one value for each state and action, but gives {width}.");
     }
 
@@ -106,14 +103,34 @@ internal sealed class Callable<TState> : IDisposable
 
     private static bool IsIdentifier(string name) => name.Length > 0 && name != "py" && name.All(c => char.IsLetterOrDigit(c) || c == '_');
 
+    private void Ask(ReadOnlySpan<byte> states, ReadOnlySpan<float> actions, Span<double> outputs)
+    {
+        var (worker, count) = (Take(), states.Length / _states.Size);
+        try
+        {
+            var reply = worker.Ask(count, states, actions);
+            if (reply.Length != outputs.Length)
+            {
+                throw new EnvFailedException(
+                    $"{(actions.IsEmpty ? "" : "The critic of ")}'{_spec.Name}' must give {outputs.Length / count} output{(outputs.Length == count ? "" : "s")} for each state, but gave {reply.Length / count}."
+                );
+            }
+
+            reply.CopyTo(outputs);
+        }
+        finally
+        {
+            Return(worker);
+        }
+    }
+
     // An exception on these states is a fault of the input, and not of a run.
-    private double[] Ask(ReadOnlySpan<byte> states, ReadOnlySpan<float> actions = default)
+    private double[] AskOnTrial(ReadOnlySpan<byte> states, ReadOnlySpan<float> actions = default)
     {
         var worker = Take();
         try
         {
-            worker.Begin(states.Length / _states.Size, states.Length).Write(states);
-            return worker.Finish(actions).ToArray();
+            return worker.Ask(states.Length / _states.Size, states, actions).ToArray();
         }
         catch (EnvFailedException error) when (worker.Bridge.IsAlive)
         {
@@ -181,16 +198,12 @@ internal sealed class Callable<TState> : IDisposable
     {
         private readonly ArrayBufferWriter<byte> _request = new();
 
-        public ArrayBufferWriter<byte> Begin(int count, int bytes)
+        /// <summary>The outputs, which hold until the next question.</summary>
+        public ReadOnlySpan<double> Ask(int count, ReadOnlySpan<byte> states, ReadOnlySpan<float> actions)
         {
             _request.ResetWrittenCount();
-            _request.Write(MemoryMarshal.AsBytes([count, bytes]));
-            return _request;
-        }
-
-        /// <summary>The outputs, which hold until the next question.</summary>
-        public ReadOnlySpan<double> Finish(ReadOnlySpan<float> actions)
-        {
+            _request.Write(MemoryMarshal.AsBytes([count, states.Length]));
+            _request.Write(states);
             _request.Write(MemoryMarshal.AsBytes(actions));
             var reply = Bridge.Send(actions.IsEmpty ? "a call" : "its critic", new(MessageKind.Ask, _request.WrittenSpan));
             return MemoryMarshal.Cast<byte, double>(reply);

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
 using OcspGym.Spaces;
@@ -17,11 +16,11 @@ internal sealed class StateBatch<TState>(Space<TState> space)
 
     public JsonObject Describe() => Describe(space.Source ?? space, IsNumbered);
 
-    public void Write(ReadOnlySpan<TState> states, ArrayBufferWriter<byte> data)
+    public void Write(ReadOnlySpan<TState> states, Span<byte> data)
     {
         foreach (var state in states)
         {
-            var place = data.GetSpan(Size)[..Size];
+            var place = data[..Size];
             if (_numbering is null)
             {
                 space.Flatten(state, MemoryMarshal.Cast<byte, float>(place));
@@ -32,7 +31,7 @@ internal sealed class StateBatch<TState>(Space<TState> space)
                 MemoryMarshal.Write(place, _numbering.IndexOf(state!));
             }
 
-            data.Advance(Size);
+            data = data[Size..];
         }
     }
 
