@@ -51,6 +51,21 @@ public sealed class CheckpointTests : IDisposable
     }
 
     [Fact]
+    public void Training_to_a_rate_resumes_with_its_price_and_refuses_another_rate()
+    {
+        var options = new AugmentedDqnOptions { Rate = 0.4, Dqn = Saving };
+        using var env = new Interrupted(Gym.Make<FloatVector>(Id), 6_000);
+        Assert.Throws<OperationCanceledException>(() => AugmentedDqn.Train(env, options, cancellationToken: env.Source.Token));
+        var seen = new List<DqnProgress>();
+        var (resumed, whole) = (AugmentedDqn.Train(env, options, new Watch(seen.Add)), AugmentedDqn.Train(env, options with { Dqn = Tiny }));
+
+        Assert.InRange(seen.Count, 1, whole.Training.Curve.Count - 1);
+        Assert.Equal(whole.Price, resumed.Price);
+        Assert.Equal(Bytes(whole.Training), Bytes(resumed.Training));
+        Assert.Contains("rate", Assert.Throws<InvalidInputException>(() => AugmentedDqn.Train(env, options with { Rate = 0.3 })).Message);
+    }
+
+    [Fact]
     public void A_crash_loses_only_the_steps_since_the_last_checkpoint()
     {
         var (options, seen) = (Saving with { CheckpointEvery = 700 }, new List<long>());

@@ -14,4 +14,7 @@ internal static class StateSize
             IntVector vector => vector.Count,
             _ => 1,
         };
+
+    /// <summary>Whether a belief is still as it was made. A predictor cannot tell that from one that a damaged snapshot has emptied.</summary>
+    public static bool IsUnseen<TState>(Belief<TState> belief) => belief.States is [var state, ..] && Of(state) == 0;
 }

@@ -61,6 +61,10 @@ internal sealed class BeliefGuides<TState, TAction>(GuideParts<TState, TAction> 
     {
         Join(ref device, 0);
         Of(device).Restore(saved);
+        Require.That(
+            typeof(TState) != typeof(FloatVector) || !StateSize.IsUnseen(Of(device).Parts.Predictor.Belief),
+            $"The snapshot is damaged: a device's belief is empty."
+        );
     }
 
     private Predictor<TState, TAction> NewPredictor(long seed)

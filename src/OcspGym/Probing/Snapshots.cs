@@ -73,12 +73,11 @@ internal static class Snapshots
         policy.Rng = rng;
     }
 
-    // A predictor cannot tell an emptied belief from one that has seen no state yet.
     private static void RestoreBelief<TState, TAction>(Guide<TState, TAction> guide, JsonObject saved, bool hasSeenState)
     {
         var before = hasSeenState && typeof(TState) == typeof(FloatVector) ? guide.Save() : null;
         guide.Restore(saved);
-        if (before is not null && guide.Parts.Predictor.Belief.States is [var state, ..] && StateSize.Of(state) == 0)
+        if (before is not null && StateSize.IsUnseen(guide.Parts.Predictor.Belief))
         {
             guide.Restore(before);
             throw Require.Error($"The snapshot is damaged: its belief is empty in the middle of an episode.");
