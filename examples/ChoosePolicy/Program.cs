@@ -16,12 +16,12 @@ const string Lake = "FrozenLake8x8-v1",
     Taxi = "Taxi-v4:is_rainy=true",
     CartPole = "CartPole-v1:force_noise=5",
     Pendulum = "Pendulum-v1:force_noise=1";
-string[] few = ["adaptive", "adaptive:score=regret", "ocsp", "atm", "periodic", "random:rate=0+1", "always"];
+string[] few = ["adaptive", "adaptive:score=regret", "adaptive:score=blend", "ocsp", "atm", "periodic", "random:rate=0+1", "always"];
 Trial[][] tables =
 [
     [
-        new("16 rings", [.. Enumerable.Range(0, 16).Select(i => $"Ring-v0:instance={i}")]) { Tolerance = 0.1, Seeds = 5 },
-        new("FrozenLake 8x8", Lake) { FreshSeeds = 100 },
+        new("16 rings", [.. Enumerable.Range(0, 16).Select(i => $"Ring-v0:instance={i}")]) { Tolerance = 0.1, Seeds = 5, TightPeriod = 4 },
+        new("FrozenLake 8x8", Lake) { FreshSeeds = 100, TightPeriod = 25 },
         new("Rainy Taxi", Taxi) { FreshSeeds = 50 },
         new("ICU-Sepsis", $"{sepsis}:terminal=713+714+715")
         {
@@ -29,6 +29,7 @@ Trial[][] tables =
             Agent = "optimal:gamma=1",
             Tolerance = 0.01,
             FreshSeeds = 200,
+            TightPeriod = 4,
         },
         new("Noisy CartPole", CartPole)
         {
@@ -41,7 +42,7 @@ Trial[][] tables =
         },
     ],
     [
-        new("Lake, `success_rate=0.8`", Lake) { Belief = "model:success_rate=0.8", Policies = few },
+        new("Lake, `success_rate=0.8`", Lake) { Belief = "model:success_rate=0.8", Policies = few, TightPeriod = 16 },
         new("Rainy Taxi, dry model", Taxi) { Belief = "model:is_rainy=false", Policies = few },
         new("CartPole, no noise", CartPole)
         {
@@ -64,6 +65,7 @@ foreach (var (index, trials) in tables.Index())
 {
     var possible = trials.Where(trial => trial.Needs is null || File.Exists(trial.Needs));
     Table.Print([.. possible.Select(trial => (trial.Name, trial.Run(args[0], withPrice: index == 0)))]);
+    TightBudget.Print([.. possible]);
 }
 
 return 0;

@@ -33,6 +33,14 @@ internal static class Table
             Console.WriteLine($"| {heading} | {string.Join(" | ", columns.Select(column => cell(column.Outcomes)))} |");
     }
 
+    public static string Mark(Estimate gain) =>
+        gain.Sign switch
+        {
+            > 0 => " ▲",
+            < 0 => " ▼",
+            _ => "",
+        };
+
     private static double Rate(Outcome outcome) => outcome.Comparison.Reference.ProbingRate.Mean;
 
     private static string PaperRule(Outcome[] outcomes)
@@ -62,12 +70,6 @@ internal static class Table
         var rate = standings.Average(standing => standing.ProbingRate.Mean);
         var text =
             $"{standings.Average(standing => standing.Reward!.Value.Mean):G3} / {standings.Average(standing => standing.Mqe.Mean):F2}";
-        var mark = gain.Sign switch
-        {
-            > 0 => " ▲",
-            < 0 => " ▼",
-            _ => "",
-        };
-        return Math.Abs(rate - outcomes.Average(Rate)) > 0.01 ? $"({text} at {rate:F2})" : text + mark;
+        return Math.Abs(rate - outcomes.Average(Rate)) > 0.01 ? $"({text} at {rate:F2})" : text + Mark(gain);
     }
 }

@@ -25,8 +25,14 @@ internal sealed record Trial(string Name, params string[] Envs)
 
     public int Seeds { get; init; } = 10;
 
+    /// <summary>The period of the timer whose rate is the tight budget.</summary>
+    public int TightPeriod { get; init; } = 5;
+
     /// <summary>For the price of the guarantee. Picking the best of several policies favours the lucky one, so it is run again.</summary>
     public int FreshSeeds { get; init; } = 10;
+
+    public Scenario Open(string env) =>
+        Scenario.Open(env, Agent, new() { Belief = Belief, Ocsp = Tolerance is { } tolerance ? new OcspOptions { Tolerance = tolerance } : null });
 
     public Outcome[] Run(string folder, bool withPrice) =>
         [
@@ -34,8 +40,7 @@ internal sealed record Trial(string Name, params string[] Envs)
                 (env, instance) =>
                 {
                     Console.Error.WriteLine($"Comparing: {Name}, {env}");
-                    var options = Tolerance is { } tolerance ? new OcspOptions { Tolerance = tolerance } : null;
-                    using var scenario = Scenario.Open(env, Agent, new() { Belief = Belief, Ocsp = options });
+                    using var scenario = Open(env);
                     var name = string.Concat(Name.Where(char.IsAsciiLetterOrDigit)) + (Envs.Length > 1 ? $"-{instance}" : "");
                     var results = new Experiment(scenario.Sweep(Policies, [0.3]), new() { Steps = Steps, Seeds = Seeds }).Run(
                         Path.Combine(folder, name)

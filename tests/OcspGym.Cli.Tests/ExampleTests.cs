@@ -96,6 +96,16 @@ public sealed class ExampleTests : IDisposable
     }
 
     [Fact]
+    public void One_fleet_certifies_what_a_controller_each_cannot()
+    {
+        var rows = Run("SimulateFleet", "1").Split('\n');
+        double Certified(string row) => Number(rows.First(line => line.Contains(row)).Split('|')[3], "/.*/.*/");
+
+        Assert.InRange(Certified("One fleet"), 0.3, 0.36);
+        Assert.InRange(Certified("A controller each"), 0.6, 1);
+    }
+
+    [Fact]
     public void A_trained_DQN_is_wrapped() => Assert.InRange(Number(Run("TrainAndWrapDqn"), "MQE of"), 0.2, 0.4);
 
     private static double Number(string text, string after) =>
