@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Text.Json.Nodes;
 
@@ -11,17 +13,19 @@ public class ReleasedResultsTests
         release => File.ReadAllLines(Path.Combine(TestData.Root, $"tests/OcspGym.Experiments.Tests/Samples/results-of-{release}.jsonl"))
     );
 
-    // A network's last bits depend on the width of the processor's vectors, so its runs are recorded at each.
-    private static readonly int VectorBits =
-        Vector512.IsHardwareAccelerated ? 512
-        : Vector256.IsHardwareAccelerated ? 256
-        : 128;
+    // A network's last bits depend on the width of the vectors, and a sine's on the platform. Null where neither is as recorded.
+    private static readonly int? VectorBits =
+        RuntimeInformation.ProcessArchitecture != Architecture.X64 || !OperatingSystem.IsLinux() ? null
+        : Vector512.IsHardwareAccelerated ? 512
+        : 32 * Vector<float>.Count;
 
+    // Where a release has no network runs at this width, those at the others stand in, so that no machine skips them.
     public static TheoryData<string, int> Lines =>
         [
             .. from release in Recorded
+            let isRecorded = VectorBits is not null && release.Value.Any(line => BitsOf(line) == VectorBits)
             from line in release.Value.Index()
-            where ((int?)JsonNode.Parse(line.Item)["vectorBits"] ?? VectorBits) == VectorBits
+            where IsExact(line.Item) || !isRecorded
             select (release.Key, line.Index),
         ];
 
@@ -41,12 +45,24 @@ public class ReleasedResultsTests
 
         foreach (var (theirs, ours) in expected.Zip(JsonNode.Parse(result.ToJson())["runs"].AsArray()))
         {
+            if (!IsExact(Recorded[release][line]))
+            {
+                // One action that flips on a last bit sends the run another way, so the counts are only alike.
+                Assert.Equal(1, (double)ours["tolerance"] / (double)theirs["tolerance"], 1e-4);
+                Assert.All(["probes", "outages", "missed"], key => Assert.Equal(1, (double)ours[key] / (double)theirs[key], 0.25));
+                continue;
+            }
+
             Assert.All(
                 theirs.AsObject(),
                 figure => Assert.Equal((figure.Key, (double)figure.Value), (figure.Key, (double)ours[figure.Key]))
             );
         }
     }
+
+    private static int? BitsOf(string line) => (int?)JsonNode.Parse(line)["vectorBits"];
+
+    private static bool IsExact(string line) => BitsOf(line) is not { } bits || bits == VectorBits;
 
     private static string Located(JsonNode name) =>
         ((string)name).Contains("{data}") ? ((string)name).Replace("{data}", TestData.Shared("")) : (string)name;

@@ -1,3 +1,5 @@
+using System.Reflection;
+using System.Runtime.CompilerServices;
 using OcspGym.Agents.Tabular;
 using OcspGym.Formats;
 using OcspGym.Spaces;
@@ -13,6 +15,34 @@ public sealed class StageTests : IDisposable
     {
         _folder.Dispose();
         _ring.Dispose();
+    }
+
+    [Fact]
+    public void The_environments_stage_makes_new_ones_like_its_sample()
+    {
+        var env = EnvStage.Open(new EnvSource("Ring-v0:sigma2=2"), _ring);
+        var made = env.CreateMany(2).Append(env.Create()).ToList();
+        Assert.Equal(4, made.Append(env.Sample).Distinct().Count());
+        Assert.All(made, one => Assert.Equal(Gym.Make("Ring-v0:sigma2=2").Model.Transitions(3, 1).ToArray(), one.Model.Transitions(3, 1).ToArray()));
+    }
+
+    [Fact]
+    public void The_policys_stage_gives_a_whole_arm_and_leaves_the_planning_for_later()
+    {
+        using var task = (Scenario<int>)Scenario.Open("Ring-v0");
+        var spec = Spec.Parse("planned:alpha=0.2,max_age=4");
+        var arm = PolicyStage.Open(task, Catalog.Policy(spec), spec, _ => { });
+        Assert.Equal(("planned:max_age=4 (alpha=0.2)", 0.2, true), (arm.Label, arm.Card.DialValue, arm.Card.Registration.IsGuaranteed));
+        Assert.ThrowsAny<OperationCanceledException>(() => arm.Prepare(null, new(canceled: true)));
+    }
+
+    [Fact]
+    public void Experiments_sees_the_internals_of_no_other_package()
+    {
+        var ours = typeof(Scenario).Assembly;
+        var used = ours.GetReferencedAssemblies().Where(name => name.Name.StartsWith("OcspGym", StringComparison.Ordinal)).Select(Assembly.Load).ToList();
+        Assert.Contains(typeof(ModelFile).Assembly, used);
+        Assert.DoesNotContain(ours.GetName().Name, used.SelectMany(other => other.GetCustomAttributes<InternalsVisibleToAttribute>()).Select(friend => friend.AssemblyName));
     }
 
     [Fact]

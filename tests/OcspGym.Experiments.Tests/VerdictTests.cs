@@ -101,6 +101,16 @@ public class VerdictTests
         Assert.Matches("^No winner.*atm is starved.*--belief fitted", results.Verdict);
     }
 
+    [Theory]
+    [InlineData("CartPole-v1", "agents/state_dict_cartpole.pth", "augment, is left out for its time: training it takes about [0-9]+ minutes.*To add it")]
+    [InlineData("Pendulum-v1", "policies/ppo_Pendulum-v1/Pendulum-v1.zip", "augment, cannot run here: it needs discrete actions")]
+    public void The_default_comparison_says_why_the_baseline_is_missing(string env, string agent, string words)
+    {
+        using var scenario = Scenario.Open(env, TestData.Shared(agent), new() { Belief = "last" });
+        Assert.Matches(words, Assert.Single(Omissions.Of(new(scenario.Sweep()))).Text);
+        Assert.Empty(Omissions.Of(new(scenario.Sweep(["adaptive", "periodic"]))));
+    }
+
     /// <summary>Probes on exactly every second step, at a phase that a stream of its own shuffles.</summary>
     private sealed class Coin(int stream) : Probing.IProbingRule
     {

@@ -52,13 +52,14 @@ internal static class CompareCommand
 
         var (runs, sweep) = (call.Runs(call.Int(Seeds) ?? DefaultSeeds, call.Deployment()), new Sweep(call) { Shortcut = Shortcuts.Comparison });
         var time = ReadTime(call, sweep);
+        var (policies, folder) = (call.All(Policy) is { Length: > 0 } named ? named : null, call.Text(Out)!);
+        var options = call.RuleOptions(alphas?.MinBy(alpha => Math.Abs(alpha - 0.3))) with { PrefersFitted = true };
         using var scenario = Flags.Open(
             call.Text(Flags.Env)!,
             call.Text(Flags.Agent),
-            call.RuleOptions(alphas?.MinBy(alpha => Math.Abs(alpha - 0.3))) with { PrefersFitted = true },
+            time is { } all ? TimedComparison.Shorten(options, all, folder) : options,
             predicts: true
         );
-        var (policies, folder) = (call.All(Policy) is { Length: > 0 } named ? named : null, call.Text(Out)!);
         var arms = scenario.SweepFor(runs.Deployment, policies, alphas);
 
         // Before the runs, which a misread agent would waste.
@@ -79,7 +80,7 @@ internal static class CompareCommand
             Announce = plan => Terminal.Remark("note", plan),
         };
         var plan = Work.Run("Comparing", work => timed.Run(folder, work, Stopping), Shortcuts.Timed);
-        return sweep.Run(plan, folder, Policy, [Minutes, Flags.Steps, Seeds], warnings);
+        return sweep.Run(plan, folder, (Minutes, Seeds, Policy), warnings);
     }
 
     private static TimeSpan? ReadTime(Call call, Sweep sweep) =>

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using System.Globalization;
 using System.Text.Json.Nodes;
 using OcspGym.Experiments;
 using static OcspGym.Cli.Call;
@@ -88,14 +89,22 @@ internal sealed class Sweep
     /// <summary>Reports on what a timed comparison ran, and prints the plain command that repeats it.</summary>
     /// <param name="plan">What it ran.</param>
     /// <param name="folder">Its folder.</param>
-    /// <param name="policy">The option that names policies.</param>
-    /// <param name="planned">The other options that the plan replaces.</param>
+    /// <param name="flags">The command's own options that the plan replaces.</param>
     /// <param name="warned">The warnings that were already printed.</param>
-    public int Run(ExperimentPlan plan, string folder, Option policy, Option[] planned, IReadOnlyList<string> warned)
+    public int Run(ExperimentPlan plan, string folder, (Option Minutes, Option Seeds, Option Policy) flags, IReadOnlyList<string> warned)
     {
-        var runs = plan.Experiment.Options;
-        Option[] without = [.. planned, Flags.Json, Flags.Threads, .. plan.Policies is null ? Array.Empty<Option>() : [policy]];
-        string[] chosen = ["--steps", $"{runs.Steps}", "--seeds", $"{runs.Seeds}", .. (plan.Policies ?? []).SelectMany(spec => new[] { policy.Name, spec })];
+        var (runs, (minutes, seeds, policy)) = (plan.Experiment.Options, flags);
+        (Option Flag, string? Value)[] settings =
+        [
+            (Flags.Belief, plan.Belief),
+            (Flags.Tolerance, plan.Tolerance?.ToString(CultureInfo.InvariantCulture)),
+            (Flags.Steps, $"{runs.Steps}"),
+            (seeds, $"{runs.Seeds}"),
+            .. (plan.Policies ?? []).Select(spec => (policy, (string?)spec)),
+        ];
+        var planned = Array.FindAll(settings, setting => setting.Value is not null);
+        Option[] without = [minutes, Flags.Json, Flags.Threads, .. planned.Select(setting => setting.Flag)];
+        string[] chosen = [.. planned.SelectMany(setting => new[] { setting.Flag.Name, setting.Value! })];
         plan.Experiment.Command = ["ocsp", .. Words(without, "--out"), .. chosen];
         var status = Run(plan.Experiment, folder, warned);
         if (!_call.Json)
@@ -126,7 +135,7 @@ internal sealed class Sweep
         return failures.Count > 0 ? Exit.Failed : Exit.Done;
     }
 
-    private static void Print(IEnumerable<Statement> statements)
+    private static void Print(IEnumerable<Statement> statements, string folder)
     {
         foreach (var (index, statement) in statements.Index())
         {
@@ -134,7 +143,7 @@ internal sealed class Sweep
             if ((index == 0 || statement.Arm is null) && statement.Command is { } command)
             {
                 Terminal.Line();
-                Terminal.Command(command);
+                Terminal.Command(command.Replace(" --out DIR", $" --out {Shell.Quote(folder)}", StringComparison.Ordinal));
                 Terminal.Line();
             }
         }
@@ -161,7 +170,7 @@ internal sealed class Sweep
         // A reason to doubt comes before the figures. A recommendation comes last, where it stays in view.
         var statements = results.Statements;
         var doubts = statements.Take(statements[0].Arm is null ? 1 : 0).ToList();
-        Print(doubts);
+        Print(doubts, folder);
         if (results.Comparison is { } comparison)
         {
             Terminal.Table(comparison.ToRows(), textColumns: 2);
@@ -174,13 +183,17 @@ internal sealed class Sweep
             if (comparison.ToLeastRateRows() is { Count: > 1 } rates)
             {
                 Terminal.Table(rates, textColumns: 2);
+            }
+
+            if (comparison.Curves.Sum(curve => curve.Count) > 1 && results.Findings.Count == 0)
+            {
                 Terminal.Line(comparison.LeastRateCaption);
             }
 
             Terminal.Line();
         }
 
-        Print(statements.Skip(doubts.Count));
+        Print(statements.Skip(doubts.Count), folder);
         Terminal.Line($"The report is {Path.Combine(folder, "report.html")}");
         return Conclude(results.Failures);
     }

@@ -17,9 +17,9 @@ internal static class RunTable
         yield return ["Outages", $"{result.Runs.Average(run => run.Outages):N0}", Outage(first.RegretKind, first.Tolerance)];
         yield return ["MQE", result.Mqe.ToString(3), "Share of outages missed"];
         yield return ["Reward", result.MeanReward.ToString(), "Per step"];
-        if (result.StuckShare is { } stuck)
+        if (result.StuckShare is not null)
         {
-            yield return ["Return", "stuck", $"{100 * stuck:G3}% of the steps are in an episode that does not end"];
+            yield return ["Return", "stuck", "An episode does not end, so those before it would flatter the policy"];
         }
         else if (result.MeanReturn is { } meanReturn)
         {

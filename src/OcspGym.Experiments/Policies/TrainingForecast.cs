@@ -21,7 +21,7 @@ internal static class TrainingForecast
             { ObservationSpace: Discrete } => isInProcess
                 ? "without a model it is Q-learned for each setting, which takes some minutes in all"
                 : "without a model it is Q-learned for each setting, which takes hours in Python",
-            { ObservationSpace: Box } => Invariant($"training it takes about {NetworkMinutes + (isInProcess ? 0 : PythonMinutes)} minutes of one core"),
+            Env<FloatVector, int> => Invariant($"training it takes about {NetworkMinutes + (isInProcess ? 0 : PythonMinutes)} minutes of one core"),
             _ => null,
         };
     }

@@ -77,7 +77,7 @@ internal sealed class Replay<TState, TAction>(
         }
 
         using var watching = open(null, Predictors.LastState<TState, TAction>);
-        var (measured, notes) = ToleranceStage.Measure(watching.ResolvedAgent, watching.Sample, options.Ocsp, null, cancellationToken);
+        var (measured, notes) = ToleranceStage.Measure(watching.ResolvedAgent, watching.Sample, options.Ocsp, cancellationToken: cancellationToken);
         return (measured, notes);
     }
 

@@ -2,13 +2,13 @@ namespace OcspGym.Experiments;
 
 /// <summary>
 /// The least probing rate at which a policy keeps a share of what full observation gains over never probing. It is read off the straight
-/// lines between the policy's settings. The 95% interval holds the rates at which the seeds cannot tell the policy from that level.
+/// lines between the policy's settings. The interval covers both the chance of the seeds, at 95%, and the gaps between the settings.
 /// </summary>
 /// <param name="Policy">The policy's name.</param>
 /// <param name="Share">The share that is kept: 0.95 or 0.99.</param>
 /// <param name="Rate">The rate, or null if no setting keeps that much.</param>
-/// <param name="Low">The interval's lower end. It is 0 if even the cheapest setting may keep that much.</param>
-/// <param name="High">Its upper end. It is 1 if no setting surely does.</param>
+/// <param name="Low">The interval's lower end: the rate of the setting below the first that may keep that much. It is 0 if even the cheapest may.</param>
+/// <param name="High">Its upper end, where the line surely keeps that much. It is 1 if no setting does.</param>
 /// <param name="Setting">The cheapest setting that was run and keeps that much, if one does.</param>
 /// <param name="IsUpperLimit">Whether that is the cheapest of all that were run, so that a lower rate may do.</param>
 public sealed record LeastRate(string Policy, double Share, double? Rate, double Low, double High, string? Setting, bool IsUpperLimit)
@@ -34,12 +34,14 @@ public sealed record LeastRate(string Policy, double Share, double? Rate, double
             select (Arm: arm, Surplus: Estimate.Of(rewards.Zip(level, (ours, needed) => ours - needed)))
         ).ToList();
         var (rate, first) = Crossing(0);
-        var (low, firstLow) = Crossing(1);
+
+        // A curve bends above its straight lines, so the true crossing may lie anywhere before the line's.
+        var possible = Crossing(1).Index;
         return new(
             curve[0].Policy,
             share,
             rate,
-            firstLow == 0 ? 0 : low ?? curve[^1].ProbingRate.Mean,
+            possible == 0 ? 0 : possible < 0 ? curve[^1].ProbingRate.Mean : RateAt(possible - 1),
             Crossing(-1).Rate ?? 1,
             first < 0 ? null : points[first].Arm.Setting,
             first == 0

@@ -56,6 +56,9 @@ public abstract class Scenario : IDisposable
     /// <summary>Whether it was opened from names, which its settings then give.</summary>
     internal abstract bool IsOpened { get; }
 
+    /// <summary>Whether its tolerance is the automatic one, measured in full.</summary>
+    internal abstract bool HasUsualTolerance { get; }
+
     /// <summary>A digest of how the environment and the agent behave, which notices changes that no file shows.</summary>
     internal abstract string Fingerprint { get; }
 

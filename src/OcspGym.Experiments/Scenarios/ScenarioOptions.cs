@@ -26,6 +26,9 @@ public sealed record ScenarioOptions
 
     /// <summary>Receives what a Python environment prints. By default that is dropped.</summary>
     public TextWriter? Log { get; init; }
+
+    /// <summary>The time of a whole comparison, of which the default predictor and the automatic tolerance may take only a part.</summary>
+    internal TimeSpan? Time { get; init; }
 }
 
 /// <summary>Adds kinds of file to those that a scenario opens by itself.</summary>

@@ -34,7 +34,15 @@ public abstract class Scenario<TState, TAction> : Scenario
         _agent = new((progress, cancellationToken) => agent(this, progress, cancellationToken));
         _predictor = new((progress, cancellationToken) => predictor(this, progress, cancellationToken));
         _tolerance = new((progress, cancellationToken) =>
-            ToleranceStage.Given(options) ?? ToleranceStage.Measure(_agent.Get(), Playground(), options.Ocsp, progress, cancellationToken)
+            ToleranceStage.Given(options)
+            ?? ToleranceStage.Measure(
+                _agent.Get(),
+                Playground(),
+                options.Ocsp,
+                Playtime.ToMeasure(this, options.Time, ToleranceStage.UsualSteps, cancellationToken),
+                progress,
+                cancellationToken
+            )
         );
         _fingerprint = new((_, _) => TakeFingerprint());
     }
@@ -76,6 +84,8 @@ public abstract class Scenario<TState, TAction> : Scenario
     internal bool IsCheapToCreate => Origin?.Env.IsInProcess == true && Sample is not NoEnv<TState, TAction>;
 
     internal sealed override string Name => Origin?.Env.Spec.ToString() ?? Sample.DisplayName;
+
+    internal sealed override bool HasUsualTolerance => _tolerance.Get().IsUsual;
 
     internal sealed override bool IsOpened => Origin is not null;
 

@@ -1,4 +1,5 @@
 using OcspGym.Beliefs;
+using OcspGym.Formats;
 using OcspGym.Models;
 using OcspGym.Spaces;
 
@@ -31,6 +32,14 @@ internal static class PredictorStage
     {
         var (name, note) = task.Given.Belief is { } given ? (given, null) : Default(task.Sample, task.Given.PrefersFitted);
         var spec = Spec.Parse(name);
+        if (
+            (task.Given.Belief, name) is (null, FittedBelief.Id)
+            && Playtime.ToFit(task, task.Given.Time, PlayedModel.DefaultSteps, cancellationToken) is < PlayedModel.DefaultSteps and var steps
+        )
+        {
+            spec = spec.With("steps", Dial.Text(steps));
+        }
+
         var context = new PredictorContext<TState, TAction>(task, spec, progress, cancellationToken);
         var registration = Catalog.Predictor(spec);
         return Catalog.Ask(registration, () =>

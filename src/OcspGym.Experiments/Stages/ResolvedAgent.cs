@@ -25,7 +25,7 @@ internal abstract class ResolvedAgent<TState, TAction>
     /// <summary>In words, what the automatic tolerance is a tenth of.</summary>
     public abstract string Gap { get; }
 
-    public abstract double MeasureTolerance(Env<TState, TAction> env);
+    public abstract double MeasureTolerance(Env<TState, TAction> env, int steps);
 
     /// <summary>What it plays when it sees the state, as the environment takes it.</summary>
     public abstract TAction BestAction(TState state);
@@ -52,7 +52,7 @@ internal sealed class ResolvedValueAgent<TState>(IValueAgent<TState> agent, Env<
 
     public override string Gap => "the mean gap between the agent's best and worst action";
 
-    public override double MeasureTolerance(Env<TState, int> env) => agent.AutoTolerance(Watch(env));
+    public override double MeasureTolerance(Env<TState, int> env, int steps) => agent.AutoTolerance(Watch(env), steps);
 
     public override int BestAction(TState state) => Actions.Start + agent.BestAction(state);
 
@@ -71,7 +71,7 @@ internal sealed class ResolvedActor<TState>(IActor<TState> actor, Env<TState, Fl
 
     public override string Gap => "the mean regret of the actions at the bounds";
 
-    public override double MeasureTolerance(Env<TState, FloatVector> env) => actor.AutoTolerance(env);
+    public override double MeasureTolerance(Env<TState, FloatVector> env, int steps) => actor.AutoTolerance(env, steps);
 
     public override FloatVector BestAction(TState state) => actor.Act(state);
 

@@ -26,9 +26,9 @@ internal sealed class Agenda
         Require.That(_asked.Count > 0, $"An experiment needs at least one policy.");
         var reference = _asked.MinBy(entry => Comparison.Precedence(entry.First.Policy, entry.First.Card.Registration!.IsGuaranteed))!;
         var named = policies ?? [];
-        _ranked = [.. _asked.OrderBy(entry => entry != reference).ThenBy(entry => !named.Contains(entry.Whole)).ThenBy(Urgency)];
+        _ranked = [.. _asked.OrderBy(entry => entry != reference).ThenBy(entry => entry.First.Card.Registration!.Retrains).ThenBy(entry => !named.Contains(entry.Whole)).ThenBy(Urgency)];
         Reference = reference.Arms.MinBy(arm => arm.Card.Dial is { } dial ? Math.Abs(arm.Card.DialValue - dial.Default) : 0)!;
-        var core = _ranked.Take(_isOfDefaults ? Math.Max(CorePolicies, named.Count) : _ranked.Count);
+        var core = _ranked.Take(_isOfDefaults ? Math.Max(CorePolicies + (deployment?.Capacity is null ? 0 : 1), named.Count) : _ranked.Count);
         CoreArms = Work(null, new(core.ToImmutableDictionary(entry => entry.Whole, entry => entry.Coarse)));
     }
 
@@ -67,7 +67,8 @@ internal sealed class Agenda
         // An end that joins as a policy has been run already, but must still be taken.
         return before is not null && added == 0 && joining.Any() ? 1 : added + (Sweeper.UsualTrials * searches);
 
-        IEnumerable<string> Labels(Choice choice) => _scenario.Sweep(Specs(choice), _alphas).Select(arm => arm.Label).Union(ends);
+        IEnumerable<string> Labels(Choice choice) =>
+            _scenario.Sweep(Specs(choice), _alphas).Select(arm => arm.Card.AwaitsRate ? arm.Policy : arm.Label).Union(ends);
     }
 
     public Experiment Experiment(Choice choice, RunOptions options) =>
@@ -89,7 +90,6 @@ internal sealed class Agenda
             "adaptive:score=regret" or "atm" => 2,
             var policy when !Catalog.IsBuiltIn(policy.Split(':')[0]) => 3,
             "planned" or "adaptive:score=plan" => 6,
-            _ when entry.First.Card.Registration!.Retrains => 7,
             "ocsp" or "random" => 4,
             _ => 5,
         };

@@ -57,8 +57,8 @@ internal sealed record Pace(double Start, double Step, double Outages)
         return most with { Seeds = seeds, Steps = keepsSteps || !(steps < most.Steps) ? most.Steps : Rounded(steps) };
     }
 
-    // Down, to two digits.
-    private static long Rounded(double steps)
+    /// <summary>Down, to two digits.</summary>
+    public static long Rounded(double steps)
     {
         var unit = Math.Pow(10, Math.Max(0, Math.Floor(Math.Log10(steps)) - 1));
         return (long)(Math.Floor(steps / unit) * unit);

@@ -1,3 +1,4 @@
+using System.Globalization;
 using static System.FormattableString;
 
 namespace OcspGym.Experiments;
@@ -36,6 +37,23 @@ public sealed record TimedComparison(Scenario Scenario, TimeSpan Time)
 
     internal TimeProvider Clock { get; init; } = TimeProvider.System;
 
+    /// <summary>
+    /// Options to open the scenario with, so that a slow environment leaves time for the runs: the default predictor and the automatic
+    /// tolerance then take fewer steps. Where the folder has an experiment already, they are that one's.
+    /// </summary>
+    public static ScenarioOptions Shorten(ScenarioOptions options, TimeSpan time, string folder)
+    {
+        if (ExperimentFolder.Peek(folder, [])?.Identity is not { } stored)
+        {
+            return options with { Time = time };
+        }
+
+        var belief = options.Belief ?? (stored.GetValueOrDefault("belief") is { } name && IsFitted(name) ? name : null);
+        return ToleranceStage.Given(options) is null && double.TryParse(stored.GetValueOrDefault("tolerance"), CultureInfo.InvariantCulture, out var tolerance)
+            ? options with { Belief = belief, AutoTolerance = false, Ocsp = (options.Ocsp ?? new() { Tolerance = 0 }) with { Tolerance = tolerance } }
+            : options with { Belief = belief };
+    }
+
     /// <summary>Makes the runs, and gives the experiment that they amount to. Running that on the folder writes the report.</summary>
     /// <param name="folder">A free folder, or one of this scenario to add to, whose steps and seeds are then kept.</param>
     /// <param name="progress">Told the share of the time that has passed.</param>
@@ -72,7 +90,11 @@ public sealed record TimedComparison(Scenario Scenario, TimeSpan Time)
             (done, seconds, arms) = (next, seconds + began - Left(), arms + work);
         }
 
-        return agenda.Conclude(done, options);
+        return agenda.Conclude(done, options) with
+        {
+            Belief = IsFitted(Scenario.BeliefName) ? Scenario.BeliefName : null,
+            Tolerance = Scenario.HasUsualTolerance ? null : Scenario.Options.Tolerance,
+        };
 
         double Left() => (Time - Clock.GetElapsedTime(started)).TotalSeconds;
 
@@ -97,6 +119,8 @@ public sealed record TimedComparison(Scenario Scenario, TimeSpan Time)
         }
     }
 
+    private static bool IsFitted(string belief) => belief.StartsWith($"{FittedBelief.Id}:", StringComparison.Ordinal);
+
     private RunOptions Continuing(Manifest stored) =>
         Options with
         {
@@ -113,4 +137,11 @@ public sealed record TimedComparison(Scenario Scenario, TimeSpan Time)
 /// <summary>What a <see cref="TimedComparison"/> had time for.</summary>
 /// <param name="Policies">The policies and their settings, as <see cref="Scenario.Sweep"/> takes them. Null if all that was asked for was run.</param>
 /// <param name="Experiment">The experiment, with its steps and seeds. Its runs are in the folder.</param>
-public sealed record ExperimentPlan(IReadOnlyList<string>? Policies, Experiment Experiment);
+public sealed record ExperimentPlan(IReadOnlyList<string>? Policies, Experiment Experiment)
+{
+    /// <summary>The predictor that repeats it, if that is <c>fitted</c> with options. Otherwise null.</summary>
+    public string? Belief { get; init; }
+
+    /// <summary>The tolerance that repeats it, or null if the automatic one does.</summary>
+    public double? Tolerance { get; init; }
+}

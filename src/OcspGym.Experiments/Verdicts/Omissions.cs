@@ -15,8 +15,14 @@ internal static class Omissions
         }
 
         var isCovered = experiment.Unplanned.Contains(Baseline) || experiment.Arms.Any(arm => arm.Card.Registration?.Retrains == true);
-        if (!experiment.IsOfDefaults || isCovered || experiment.Arms[0].Scenario.BaselineForecast() is not { } forecast)
+        if (!experiment.IsOfDefaults || isCovered)
         {
+            yield break;
+        }
+
+        if (experiment.Arms[0].Scenario.BaselineForecast() is not { } forecast)
+        {
+            yield return new($"The baseline that is trained both to act and to probe, {Baseline}, cannot run here: it needs discrete actions, and states that are numbers or vectors.");
             yield break;
         }
 

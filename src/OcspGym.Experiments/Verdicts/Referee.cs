@@ -58,6 +58,7 @@ internal sealed class Referee
         {
             statements.Add(new($"{_reference.Arm.Label} {Record(_reference)}"));
             statements.AddRange(isAgentSound ? Thrift.Of(_comparison, _reference.Arm, []).Select(part => new Statement(part.Text)) : []);
+            statements.AddRange(Baselines([_reference.Arm.Label]));
         }
 
         return statements;
@@ -100,11 +101,12 @@ internal sealed class Referee
         [
             .. statements,
             .. Thrift.Of(_comparison, pick.Arm, offered),
-            .. _comparison
-                .Readings.Where(reading => reading is { Arm.Retrains: true, Reward: not null } && !offered.Contains(reading.Arm.Label))
-                .Select(Baseline),
+            .. Baselines(offered),
         ];
     }
+
+    private IEnumerable<Statement> Baselines(List<string?> offered) =>
+        _comparison.Readings.Where(reading => reading is { Arm.Retrains: true, Reward: not null } && !offered.Contains(reading.Arm.Label)).Select(Baseline);
 
     private bool Beats(Reading first, Reading second) => first != second && first.ClearlyBeats(second, _rivals.Count - 1);
 

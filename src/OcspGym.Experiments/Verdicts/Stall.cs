@@ -48,7 +48,9 @@ internal static class Stall
         return longest < Player.UsualHorizon ? longest : null;
     }
 
-    public static string Words(double share) => Invariant($"is stuck in an episode that does not end, for {100 * share:G3}% of its steps");
+    public static string Words(double share) => $"is stuck in an episode that does not end, for {Percent(share)} of its steps";
+
+    private static string Percent(double share) => Invariant($"{Math.Min(100 * share, share < 1 ? 99.9 : 100):G3}%");
 
     // The runs of earlier releases show this only in their curves, to within the distance between two points.
     private static (long Longest, long Unfinished) Lengths(RunResult run)

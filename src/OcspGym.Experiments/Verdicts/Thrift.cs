@@ -2,7 +2,7 @@ using static OcspGym.Experiments.Wording;
 
 namespace OcspGym.Experiments;
 
-/// <summary>The part of a verdict that says where far fewer probes earn as much.</summary>
+/// <summary>The part of a verdict that says where far fewer probes earn as much, or where these are far too few.</summary>
 internal static class Thrift
 {
     // Much cheaper is at most this share of the probes.
@@ -13,6 +13,9 @@ internal static class Thrift
 
     // Where never probing is ruinous that would be lax, so a clear loss must also be within this share of the reward itself.
     private const double OfReward = 0.02;
+
+    // Below this share of the gain, a recommendation alone would sound better than it is.
+    private const double Poor = 0.5;
 
     /// <param name="comparison">The comparison.</param>
     /// <param name="pick">The setting that the verdict is about.</param>
@@ -25,6 +28,11 @@ internal static class Thrift
                 $"Seeing every state does not clearly earn more than never probing here: {Earned(full)} against {Earned(blind)} {comparison.Unit()}, a difference of {gain.ToString(comparison.RewardDecimals)}."
             );
             yield break;
+        }
+
+        if (Shortfall(comparison, pick) is { } shortfall)
+        {
+            yield return new(shortfall);
         }
 
         var cheaper = comparison
@@ -50,6 +58,18 @@ internal static class Thrift
         }
 
         string Earned(ArmResult arm) => comparison.Amount(arm.Reward(comparison.PerEpisode)!.Value.Mean);
+    }
+
+    private static string? Shortfall(Comparison comparison, ArmResult pick)
+    {
+        if (comparison.Ends is not { Gain: { Sign: > 0 } gain, Blind: { } blind } || pick.GainOver(blind, comparison.PerEpisode) is not { } kept || kept.Mean >= Poor * gain.Mean)
+        {
+            return null;
+        }
+
+        var much = kept.Sign > 0 ? $"keeps only {Percent(kept.Mean / gain.Mean)} of what full observation gains over" : "earns no clear gain over";
+        var enough = comparison.LeastRates is [{ Rate: { } rate } least, ..] ? $" To keep 95% of what can be gained, {least.Policy} needs about {Percent(rate)} of the steps." : "";
+        return $"So few probes cost much: {pick.Label} {much} never probing.{enough}";
     }
 
     private static bool EarnsAsMuch(ArmResult arm, ArmResult pick, Ends ends)

@@ -8,6 +8,8 @@ namespace OcspGym;
 /// <summary>Runs any probing policy on any environment, and judges it by one definition of MQE.</summary>
 public static class Evaluator
 {
+    private const int ToleranceSteps = 10_000;
+
     /// <summary>Hides an environment's state behind probes.</summary>
     /// <param name="env">The environment.</param>
     /// <param name="price">What each probe costs. Rewards are reported without it.</param>
@@ -106,21 +108,29 @@ public static class Evaluator
     /// over 10,000 steps of its fully observed play from seed 0.
     /// </summary>
     public static double AutoTolerance<TState>(this IValueAgent<TState> agent, Env<TState, int> env) =>
-        AutoTolerance(new LiveJudge<TState>(agent), env);
+        agent.AutoTolerance(env, ToleranceSteps);
+
+    /// <summary>The same over another number of steps, for a slow environment.</summary>
+    public static double AutoTolerance<TState>(this IValueAgent<TState> agent, Env<TState, int> env, int steps) =>
+        AutoTolerance(new LiveJudge<TState>(agent), env, steps);
 
     /// <summary>A tolerance in the actor's own units: a tenth of the mean regret of the actions at the bounds, over the same play.</summary>
     public static double AutoTolerance<TState>(this IActor<TState> actor, Env<TState, FloatVector> env) =>
-        AutoTolerance(new ActorJudge<TState>(actor), env);
+        actor.AutoTolerance(env, ToleranceSteps);
+
+    /// <summary>The same over another number of steps, for a slow environment.</summary>
+    public static double AutoTolerance<TState>(this IActor<TState> actor, Env<TState, FloatVector> env, int steps) =>
+        AutoTolerance(new ActorJudge<TState>(actor), env, steps);
 
     internal static long StepOfPoint(long steps, long point, long points) => (long)((Int128)steps * point / points);
 
-    private static double AutoTolerance<TState, TAction>(Judge<TState, TAction> judge, Env<TState, TAction> env)
+    private static double AutoTolerance<TState, TAction>(Judge<TState, TAction> judge, Env<TState, TAction> env, int steps)
     {
-        const int Steps = 10_000;
+        Require.Positive(steps, "The number of steps");
         var translate = judge.Fit(env) ?? (action => action);
         var state = env.Reset(seed: 0).Observation;
         var sum = 0.0;
-        for (var i = 0; i < Steps; i++)
+        for (var i = 0; i < steps; i++)
         {
             var best = judge.At(state, judge.None).Best;
             sum += judge.Spread();
@@ -128,6 +138,6 @@ public static class Evaluator
             state = step.Done ? env.Reset().Observation : step.Observation;
         }
 
-        return sum / Steps / 10;
+        return sum / steps / 10;
     }
 }
