@@ -120,7 +120,7 @@ public sealed class FieldTests : IDisposable
 
     [Theory]
     [InlineData(0.6, null, "got no reply in time")]
-    [InlineData(0, 1, "the capacity of 1 probes a tick was used up")]
+    [InlineData(0, 1, "the capacity of 1 a tick was used up")]
     public void A_target_out_of_reach_names_its_cause_and_does_not_ask_for_more_steps(double loss, int? capacity, string cause)
     {
         var field = new Deployment { Devices = 10, Capacity = capacity, Link = loss > 0 ? Link.Lossy(loss) : null };

@@ -141,6 +141,25 @@ public class FleetTests
         Assert.Equal(1, fleet.Act([])["a"]);
     }
 
+    [Theory]
+    [InlineData(false, "might have been forbidden")]
+    [InlineData(true, "sent unasked")]
+    public void A_rate_that_forced_probes_use_up_is_blamed_on_them(bool pushes, string cause)
+    {
+        // Each state allows one action, and the belief is never sure of the state.
+        var agent = ValueAgent.From<int>(2, (state, action) => state == action || pushes ? 0 : double.NegativeInfinity);
+        var options = new AdaptiveOptions { Tolerance = 0.5, Target = Target.Rate(0.2) };
+        var fleet = Fleet.Create(() => agent.WithAdaptiveOcsp(new ScriptedPredictor(() => 0.5), options), new Discrete(2), new() { Seed = 0 });
+        for (var tick = 0; tick < 1000; tick++)
+        {
+            var state = States(("a", tick % 2));
+            var asked = fleet.Decide(tick == 0 ? new() { Begin = state } : new() { Reports = pushes ? state : [] });
+            fleet.Act(asked.Count > 0 ? state : []);
+        }
+
+        Assert.Matches($"rate=0.2 cannot be reached: .*{cause}, and the floor take 1.000", Assert.Single(fleet.Warnings));
+    }
+
     [Fact]
     public void Settings_that_cannot_work_are_refused()
     {

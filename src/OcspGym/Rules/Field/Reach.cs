@@ -51,9 +51,12 @@ internal sealed class Reach(Target target, double threshold, Ledger ledger, Sums
         if (target.Kind == TargetKind.Rate)
         {
             var least = (ledger.Forced + (sums.Floor * (sums.Steps - ledger.Forced))) / sums.Steps;
-            var cure = 2 * Demanded > ledger.Forced ? "give a predictor that knows better which actions are allowed" : "lower the floor";
+            var cure =
+                2 * Demanded > ledger.Forced ? "give a predictor that knows better which actions are allowed"
+                : 2 * Unasked > ledger.Forced ? "let the devices send less"
+                : "lower the floor";
             return least > target.Value
-                ? Invariant($"{target} cannot be reached: {Forcing()} and the floor take {least:F3} of the steps. Ask for a rate above that, or {cure}.")
+                ? Invariant($"{target} cannot be reached: {Forcing()}{(Demanded + Unasked > 0 ? "," : "")} and the floor take {least:F3} of the steps. Ask for a rate above that, or {cure}.")
                 : null;
         }
 
@@ -75,8 +78,7 @@ internal sealed class Reach(Target target, double threshold, Ledger ledger, Sums
     private string Forcing() =>
         "episodes' first steps"
         + (Demanded > 0 ? Invariant($", {Demanded:N0} probes forced because every action might have been forbidden") : "")
-        + (Unasked > 0 ? Invariant($", {Unasked:N0} states sent unasked") : "")
-        + (Demanded + Unasked > 0 ? "," : "");
+        + (Unasked > 0 ? Invariant($", {Unasked:N0} states sent unasked") : "");
 
     private string? Hindered(Conditions field)
     {
@@ -84,7 +86,7 @@ internal sealed class Reach(Target target, double threshold, Ledger ledger, Sums
         if (target.IsBudget)
         {
             return target.Kind == TargetKind.Rate && rationed > 0.5 && Rate < 0.95 * target.Value
-                ? Invariant($"{target} cannot be reached: the capacity of {field.Capacity} probes a tick allows {Rate:F3}. Raise the capacity, or use fill.")
+                ? Invariant($"{target} cannot be reached: the capacity of {field.Capacity} a tick allows {Rate:F3}. Raise the capacity, or use fill.")
                 : null;
         }
 
@@ -104,7 +106,7 @@ internal sealed class Reach(Target target, double threshold, Ledger ledger, Sums
         }
 
         var link = Invariant($"{100 * failing:F0}% of the probes got no reply in time ({field.Link.Late:N0} late, {field.Link.Lost:N0} lost), which alone costs about {byLink:G2}");
-        var capacity = Invariant($"the capacity of {field.Capacity} probes a tick was used up on {100 * rationed:F0}% of the steps");
+        var capacity = Invariant($"the capacity of {field.Capacity} a tick was used up on {100 * rationed:F0}% of the steps");
         var isLink = byLink > 0.5 * target.Value || (rationed == 0 && byLink > 0.25 * reached);
         var isCapacity = rationed > 0 && reached > 1.1 * byLink;
         var (cause, cure) =
@@ -119,7 +121,7 @@ internal sealed class Reach(Target target, double threshold, Ledger ledger, Sums
     private string? BelowFloor(Conditions field) =>
         sums.LeastChance < sums.Floor
             ? Invariant(
-                $"The capacity of {field.Capacity} probes a tick is too small for the floor of {sums.Floor}: all of it was spent at random, with chances as low as {sums.LeastChance:G2}. The certificate still holds, but is looser. Lower the floor (rho, for the paper's rule) to {sums.LeastChance / 4:G1}, or raise the capacity."
+                $"The capacity of {field.Capacity} a tick is too small for the floor of {sums.Floor}: all of it was spent at random, with chances as low as {sums.LeastChance:G2}. The certificate still holds, but is looser. Lower the floor (rho, for the paper's rule) to {sums.LeastChance / 4:G1}, or raise the capacity."
             )
             : null;
 
