@@ -15,6 +15,7 @@ public sealed class MaskTests : IDisposable
     {
         Gym.Register("Masks/InfoTaxi-v0", () => Gym.Make<int>("Taxi-v4").TransformReward(reward => reward));
         Gym.Register("Masks/VectorTaxi-v0", () => Gym.Make<int>("Taxi-v4").FlattenObservation());
+        Gym.Register("Masks/Rare-v0", () => new Rare());
     }
 
     private static string Table => TestData.Shared("misread/taxi_masked.npy");
@@ -63,6 +64,23 @@ public sealed class MaskTests : IDisposable
         Assert.Equal(Reward("Taxi-v4", _folder["net"]), Reward("Masks/VectorTaxi-v0", _folder["net"]));
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(3)]
+    public void A_state_that_the_survey_missed_gets_its_mask_when_a_run_reaches_it(int devices)
+    {
+        var table = _folder.Write("q.json", "[[2, 0], [2, 0], [0, 2]]");
+        var runs = Runs with { Deployment = devices > 1 ? new() { Devices = devices } : null };
+        double Reward(string agent)
+        {
+            using var scenario = Scenario.Open("Masks/Rare-v0", agent, new() { Belief = "last", Ocsp = new() { Tolerance = 0.1 } });
+            return scenario.Arm("always").Run(runs).MeanReward.Mean;
+        }
+
+        Assert.True(Reward(table) < 0);
+        Assert.Equal(0, Reward(table + ":mask=true"));
+    }
+
     [Fact]
     public void What_a_model_forbids_is_never_played_whatever_the_table_says()
     {
@@ -84,5 +102,32 @@ public sealed class MaskTests : IDisposable
         using var env = Gym.Make<int>("Taxi-v4").TransformAction(_ => 0, new MultiDiscrete([2, 3])).ToStandardForm();
         var info = new Dictionary<string, object> { ["action_mask"] = new[] { 0, 1, 1, 0, 1 } };
         Assert.Equal([false, false, false, true, false, true], InfoMask.Read(info, (Discrete)env.ActionSpace));
+    }
+
+    /// <summary>State 2, where action 1 is masked and costly, comes later than an episode of the survey lasts.</summary>
+    private sealed class Rare : Env<int, int>
+    {
+        private int _steps;
+
+        public override Discrete ObservationSpace { get; } = new(3);
+
+        public override Discrete ActionSpace { get; } = new(2);
+
+        private int State => _steps == 1500 ? 2 : _steps % 2;
+
+        private Dictionary<string, object> Mask => new() { ["action_mask"] = new[] { 1, State == 2 ? 0 : 1 } };
+
+        public override StepResult<int> Step(int action)
+        {
+            var reward = (State, action) == (2, 1) ? -1000 : 0;
+            _steps++;
+            return new(State, reward) { Info = Mask };
+        }
+
+        protected override ResetResult<int> OnReset(long? seed, IReadOnlyDictionary<string, object> options)
+        {
+            _steps = 0;
+            return new(0) { Info = Mask };
+        }
     }
 }

@@ -31,14 +31,14 @@ internal sealed class Replay<TState, TAction>(
     private const int SettlingSteps = 20_000;
 
     // It also wanders, so a log is passed over again with new draws. A step on numbered states costs far less.
-    private readonly int _passes = 1 + (((stateCount is null ? 40_000 : 300_000) - 1) / log.Count);
+    private readonly int _passes = 1 + (((stateCount is null ? 30_000 : 200_000) - 1) / log.Count);
 
     public LogEstimate Run(EstimateOptions options, CancellationToken cancellationToken)
     {
         Require.That(log.Count >= FewestSteps, $"An estimate needs at least {FewestSteps} transitions, but the log has {log.Count}.");
         var spec = Spec.Parse(options.Policy);
         Require.That(
-            !(Catalog.Policy(spec).Retrains || spec.Name == "planned" || spec.GetString("score") == "plan" || File.Exists(spec.Name)),
+            !(Catalog.Policy(spec).Retrains || spec.Name == "planned" || spec.GetString("score") == "plan" || Catalog.Policy(spec) is SavedPolicy),
             $"The policy '{spec}' plays plans of its own, and a log shows only what the logged actions did. Use 'adaptive', 'ocsp' or a timer."
         );
         var (ocsp, notes) = Settle(options, cancellationToken);

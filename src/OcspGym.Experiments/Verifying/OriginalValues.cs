@@ -48,7 +48,11 @@ internal sealed class OriginalValues<TState> : Original<TState, int>
         Discrepancy Each(Func<Sample<TState>, double[], Discrepancy> compare) => Discrepancy.Total(_samples.Zip(ours, compare));
         var joint = _mayBeJoint ? Each((sample, values) => Compare(sample, values, isPolicy, row => row)) : null;
         var branched = _mayBeBranches ? Each((sample, values) => Compare(sample, values, isPolicy, Join)) : null;
-        return new[] { joint, branched }.MinBy(reading => reading?.Excess ?? double.MaxValue) ?? joint ?? branched ?? Each(Choice);
+
+        // An agent in Python adds its branches' values up, where an import takes their mean.
+        double[] ToMean(double[] sums) => Array.ConvertAll(sums, sum => sum - sums.Max() + (sums.Max() / _actions.Parts.Count));
+        var summed = _mayBeJoint && _actions.Parts.Count > 1 && !isPolicy ? Each((sample, values) => Compare(sample, values, isPolicy, ToMean)) : null;
+        return new[] { joint, branched, summed }.OfType<Discrepancy>().MinBy(reading => reading.Excess) ?? Each(Choice);
     }
 
     private static double[] LogSoftmax(double[] logits)
