@@ -19,15 +19,26 @@ public class AugmentedDqnTests
         EvaluateEvery = 4_000,
     };
 
-    private static readonly Lazy<AugmentedDqnResult> Trained = new(() => AugmentedDqn.Train(new Lamp(), new() { Rate = 0.25, Dqn = Small }));
+    private static readonly Lazy<(AugmentedDqnResult Result, RunResult Run)> Trained = new(() =>
+    {
+        var (env, agent, dqn) = (new Lamp().WithTimeLimit(100), ValueAgent.From<FloatVector>(2, (_, _) => 0), Small);
+
+        // begin-snippet: augmented-dqn
+        var trained = AugmentedDqn.Train(env, new AugmentedDqnOptions { Rate = 0.25, Dqn = dqn });
+        var guide = agent.PlanGuide(Predictors.LastState<FloatVector>(), trained.Policy.Plans(env), tolerance: 0.1);
+        var run = env.WithProbing().Evaluate(guide.FollowPlans(), steps: 50_000, seed: 1);
+        // end-snippet
+
+        return (trained, run);
+    });
 
     [Fact]
     public void It_lands_on_the_rate_and_knows_what_its_own_actions_did()
     {
-        var run = Play(Trained.Value.Policy);
+        var (trained, run) = Trained.Value;
         Assert.Equal(0.25, run.ProbingRate, 0.03);
-        Assert.Equal(run.ProbingRate, Trained.Value.ProbingRate, 0.02);
-        Assert.Null(Trained.Value.Warning);
+        Assert.Equal(run.ProbingRate, trained.ProbingRate, 0.02);
+        Assert.Null(trained.Warning);
 
         // A state of age k is still right with a chance of (1 + 0.9^k) / 2, and a timer plays ages 0 to 3.
         var timer = Enumerable.Range(0, 4).Average(age => (1 + Math.Pow(0.9, age)) / 2);
@@ -38,9 +49,9 @@ public class AugmentedDqnTests
     public void A_saved_network_plays_the_same_and_only_where_it_fits()
     {
         using var folder = new TempFolder();
-        Trained.Value.Policy.Network.Save(folder["policy.safetensors"]);
+        Trained.Value.Result.Policy.Network.Save(folder["policy.safetensors"]);
         var loaded = AugmentedNetwork.From(DenseNetwork.Load(folder["policy.safetensors"]));
-        Assert.Equal(Play(Trained.Value.Policy), Play(loaded));
+        Assert.Equal(Play(Trained.Value.Result.Policy), Play(loaded));
         Assert.Contains("trained for states of 1", Assert.Throws<InvalidInputException>(() => loaded.Plans(Gym.Make<FloatVector>("CartPole-v1"))).Message);
     }
 
@@ -52,7 +63,7 @@ public class AugmentedDqnTests
     [InlineData("{", "[", "damaged")]
     public void A_damaged_record_of_how_it_probes_is_refused(string old, string replacement, string words)
     {
-        var network = Trained.Value.Policy.Network;
+        var network = Trained.Value.Result.Policy.Network;
         var metadata = network.Metadata.ToDictionary(entry => entry.Key, entry => entry.Value.Replace(old, replacement));
         Assert.Contains(words, Assert.Throws<InvalidInputException>(() => AugmentedNetwork.From(new(network.Layers, metadata))).Message);
     }
