@@ -8,6 +8,8 @@ public sealed class LinkFile
     private const int MostTitleLines = 50;
 
     private static readonly string[] TimeWords = ["rtt", "roundtrip", "latency", "delay", "ping"];
+    private static readonly string[] Units = ["s", "ms", "us", "µs", "sec", "msec", "seconds", "milliseconds"];
+    private static readonly string[] Summaries = ["total", "sum", "mean", "average", "avg", "median", "min", "max"];
 
     private LinkFile(Link link, IReadOnlyList<string> notes) => (Link, Notes) = (link, notes);
 
@@ -34,36 +36,45 @@ public sealed class LinkFile
         {
             var step = parsed.GetDouble("step") ?? throw Require.Error($"Give the length of a step in the unit of its times, such as :step=25.");
             Require.That(file.IsGrid, $"It is not a table. Save the round trips as CSV, one a row.");
-            var times = Times(CellGrid.Of(file), file.Assumptions);
-            if (times.Count(time => time is null) is > 0 and var lost)
-            {
-                file.Assumptions.Note($"{lost:N0} of the link's {times.Count:N0} rows have no time, and are taken as lost probes.");
-            }
+            var (times, column) = Times(CellGrid.Of(file), file.Assumptions);
+            var link = Link.Recorded(times, step);
 
-            return new LinkFile(Link.Recorded(times, step), [.. file.Assumptions.Notes]);
+            // A step in another unit than the times shows here, as all late or none.
+            var (late, lost) = (times.Count(time => time >= step), times.Count(time => time is null));
+            file.Assumptions.Note(
+                $"Of the link's {times.Count:N0} round trips{column}, {100.0 * late / times.Count:G3}% take a step of {step} or more, and {lost:N0} have no time and are taken as lost."
+            );
+            return new LinkFile(link, [.. file.Assumptions.Notes]);
         });
     }
 
-    private static List<double?> Times(CellGrid grid, Assumptions assumptions)
+    private static (List<double?> Times, string Column) Times(CellGrid grid, Assumptions assumptions)
     {
-        var rows = grid.Rows().ToList();
+        var (rows, given) = (grid.Rows().ToList(), assumptions.Spec.GetString("column"));
         var first = rows.FindIndex(row => !row.IsComment && Array.Exists(row.Cells, cell => NumberText.Parse(cell, grid.DecimalComma) is not null));
-        Require.That(first is >= 0 and <= MostTitleLines, $"It holds no round trips. Save them as numbers, one a row.");
+        Require.That(first is >= 0 and <= MostTitleLines, $"It holds no round trips. Save them as plain numbers without a unit, one a row.");
 
-        // The last line of words above the numbers heads them. Rows between it and them are lost probes.
-        var head = rows.Take(first).LastOrDefault(row => Array.Exists(row.Cells, cell => cell.Length > 0 && !IsMissing(cell)));
-        var data = rows.Where(row => row.Line > head.Line && !row.IsComment && !row.Cells.SequenceEqual(head.Cells ?? [])).ToList();
+        var head = Head(rows[..first], rows[first].Cells.Length, given);
         var names = head.Cells is { } cells ? cells[..(Array.FindLastIndex(cells, cell => cell.Length > 0) + 1)] : [];
-        var column = Column(names, data, assumptions.Spec.GetString("column"));
+        var column = Column(names, given);
         var blanks = names.Length > 1 ? [] : BlankLinesBefore(rows.Where(row => row.Line >= head.Line).ToList());
         var times = new List<double?>();
-        foreach (var row in data)
+        foreach (var row in rows.Where(row => row.Line > head.Line && !row.IsComment && !row.Cells.SequenceEqual(head.Cells ?? [])))
         {
             Require.That(
                 Array.FindLastIndex(row.Cells, cell => cell.Length > 0) < Math.Max(1, names.Length) && row.Cells.Length >= names.Length,
-                $"Line {row.Line} has {row.Cells.Length} columns, but there should be {Math.Max(1, names.Length)}. Give each column a name, and write decimals with a point."
+                $"Line {row.Line} has {row.Cells.Length} columns, but there should be {Math.Max(1, names.Length)}. Give each column a name, and write plain numbers with a decimal point and no unit."
             );
             var cell = row.Cells[column];
+            if (row.Line < rows[first].Line && Units.Contains(cell.Trim('(', ')', '[', ']')))
+            {
+                continue;
+            }
+
+            Require.That(
+                column == 0 || !Summaries.Contains(Columns.Plain(row.Cells[0])),
+                $"Line {row.Line} begins with {Messages.Quote(row.Cells[0])}, so it is no round trip. Delete that row."
+            );
             var time = IsMissing(cell) ? double.NaN : NumberText.Parse(cell, grid.DecimalComma);
             Require.That(
                 time is >= 0 or double.NaN,
@@ -73,22 +84,36 @@ public sealed class LinkFile
             times.Add(double.IsFinite(time!.Value) ? time : null);
         }
 
-        return times;
+        return (times, names.Length == 0 ? "" : $" under {Messages.Quote(names[column])}");
     }
 
-    private static int Column(string[] names, List<TextRow> data, string? given)
+    /// <summary>
+    /// Of the lines above the first number: the last that names the round trips, or else the first of words that is as wide as the
+    /// data. Any below it are rows, so that a first cell which is lost or damaged is never taken for a heading.
+    /// </summary>
+    private static TextRow Head(List<TextRow> above, int width, string? given)
     {
-        var plain = Array.ConvertAll(names, Columns.Plain);
-        var found = Enumerable
-            .Range(0, Math.Max(1, names.Length))
-            .Where(i =>
-                given is not null ? i < plain.Length && plain[i] == Columns.Plain(given)
-                : names.Count(name => name.Length > 0) <= 1 ? i >= names.Length - 1
-                : Array.Exists(TimeWords, word => plain[i].Contains(word, StringComparison.Ordinal))
-            )
-            .ToList();
+        var worded = above.FindAll(row => Array.Exists(row.Cells, cell => !IsMissing(cell) && cell[0] != '#'));
+        return worded.FindLast(row => Array.Exists(row.Cells, cell => IsWanted(cell, given))) is { Cells: not null } named ? named
+            : worded.Find(row => !row.IsComment && row.Cells.Length == width) is { Cells: not null } wide ? wide
+            : worded.LastOrDefault();
+    }
+
+    private static bool IsWanted(string name, string? given) =>
+        given is null
+            ? Array.Exists(TimeWords, word => Columns.Plain(name).Contains(word, StringComparison.Ordinal))
+            : Columns.Plain(name) == Columns.Plain(given);
+
+    private static int Column(string[] names, string? given)
+    {
+        if (given is null && names.Count(name => name.Length > 0) <= 1)
+        {
+            return Math.Max(0, names.Length - 1);
+        }
+
+        var found = Enumerable.Range(0, names.Length).Where(i => IsWanted(names[i], given)).ToList();
         Require.That(
-            found.Count == 1 && data.Count > 0,
+            found.Count == 1,
             $"It is not clear which column holds the round trips. Its columns are {Messages.List(names)}; name one with column=NAME."
         );
         return found[0];

@@ -66,6 +66,17 @@ public sealed class FieldTests : IDisposable
     }
 
     [Fact]
+    public void No_seed_depends_on_those_before_it()
+    {
+        var arms = _ring.SweepFor(Hard, alphas: [0.3]).GroupBy(arm => arm.Policy, (_, family) => family.ElementAt(family.Count() / 2));
+        Assert.All(arms, arm =>
+        {
+            var runs = In(Hard, ticks: 100, seeds: 2) with { Threads = 1 };
+            Assert.Equal(Figures(arm.With(card => card).Run(runs with { Seed = 1, Seeds = 1 }).Runs[0]), Figures(arm.Run(runs).Runs[1]));
+        });
+    }
+
+    [Fact]
     public void Filling_without_a_capacity_is_bad_input()
     {
         var fill = _ring.Arm("adaptive:fill=true");

@@ -146,7 +146,7 @@ internal sealed class Chart
     public string ToSvg(string name, string description)
     {
         var legendRows = Math.Ceiling(
-            _model.Series.Where(series => series.Title is not null).Sum(series => 50 + (6.0 * series.Title.Length)) / 400
+            _model.Series.Where(series => series.Title is not null).Sum(series => 50 + (6.9 * series.Title.Length)) / 400
         );
         var height = PlotHeight + (LegendRow * legendRows);
 
@@ -214,7 +214,10 @@ internal sealed class Chart
     private sealed class Ruler() : PdfRenderContext(1, 1, OxyColors.White)
 #pragma warning restore CS0618
     {
+        // Without Arial a browser may fall back on DejaVu, which is this much wider.
+        private const double Wider = 1.15;
+
         public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
-            new(base.MeasureText(text, "Arial", fontSize * 4 / 3, fontWeight).Width + 1, 0.8 * fontSize);
+            new((base.MeasureText(text, "Arial", fontSize * 4 / 3, fontWeight).Width * Wider) + 1, 0.8 * fontSize);
     }
 }

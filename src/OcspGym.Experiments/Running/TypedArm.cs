@@ -207,17 +207,10 @@ internal sealed class TypedArm<TState, TAction>(
         wrapFirst ??= env => env;
         if (options.Deployment is { } deployment)
         {
-            // Made at once, so that devices in Python share a process. The evaluation disposes those that it takes.
-            var waiting = new Queue<Env<TState, TAction>>(scenario.CreateEnvs(deployment.Devices).Select((env, i) => i == 0 ? wrapFirst(env) : env));
-            try
-            {
-                var met = Card.IsUnhindered ? deployment with { Link = null, Capacity = null } : deployment;
-                return met.Evaluate(waiting.Dequeue, _create!, options.Steps, seed, watch, cancellationToken);
-            }
-            finally
-            {
-                waiting.ToList().ForEach(env => env.Dispose());
-            }
+            var envs = scenario.CreateEnvs(deployment.Devices);
+            envs[0] = wrapFirst(envs[0]);
+            var met = Card.IsUnhindered ? deployment with { Link = null, Capacity = null } : deployment;
+            return EvaluateFleet(met, new(envs), options.Steps, seed, watch, cancellationToken);
         }
 
         using var probed = wrapFirst(scenario.CreateEnv()).WithProbing();
@@ -229,6 +222,35 @@ internal sealed class TypedArm<TState, TAction>(
         }
 
         return run;
+    }
+
+    // The devices are made at once, so that those in Python share a process. The evaluation disposes those that it takes.
+    private RunResult EvaluateFleet(
+        Deployment deployment,
+        Queue<Env<TState, TAction>> devices,
+        long ticks,
+        long seed,
+        EvaluationOptions<TState, TAction> watch,
+        CancellationToken cancellationToken
+    )
+    {
+        try
+        {
+            // A fleet goes on from its first policy's rule, so that must have forgotten any earlier run.
+            var (first, made) = (_idle.TryPop(out var idle) ? idle : _create!(), 0);
+            first.Reset(seed);
+            var run = deployment.Evaluate(devices.Dequeue, () => made++ == 0 ? first : _create!(), ticks, seed, watch, cancellationToken);
+            if (IsCached(first))
+            {
+                _idle.Push(first);
+            }
+
+            return run;
+        }
+        finally
+        {
+            devices.ToList().ForEach(env => env.Dispose());
+        }
     }
 
     private sealed class Camera(Env<TState, TAction> inner, List<string?> pictures) : Wrappers.Wrapper<TState, TAction>(inner)

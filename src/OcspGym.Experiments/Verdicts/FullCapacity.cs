@@ -42,9 +42,8 @@ internal static class FullCapacity
 
         string Earned(ArmResult arm) => comparison.Amount(arm.Reward(perEpisode)!.Value.Mean);
 
-        // Any of them might have come first.
         bool IsClear(ArmResult arm) =>
-            best.GainOver(arm, perEpisode) is { } gain && gain.Mean > gain.HalfWidthAmong(spenders.Count * (spenders.Count - 1) / 2, best.Runs.Count);
+            best.GainOver(arm, perEpisode) is { } gain && gain.Mean > gain.HalfWidthAmong(spenders.Count - 1, best.Runs.Count);
     }
 
     private static double SentRate(ArmResult arm) => arm.Runs.Average(run => (double)(run.Probes - run.Episodes) / run.Steps);

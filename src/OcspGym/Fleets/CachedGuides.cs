@@ -95,7 +95,7 @@ internal sealed class CachedGuides(CachedGuide guide, BeliefGuides<int, int> gen
             node = _cache.Nodes[node].Next;
         }
 
-        device.Node = node != DecisionCache.Missing ? node : _cache.Find(device.Root, device.Age);
+        device.Node = node != DecisionCache.Missing ? node : Fill(device.Root, device.Age);
         if (device.Node != DecisionCache.Scratch)
         {
             return true;
@@ -110,6 +110,19 @@ internal sealed class CachedGuides(CachedGuide guide, BeliefGuides<int, int> gen
         }
 
         return false;
+    }
+
+    // Devices take turns, so each miss walks its chain from the probe again. Filling it to twice the age keeps that linear in all.
+    private int Fill(int root, int age)
+    {
+        var found = _cache.Find(root, age);
+        var (ahead, most) = (found, Math.Min(2 * age, DecisionCache.MaxAge));
+        while (age < most && ahead != DecisionCache.Scratch && double.IsFinite(_cache.Nodes[ahead].Risk.ExpectedRegret))
+        {
+            ahead = _cache.Find(root, ++age);
+        }
+
+        return found;
     }
 
     private BeliefGuide<int, int> Borrow(ref Device<int> device)
