@@ -20,14 +20,16 @@ internal sealed class DurableFleet : IDisposable
 
     private readonly Ticker _ticker;
     private readonly StateFolder _folder;
-    private readonly ServiceOptions _options;
+    private readonly string? _startFrom;
+    private readonly Dictionary<string, string> _identity;
     private (long Bytes, TimeSpan Time) _journal;
     private (long Bytes, TimeSpan Time) _checkpoint;
     private bool _isStale;
     private string? _journalTrouble;
     private string? _checkpointTrouble;
 
-    private DurableFleet(Ticker ticker, StateFolder folder, ServiceOptions options) => (_ticker, _folder, _options) = (ticker, folder, options);
+    private DurableFleet(Ticker ticker, StateFolder folder, ServiceOptions options) =>
+        (_ticker, _folder, _startFrom, _identity) = (ticker, folder, options.StartFrom, Identity.Of(options, ticker.FleetOptions));
 
     /// <summary>The fleet as it is on disk.</summary>
     public Ticker Current
@@ -120,7 +122,7 @@ internal sealed class DurableFleet : IDisposable
             return this;
         }
 
-        if (_options.StartFrom is { } other)
+        if (_startFrom is { } other)
         {
             _ticker.StartFrom(StateFolder.Use(other, () => StateFolder.Peek(other)));
         }
@@ -132,9 +134,9 @@ internal sealed class DurableFleet : IDisposable
     private void Load()
     {
         var (checkpoint, started) = (_folder.ReadCheckpoint(), Stopwatch.GetTimestamp());
-        Identity.RequireSame(checkpoint[Identity.Part], _options.Identity, _folder.Path);
+        Identity.RequireSame(checkpoint(Identity.Part), _identity, _folder.Path);
         _ticker.Load(checkpoint);
-        _checkpoint = (checkpoint.Values.Sum(part => (long)part.Length), Stopwatch.GetElapsedTime(started));
+        _checkpoint = (_folder.CheckpointBytes(), Stopwatch.GetElapsedTime(started));
 
         (var bytes, started) = (0L, Stopwatch.GetTimestamp());
         foreach (var entry in _folder.ReadJournal())
@@ -172,9 +174,9 @@ internal sealed class DurableFleet : IDisposable
     private void Checkpoint()
     {
         var (started, parts) = (Stopwatch.GetTimestamp(), _ticker.Save());
-        parts[Identity.Part] = Identity.ToJson(_options.Identity);
+        parts[Identity.Part] = Identity.ToJson(_identity);
         _folder.WriteCheckpoint(parts);
-        _checkpoint = (parts.Values.Sum(part => (long)part.Length), Stopwatch.GetElapsedTime(started));
+        _checkpoint = (_folder.CheckpointBytes(), Stopwatch.GetElapsedTime(started));
     }
 
     // The journal has every call, so a failure here loses nothing, and must not take back an answer.

@@ -1,5 +1,7 @@
+using System.Globalization;
 using System.Text;
 using System.Text.Json.Nodes;
+using OcspGym.Fleets;
 
 namespace OcspGym.Server;
 
@@ -7,6 +9,14 @@ namespace OcspGym.Server;
 internal static class Identity
 {
     public const string Part = "identity";
+
+    /// <summary>A snapshot may be restored under another capacity or patience, but a journal would then get other answers.</summary>
+    public static Dictionary<string, string> Of(ServiceOptions service, FleetOptions fleet) =>
+        new(service.Identity)
+        {
+            ["capacity"] = fleet.Capacity?.ToString(CultureInfo.InvariantCulture) ?? "none",
+            ["patience"] = fleet.Patience.ToString(CultureInfo.InvariantCulture),
+        };
 
     public static byte[] ToJson(IReadOnlyDictionary<string, string> identity) =>
         Encoding.UTF8.GetBytes(new JsonObject(identity.Select(entry => KeyValuePair.Create(entry.Key, (JsonNode?)entry.Value))).ToJsonString());

@@ -47,7 +47,7 @@ internal sealed class StateFolder : IDisposable
     public static StateFolder Claim(string path) => Connect(new(path, Lock(path)));
 
     /// <summary>Reads a folder's checkpoint, also while its server runs.</summary>
-    public static Dictionary<string, byte[]> Peek(string path)
+    public static Func<string, byte[]> Peek(string path)
     {
         using var folder = File.Exists(FileIn(path)) ? Connect(new(path, null)) : null;
         return folder is { IsNew: false } ? folder.ReadCheckpoint() : throw new InvalidInputException($"'{path}' holds no server's state.");
@@ -80,12 +80,30 @@ internal sealed class StateFolder : IDisposable
 
     public static long Digest(ReadOnlySpan<byte> bytes) => (long)XxHash3.HashToUInt64(bytes);
 
-    public Dictionary<string, byte[]> ReadCheckpoint() =>
-        Query("SELECT name, content, digest FROM checkpoint", row => (Name: row.GetString(0), Content: (byte[])row[1], Digest: row.GetInt64(2)))
-            .ToDictionary(part => part.Name, part => Digest(part.Content) == part.Digest ? part.Content : throw Damaged(Path, $"its part '{part.Name}' has changed"));
+    /// <summary>Reads all parts at one moment, and gives each by its name.</summary>
+    public Func<string, byte[]> ReadCheckpoint()
+    {
+        var parts = Query(
+                "SELECT name, content, digest FROM checkpoint",
+                row => (Name: row.GetString(0), Content: (byte[])row[1], Digest: row.GetInt64(2))
+            )
+            .ToDictionary(part => part.Name);
+        return name =>
+            parts.TryGetValue(name, out var part) && Digest(part.Content) == part.Digest
+                ? part.Content
+                : throw Damaged(Path, $"its part '{name}' is missing or has changed");
+    }
+
+    /// <summary>The size of the checkpoint's parts together.</summary>
+    public long CheckpointBytes() => (long)Scalar("SELECT coalesce(sum(length(content)), 0) FROM checkpoint")!;
 
     public IEnumerable<JournalEntry> ReadJournal() =>
-        Query("SELECT call, body, digest FROM journal ORDER BY position", row => new JournalEntry((Call)row.GetInt32(0), (byte[])row[1], row.GetInt64(2)));
+        Query(
+            "SELECT call, body, digest FROM journal ORDER BY position",
+            row => row.GetInt64(0) is 0 or 1
+                ? new JournalEntry((Call)row.GetInt32(0), (byte[])row[1], row.GetInt64(2))
+                : throw Damaged(Path, "its journal has an unknown call")
+        );
 
     public void Append(Call call, ReadOnlyMemory<byte> body, long digest)
     {

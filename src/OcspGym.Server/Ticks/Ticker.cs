@@ -1,11 +1,14 @@
 using System.Diagnostics.Metrics;
 using System.Text.Json.Nodes;
+using OcspGym.Fleets;
 
 namespace OcspGym.Server;
 
 /// <summary>A fleet that takes calls as JSON, whatever its types. It does no I/O, and the same calls always give the same answers.</summary>
 internal abstract class Ticker
 {
+    public abstract FleetOptions FleetOptions { get; }
+
     public abstract Status Status { get; }
 
     /// <summary>Up to now, so the last period may be short.</summary>
@@ -24,10 +27,10 @@ internal abstract class Ticker
 
     public abstract Dictionary<string, ReadOnlyMemory<byte>> Save();
 
-    public abstract void Load(IReadOnlyDictionary<string, byte[]> checkpoint);
+    public abstract void Load(Func<string, byte[]> checkpoint);
 
     /// <summary>Takes what another fleet learned from its checkpoint.</summary>
-    public abstract void StartFrom(IReadOnlyDictionary<string, byte[]> checkpoint);
+    public abstract void StartFrom(Func<string, byte[]> checkpoint);
 
     public abstract void PublishMetrics(Meter meter);
 }

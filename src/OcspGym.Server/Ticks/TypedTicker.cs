@@ -28,6 +28,8 @@ internal sealed class Ticker<TState, TAction> : Ticker
         _requests = new(_states, _maxDevices);
     }
 
+    public override FleetOptions FleetOptions => _fleet.Options;
+
     public override Status Status =>
         new(_fleet.Tick, Awaiting, _fleet.DeviceCount, _fleet.Counts, new(_fleet.Certificate, _fleet.AnswerableCertificate, _fleet.LossCertificate))
         {
@@ -89,18 +91,18 @@ internal sealed class Ticker<TState, TAction> : Ticker
             ["act answer"] = Last(Call.Act).Answer.WrittenMemory,
         };
 
-    public override void Load(IReadOnlyDictionary<string, byte[]> checkpoint)
+    public override void Load(Func<string, byte[]> checkpoint)
     {
-        _fleet.Restore(Encoding.UTF8.GetString(checkpoint["fleet"]));
-        _history = History.Parse(checkpoint["history"]);
+        _fleet.Restore(Encoding.UTF8.GetString(checkpoint("fleet")));
+        _history = History.Parse(checkpoint("history"));
         foreach (var (call, name) in new[] { (Call.Decide, "decide"), (Call.Act, "act") })
         {
-            var body = checkpoint[name];
-            Last(call).Set(body.Length == 0 ? -1 : _requests.Read(call, body).Tick, body, checkpoint[$"{name} answer"]);
+            var body = checkpoint(name);
+            Last(call).Set(body.Length == 0 ? -1 : _requests.Read(call, body).Tick, body, checkpoint($"{name} answer"));
         }
     }
 
-    public override void StartFrom(IReadOnlyDictionary<string, byte[]> checkpoint) => _fleet.StartFrom(Encoding.UTF8.GetString(checkpoint["fleet"]));
+    public override void StartFrom(Func<string, byte[]> checkpoint) => _fleet.StartFrom(Encoding.UTF8.GetString(checkpoint("fleet")));
 
     public override void PublishMetrics(Meter meter) => _fleet.PublishMetrics(meter);
 

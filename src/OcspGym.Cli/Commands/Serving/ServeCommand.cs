@@ -68,7 +68,7 @@ internal static class ServeCommand
             StateFolder = call.Text(State)!,
             StartFrom = call.Text(StartFrom),
             Token = token,
-            Identity = new Dictionary<string, string>([.. setup.Identity, .. own])
+            Identity = new Dictionary<string, string>(setup.Identity)
             {
                 ["policy"] = policy.Digest ?? policy.Label,
                 ["policy's options"] = string.Join(',', Spec.Parse(named).Options.Select(option => $"{option.Key}={option.Value}").Order(StringComparer.Ordinal).DefaultIfEmpty("none")),

@@ -1,0 +1,146 @@
+using Microsoft.Data.Sqlite;
+using OcspGym.Fleets;
+using OcspGym.Probing;
+
+namespace OcspGym.Server.Tests;
+
+public sealed class StateFolderTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_restart_keeps_the_last_answers_and_the_page_and_makes_the_same_decisions(bool crashes)
+    {
+        var (taxis, server) = (new Taxis(30), new Hosted(Hosted.In(_folder["a"])));
+        taxis.Drive(server, 40);
+        var (status, page) = (server.Get("/v1/status"), server.Get("/"));
+        var folder = crashes ? server.CopyFolder(_folder["b"]) : _folder["a"];
+        server.Dispose();
+
+        // Another seed, which must not matter: nothing is drawn again.
+        using var again = new Hosted(Hosted.In(folder), Taxis.Fleet(seed: 99));
+        Assert.Equal((status, page), (again.Get("/v1/status"), again.Get("/")));
+        Assert.Equal(new Taxis(30).Drive(Taxis.Fleet(), 80).Transcript, taxis.Drive(again, 40).Transcript);
+    }
+
+    [Fact]
+    public void The_stored_sample_of_version_1_opens_with_its_journal()
+    {
+        File.Copy(Path.Combine(TestData.Root, "tests", "OcspGym.Server.Tests", "Samples", "fleet-v1.db"), _folder["fleet.db"]);
+        var (fleet, taxis) = (Taxis.Fleet(), new Taxis(5));
+        taxis.Drive(fleet, 30);
+
+        using var server = new Hosted(Hosted.In(_folder.Path));
+        Assert.Equal((30, fleet.Counts.Probes), ((int)server.Status["tick"], (long)server.Status["probes"]));
+        Assert.Equal(fleet.Certificate.Value.MqeAtMost, (double)server.Status["certified"], 1e-9);
+        Assert.Equal(new Taxis(5).Drive(Taxis.Fleet(), 60).Transcript, taxis.Drive(server, 30).Transcript);
+    }
+
+    /// <summary>How that sample was made: a checkpoint after 20 ticks, and 10 more in the journal. Run it once for each new version.</summary>
+    [Fact(Explicit = true)]
+    public void Write_a_sample()
+    {
+        var taxis = new Taxis(5);
+        using (var first = new Hosted(Hosted.In(_folder["a"])))
+        {
+            taxis.Drive(first, 20);
+        }
+
+        using var second = new Hosted(Hosted.In(_folder["a"]));
+        taxis.Drive(second, 10);
+        Edit(second.CopyFolder(_folder["b"]), "VACUUM");
+        File.Copy(_folder["b/fleet.db"], Path.Combine(TestData.Root, "tests", "OcspGym.Server.Tests", "Samples", "fleet-v1.db"));
+    }
+
+    [Fact]
+    public void A_second_service_or_another_fleet_is_refused_and_harms_nothing()
+    {
+        var (options, taxis) = (Hosted.In(_folder.Path), new Taxis(5));
+        using (var server = new Hosted(options))
+        {
+            taxis.Drive(server, 5);
+            IsRefused(options, "Another server");
+        }
+
+        IsRefused(options with { Identity = new Dictionary<string, string> { ["agent"] = "bus" } }, "agent was taxi and is now bus");
+        IsRefused(options, "0.2", Taxis.Fleet(Target.Mqe(0.2)));
+        IsRefused(options, "capacity", Taxis.Fleet(capacity: 2));
+        using var again = new Hosted(options);
+        Assert.Equal(new Taxis(5).Drive(Taxis.Fleet(), 10).Transcript, taxis.Drive(again, 5).Transcript);
+    }
+
+    [Theory]
+    [InlineData("PRAGMA user_version = 2", "version 2")]
+    [InlineData("PRAGMA application_id = 1", "another program")]
+    [InlineData("UPDATE checkpoint SET content = x'7b7d' WHERE name = 'fleet'", "damaged")]
+    [InlineData("DELETE FROM checkpoint WHERE name = 'history'", "damaged")]
+    [InlineData("DELETE FROM checkpoint", "damaged")]
+    [InlineData("DROP TABLE journal", "damaged")]
+    [InlineData("UPDATE journal SET call = 7 WHERE position = 3", "damaged")]
+    [InlineData("DELETE FROM journal WHERE position = 3", "cannot be made again")]
+    [InlineData("UPDATE journal SET digest = 0 WHERE position = 3", "another answer")]
+    public void A_damaged_or_newer_folder_is_refused(string damage, string cause)
+    {
+        using var server = new Hosted(Hosted.In(_folder["a"]));
+        new Taxis(5).Drive(server, 5);
+        Edit(server.CopyFolder(_folder["b"]), damage);
+        IsRefused(Hosted.In(_folder["b"]), cause);
+    }
+
+    [Fact]
+    public void A_file_that_is_no_database_is_refused_and_kept()
+    {
+        var text = string.Concat(Enumerable.Repeat("notes\n", 100));
+        _folder.Write("fleet.db", text);
+        IsRefused(Hosted.In(_folder.Path), "damaged");
+        IsRefused(Hosted.In(_folder["fleet.db"]), "cannot be the state folder");
+        Assert.Equal(text, File.ReadAllText(_folder["fleet.db"]));
+    }
+
+    [Fact]
+    public void The_folder_stays_bounded_while_devices_come_and_go()
+    {
+        using var server = new Hosted(Hosted.In(_folder.Path));
+        var (sent, largest) = (0L, 0L);
+        for (var tick = 0; sent < 40 << 20; tick++)
+        {
+            var body = System.Text.Json.JsonSerializer.Serialize(new { tick, begin = Names(tick).ToDictionary(name => name, _ => 1), end = Names(tick - 1) });
+            Assert.Equal((200, 200), (server.Decide(body).Status, server.Act($$"""{"tick": {{tick}}}""").Status));
+            (sent, largest) = (sent + body.Length, Math.Max(largest, Directory.GetFiles(_folder.Path).Sum(file => new FileInfo(file).Length)));
+        }
+
+        Assert.InRange(largest, 1, 10 << 20);
+
+        static IEnumerable<string> Names(int tick) => Enumerable.Range(0, tick < 0 ? 0 : 200).Select(i => $"{tick}-{i}".PadRight(250, '.'));
+    }
+
+    [Fact]
+    public void A_new_fleet_starts_from_anothers_threshold_without_its_certificate()
+    {
+        using (var old = new Hosted(Hosted.In(_folder["old"])))
+        {
+            new Taxis(50).Drive(old, 50);
+        }
+
+        using Hosted again = new(Hosted.In(_folder["old"])), fresh = new(Hosted.In(_folder["new"]) with { StartFrom = _folder["old"] });
+        Assert.NotEqual(Taxis.Fleet().Threshold, (double)fresh.Status["threshold"]);
+        Assert.Equal((double)again.Status["threshold"], (double)fresh.Status["threshold"]);
+        Assert.Equal((0, 0, 1.0), ((int)fresh.Status["steps"], (int)fresh.Status["devices"], (double)fresh.Status["certified"]));
+        IsRefused(Hosted.In(_folder["other"]) with { StartFrom = _folder["nowhere"] }, "no server's state");
+    }
+
+    private static void IsRefused(ServiceOptions options, string cause, Fleet<int, int> fleet = null) =>
+        Assert.Contains(cause, Assert.Throws<InvalidInputException>(() => new Hosted(options, fleet)).Message);
+
+    private static void Edit(string folder, string sql)
+    {
+        using var database = new SqliteConnection($"Data Source={Path.Combine(folder, "fleet.db")};Pooling=False");
+        database.Open();
+        using var command = new SqliteCommand(sql, database);
+        command.ExecuteNonQuery();
+    }
+}
