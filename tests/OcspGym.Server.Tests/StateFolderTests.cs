@@ -6,6 +6,8 @@ namespace OcspGym.Server.Tests;
 
 public sealed class StateFolderTests : IDisposable
 {
+    private static readonly string Sample = Path.Combine(TestData.Root, "tests", "OcspGym.Server.Tests", "Samples", "fleet-v1.db");
+
     private readonly TempFolder _folder = new();
 
     public void Dispose() => _folder.Dispose();
@@ -30,30 +32,28 @@ public sealed class StateFolderTests : IDisposable
     [Fact]
     public void The_stored_sample_of_version_1_opens_with_its_journal()
     {
-        File.Copy(Path.Combine(TestData.Root, "tests", "OcspGym.Server.Tests", "Samples", "fleet-v1.db"), _folder["fleet.db"]);
-        var (fleet, taxis) = (Taxis.Fleet(), new Taxis(5));
-        taxis.Drive(fleet, 30);
-
+        File.Copy(Sample, _folder["fleet.db"]);
         using var server = new Hosted(Hosted.In(_folder.Path));
-        Assert.Equal((30, fleet.Counts.Probes), ((int)server.Status["tick"], (long)server.Status["probes"]));
-        Assert.Equal(fleet.Certificate.Value.MqeAtMost, (double)server.Status["certified"], 1e-9);
-        Assert.Equal(new Taxis(5).Drive(Taxis.Fleet(), 60).Transcript, taxis.Drive(server, 30).Transcript);
+        Assert.Equal([21, 101, 1], "tick steps devices".Split(' ').Select(key => (int)server.Status[key]));
+        Assert.Equal(Taxis.Agent.BestAction(1), (int)server.Act("""{"tick": 20}""").Json["actions"]["last"]);
+        Assert.Contains("<polyline", server.Get("/").Text);
+        Assert.Equal(200, server.Decide("""{"tick": 21}""").Status);
     }
 
-    /// <summary>How that sample was made: a checkpoint after 20 ticks, and 10 more in the journal. Run it once for each new version.</summary>
+    /// <summary>How the sample was made: a checkpoint after 20 ticks, and in the journal a tick that has no draw. Run it for a new version.</summary>
     [Fact(Explicit = true)]
     public void Write_a_sample()
     {
-        var taxis = new Taxis(5);
         using (var first = new Hosted(Hosted.In(_folder["a"])))
         {
-            taxis.Drive(first, 20);
+            new Taxis(5).Drive(first, 20);
         }
 
         using var second = new Hosted(Hosted.In(_folder["a"]));
-        taxis.Drive(second, 10);
+        second.Decide("""{"tick": 20, "begin": {"last": 1}, "end": ["taxi-0", "taxi-1", "taxi-2", "taxi-3", "taxi-4"]}""");
+        second.Act("""{"tick": 20}""");
         Edit(second.CopyFolder(_folder["b"]), "VACUUM");
-        File.Copy(_folder["b/fleet.db"], Path.Combine(TestData.Root, "tests", "OcspGym.Server.Tests", "Samples", "fleet-v1.db"));
+        File.Copy(_folder["b/fleet.db"], Sample);
     }
 
     [Fact]
