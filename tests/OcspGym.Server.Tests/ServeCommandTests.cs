@@ -37,6 +37,26 @@ public sealed class ServeCommandTests : IDisposable
     }
 
     [Fact]
+    public void A_model_names_the_states_and_actions_of_a_table_that_lists_them_in_another_order()
+    {
+        _tool.Folder.Write("model.csv", "state,action,next_state,probability\ncold,wait,cold,1\ncold,heat,warm,1\nwarm,wait,cold,1\nwarm,heat,warm,1\n");
+        _tool.Folder.Write("q.csv", "state,heat,wait\nwarm,0,5\ncold,5,0\n");
+        using var server = new Served(Folder, "--belief model.csv --agent q.csv --tolerance 1 --state state");
+        Assert.Equal(200, server.Decide("""{"tick": 0, "begin": {"a": "cold", "b": "warm"}}""").Status);
+        Assert.Equal("""{"a":1,"b":0}""", server.Act("""{"tick": 0}""").Json["actions"].ToJsonString());
+        Assert.Contains("0 is wait, 1 is heat", server.Status["notes"].ToJsonString());
+        IsRefused(Served.Attempt(Folder, "--belief model.csv --agent optimal --tolerance 1 --state other"), "no rewards");
+    }
+
+    [Fact]
+    public void An_agent_that_rests_on_a_guess_is_served_with_a_warning()
+    {
+        using var server = new Served(Folder, "--env CartPole-v1 --tolerance 1 --state state --agent", TestData.Shared("agents/state_dict_cartpole.pth"));
+        Assert.Contains("activation=relu", Assert.Single(server.Warnings));
+        Assert.Contains("warning: ", server.Stop().Succeeded().Errors);
+    }
+
+    [Fact]
     public void An_agent_in_Python_is_served_and_its_failure_changes_nothing()
     {
         Programs.Find("python3");

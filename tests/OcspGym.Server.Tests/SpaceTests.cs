@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Text;
 using System.Text.Json;
 using OcspGym.Spaces;
+using OcspGym.Wrappers;
 
 namespace OcspGym.Server.Tests;
 
@@ -50,7 +51,9 @@ public class SpaceTests
         Assert.Equal([2, 2, 1], new[] { "2", "\"hot\"", "\"ti\u00e8de\"" }.Select(json => Read<int>(new Discrete(3), json, names)));
         Assert.Throws<Refusal>(() => Read<int>(new Discrete(3), "\"Hot\"", names));
 
-        using var blackjack = Gym.Make("Blackjack-v1").ToStandardForm();
+        using var blackjack = Gym.Make<int>("Ring-v0")
+            .TransformObservation(_ => new TupleValue(0, 0, 0), new TupleSpace(new Discrete(32), new Discrete(11), new Discrete(2)))
+            .ToStandardForm();
         Assert.Equal((((14 * 11) + 10) * 2) + 1, Read<int>(blackjack.ObservationSpace, "[14, 10, true]"));
         Assert.Throws<Refusal>(() => Read<int>(blackjack.ObservationSpace, "[14, 10]"));
         Assert.Throws<Refusal>(() => Read<int>(blackjack.ObservationSpace, "14"));

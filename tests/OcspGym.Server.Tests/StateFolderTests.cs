@@ -105,15 +105,16 @@ public sealed class StateFolderTests : IDisposable
     public void The_folder_stays_bounded_while_devices_come_and_go()
     {
         using var server = new Hosted(Hosted.In(_folder.Path));
-        var (sent, largest) = (0L, 0L);
-        for (var tick = 0; sent < 40 << 20; tick++)
+        var sizes = new List<long>();
+        for (var tick = 0; tick < 300; tick++)
         {
             var body = System.Text.Json.JsonSerializer.Serialize(new { tick, begin = Names(tick).ToDictionary(name => name, _ => 1), end = Names(tick - 1) });
             Assert.Equal((200, 200), (server.Decide(body).Status, server.Act($$"""{"tick": {{tick}}}""").Status));
-            (sent, largest) = (sent + body.Length, Math.Max(largest, Directory.GetFiles(_folder.Path).Sum(file => new FileInfo(file).Length)));
+            sizes.Add(Directory.GetFiles(_folder.Path).Sum(file => new FileInfo(file).Length));
         }
 
-        Assert.InRange(largest, 1, 10 << 20);
+        // The second half sends another 15 MB.
+        Assert.InRange(sizes[150..].Max(), 1, sizes[..150].Max() + 1_000_000);
 
         static IEnumerable<string> Names(int tick) => Enumerable.Range(0, tick < 0 ? 0 : 200).Select(i => $"{tick}-{i}".PadRight(250, '.'));
     }
@@ -129,7 +130,7 @@ public sealed class StateFolderTests : IDisposable
         using Hosted again = new(Hosted.In(_folder["old"])), fresh = new(Hosted.In(_folder["new"]) with { StartFrom = _folder["old"] });
         Assert.NotEqual(Taxis.Fleet().Threshold, (double)fresh.Status["threshold"]);
         Assert.Equal((double)again.Status["threshold"], (double)fresh.Status["threshold"]);
-        Assert.Equal((0, 0, 1.0), ((int)fresh.Status["steps"], (int)fresh.Status["devices"], (double)fresh.Status["certified"]));
+        Assert.Equal((0, 0, 0), ((int)fresh.Status["steps"], (int)fresh.Status["devices"], (int)fresh.Status["outagesCaught"]));
         IsRefused(Hosted.In(_folder["other"]) with { StartFrom = _folder["nowhere"] }, "no server's state");
     }
 

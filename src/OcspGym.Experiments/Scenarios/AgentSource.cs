@@ -70,7 +70,7 @@ internal static class AgentSource
             );
         if (spec.Name == "optimal")
         {
-            var model = env.Model ?? StandIn(env, believedModel(), notes);
+            var model = (env is NoEnv<int, int> ? null : env.Model) ?? StandIn(env, believedModel(), notes);
             var discount = spec.GetDouble("gamma") ?? model.DefaultGamma;
             notes.Add(Invariant($"The agent is optimal at gamma {discount}."));
             return ValueIteration.Solve(model, discount, cancellationToken);

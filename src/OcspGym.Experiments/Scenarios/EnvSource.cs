@@ -88,6 +88,10 @@ public sealed class EnvSource
             notes
         );
 
+    /// <summary>Likewise, where a believed model gives the names that the agent's file and the callers may use.</summary>
+    internal static EnvSource OfNames(Models.FiniteMdp model, string note) =>
+        new(() => new NoEnv<int, int>(new Discrete(model.StateCount), new Discrete(model.ActionCount), model), [note]);
+
     /// <summary>A model that was counted from a log, with the states and actions that only the agent's file shows.</summary>
     internal EnvSource WidenedFor(Spec agent, IFileLoader? loader) =>
         _model is not null && FileSpaces.Wider(_model, agent, loader) is var (states, actions)

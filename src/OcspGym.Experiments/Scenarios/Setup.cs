@@ -30,6 +30,9 @@ public abstract class Setup : IDisposable
     /// <summary>The names of numbered states, if the environment's model or the predictor's has any.</summary>
     public abstract IReadOnlyList<string>? StateNames { get; }
 
+    /// <summary>The names of numbered actions, likewise.</summary>
+    public abstract IReadOnlyList<string>? ActionNames { get; }
+
     /// <summary>The actions.</summary>
     public abstract Space Actions { get; }
 
@@ -78,8 +81,7 @@ public abstract class Setup : IDisposable
         }
 
         var belief = options.Belief is null ? null : Spec.Parse(options.Belief);
-        var (states, actions, note) = FileSpaces.Read(Spec.Parse(agent), belief, options.Loader);
-        return Of(Scenario.Open(EnvSource.OfSpaces(states, actions, note), agent, options), progress, cancellationToken);
+        return Of(Scenario.Open(FileSpaces.Read(Spec.Parse(agent), belief, options.Loader), agent, options), progress, cancellationToken);
     }
 
     /// <summary>As <see cref="Resolve"/> with no environment, for spaces that you know. Each is a <see cref="Discrete"/> from 0 or a <see cref="Box"/>.</summary>
@@ -131,7 +133,10 @@ public sealed class Setup<TState, TAction> : Setup
     public override Space OwnStates => _scenario.Origin!.States;
 
     /// <inheritdoc/>
-    public override IReadOnlyList<string>? StateNames => (_scenario.Sample.Model ?? CreatePredictor().FixedModel)?.StateNames;
+    public override IReadOnlyList<string>? StateNames => Model?.StateNames;
+
+    /// <inheritdoc/>
+    public override IReadOnlyList<string>? ActionNames => Model?.ActionNames;
 
     /// <inheritdoc/>
     public override Space<TAction> Actions => _scenario.Sample.ActionSpace;
@@ -141,6 +146,8 @@ public sealed class Setup<TState, TAction> : Setup
 
     /// <summary>The actor, where actions are continuous. Otherwise null.</summary>
     public IActor<TState>? Actor => (_scenario as ActorScenario<TState>)?.Actor;
+
+    private Models.FiniteMdp? Model => _scenario.Sample.Model ?? CreatePredictor().FixedModel;
 
     /// <summary>A new instance of the predictor.</summary>
     public Predictor<TState, TAction> CreatePredictor() => _scenario.CreatePredictor();

@@ -9,14 +9,19 @@ namespace OcspGym.Experiments;
 /// <summary>In place of the first stage: the spaces that the predictor's file gives, or else the agent's.</summary>
 internal static class FileSpaces
 {
-    public static (Space States, Space Actions, string Note) Read(Spec agent, Spec? belief, IFileLoader? loader)
+    public static EnvSource Read(Spec agent, Spec? belief, IFileLoader? loader)
     {
+        var model = belief is not null && File.Exists(belief.Name) && FileIdentity.Of(belief).Kind is FileKind.Model or FileKind.Table
+            ? ModelFile.LoadDynamics(belief)
+            : null;
         foreach (var (spec, isAgent) in new[] { (belief, false), (agent, true) })
         {
-            if (spec is not null && File.Exists(spec.Name) && (isAgent ? OfAgent(spec, loader) : OfPredictor(spec, agent, loader)) is { } found)
+            if (spec is not null && File.Exists(spec.Name) && (isAgent ? OfAgent(spec, loader) : OfPredictor(spec, model, agent, loader)) is { } found)
             {
                 var note = $"No environment was given, so states are {found.States} and actions {found.Actions}, as in {Path.GetFileName(spec.Name)}.";
-                return (found.States, found.Actions, note);
+                return (model?.StateNames ?? model?.ActionNames) is not null && found.Actions.FlatSize == model!.ActionCount && found.States.FlatSize == model.StateCount
+                    ? EnvSource.OfNames(model, note)
+                    : EnvSource.OfSpaces(found.States, found.Actions, note);
             }
         }
 
@@ -53,19 +58,17 @@ internal static class FileSpaces
         }
     }
 
-    private static (Space States, Space Actions)? OfPredictor(Spec spec, Spec agent, IFileLoader? loader)
+    private static (Space States, Space Actions)? OfPredictor(Spec spec, FiniteMdp? model, Spec agent, IFileLoader? loader)
     {
         var file = FileIdentity.Of(spec);
         return file.Kind switch
         {
-            FileKind.Model or FileKind.Table => Of(ModelFile.LoadDynamics(spec)),
+            _ when model is not null => Wider(model, agent, loader) ?? (new Discrete(model.StateCount), new Discrete(model.ActionCount)),
 
             // A log shows only the states that were met.
             FileKind.TransitionLog => null,
             _ => loader?.ReadSpaces(spec, file),
         };
-
-        (Space, Space) Of(FiniteMdp model) => Wider(model, agent, loader) ?? (new Discrete(model.StateCount), new Discrete(model.ActionCount));
     }
 
     private static (Space States, Space Actions)? OfAgent(Spec spec, IFileLoader? loader)

@@ -1,10 +1,13 @@
+using OcspGym.Models;
 using OcspGym.Spaces;
 
 namespace OcspGym.Experiments;
 
-/// <summary>Stands for real devices, of which only the spaces are known.</summary>
-internal sealed class NoEnv<TState, TAction>(Space<TState> states, Space<TAction> actions) : Env<TState, TAction>
+/// <summary>Stands for real devices, of which only the spaces are known, and perhaps a believed model that names their states and actions.</summary>
+internal sealed class NoEnv<TState, TAction>(Space<TState> states, Space<TAction> actions, FiniteMdp? named = null) : Env<TState, TAction>
 {
+    public override FiniteMdp? Model => named;
+
     public override Space<TState> ObservationSpace => states;
 
     public override Space<TAction> ActionSpace => actions;

@@ -77,7 +77,8 @@ internal static class ServeCommand
             StateNames = setup.StateNames,
             Title = call.Text(Env) is { } env ? $"Fleet of {env}" : "Fleet",
             Settings = new Dictionary<string, string>([.. setup.Settings.Where(setting => setting.Key is "agent" or "belief" or "tolerance"), .. own]),
-            Notes = [.. setup.Notes, .. policy.Notes],
+            Notes = [.. setup.Notes, .. policy.Notes, .. Numbering(setup.ActionNames)],
+            Warnings = setup.Warnings,
         };
         options = options with { MaxDevices = call.Int(MaxDevices) ?? options.MaxDevices, MaxBodyBytes = call.Int(MaxBody) ?? options.MaxBodyBytes };
 
@@ -88,4 +89,7 @@ internal static class ServeCommand
         Terminal.Remarks("warning", options.Warnings);
         return service;
     }
+
+    private static string[] Numbering(IReadOnlyList<string>? actions) =>
+        actions is null ? [] : [$"Actions are sent as numbers: {string.Join(", ", actions.Select((name, i) => Invariant($"{i} is {name}")))}."];
 }
