@@ -11,6 +11,8 @@ using OcspGym.Benchmarks;
     ("network", StepBenchmarks.Network),
     ("actor", ActorBenchmarks.Run),
     ("fleet", FleetBenchmarks.Run),
+    ("server", ServerBenchmarks.Ticks),
+    ("server-memory", ServerBenchmarks.Memory),
     ("training", TrainingBenchmarks.Run),
     ("augment", AugmentBenchmarks.Run),
     ("release", ReleaseBenchmarks.Run),
