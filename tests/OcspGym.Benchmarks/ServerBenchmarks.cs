@@ -46,15 +46,16 @@ internal static class ServerBenchmarks
         var agent = ValueIteration.Solve(Model.Value);
         var fleet = Fleet.Create(() => agent.WithAdaptiveOcsp(Predictors.FromModel(Model.Value), new() { Tolerance = 1 }), new Discrete(500), new() { Seed = 0 });
         using var server = new Server();
-        var (taxis, library, withJson, served) = (new Taxis(devices, renames: false), 0.0, 0.0, 0.0);
+        var (taxis, library, withJson, served, warmUp) = (new Taxis(devices, renames: false), 0.0, 0.0, 0.0, 0.0);
         for (var tick = -ticks / 3; tick < ticks; tick++)
         {
-            (library, withJson, served) = tick == 0 ? (0, 0, 0) : (library, withJson, served);
+            (library, withJson, served, warmUp) = tick == 0 ? (0, 0, 0, server.ProcessorSeconds) : (library, withJson, served, warmUp);
             var probes = Both("decide", taxis.Decide(), (Decide call) => new Probes(call.Tick, fleet.Decide(new() { Begin = call.Begin, End = call.End })));
             taxis.Play(Both("act", taxis.Act(probes.Probe), (Act call) => new Moves(call.Tick, fleet.Act(call.States))).Actions);
         }
 
         Line($"A durable tick of {devices:N0} taxis", $"{1e3 * served / ticks:F2} ms; {server.Footprint}");
+        Line("  the server's processor time", $"{1e3 * (server.ProcessorSeconds - warmUp) / ticks:F2} ms");
         Line("  the library's tick; with its JSON", $"{1e3 * library / ticks:F2} ms; {1e3 * withJson / ticks:F2} ms");
         Line("  the durable tick against the second", $"{served / withJson:F2} times");
 
@@ -133,6 +134,8 @@ internal static class ServerBenchmarks
             );
             _http.BaseAddress = new(_process.StandardOutput.ReadLine() ?? throw new InvalidOperationException(_process.StandardError.ReadToEnd()));
         }
+
+        public double ProcessorSeconds => _process.TotalProcessorTime.TotalSeconds;
 
         public string Footprint
         {

@@ -49,6 +49,16 @@ public sealed class ServeCommandTests : IDisposable
     }
 
     [Fact]
+    public void An_actors_file_gives_the_bounds_of_its_actions()
+    {
+        using var server = new Served(Folder, "--tolerance 0.1 --state state --agent", TestData.Shared("policies/sac_Pendulum-v1/Pendulum-v1.zip"));
+        Assert.Equal(200, server.Decide("""{"tick": 0, "begin": {"a": [0.6, 0.8, 0]}}""").Status);
+
+        var expected = _tool.Exec("dotnet", Served.Light, "values", "--env=Pendulum-v1", "--state=0.6,0.8,0", "--json", "--agent", TestData.Shared("policies/sac_Pendulum-v1/Pendulum-v1.zip"));
+        Assert.Equal((double)expected.Json()["action"][0], (double)server.Act("""{"tick": 0}""").Json["actions"]["a"][0], 1e-5);
+    }
+
+    [Fact]
     public void An_agent_that_rests_on_a_guess_is_served_with_a_warning()
     {
         using var server = new Served(Folder, "--env CartPole-v1 --tolerance 1 --state state --agent", TestData.Shared("agents/state_dict_cartpole.pth"));

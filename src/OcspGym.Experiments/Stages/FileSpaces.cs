@@ -11,6 +11,11 @@ internal static class FileSpaces
 {
     public static EnvSource Read(Spec agent, Spec? belief, IFileLoader? loader)
     {
+        if (OfActor(agent) is var (vectors, bounds))
+        {
+            return EnvSource.OfSpaces(vectors, bounds, Note(vectors, bounds, agent));
+        }
+
         var model = belief is not null && File.Exists(belief.Name) && FileIdentity.Of(belief).Kind is FileKind.Model or FileKind.Table
             ? ModelFile.LoadDynamics(belief)
             : null;
@@ -18,7 +23,7 @@ internal static class FileSpaces
         {
             if (spec is not null && File.Exists(spec.Name) && (isAgent ? OfAgent(spec, loader) : OfPredictor(spec, model, agent, loader)) is { } found)
             {
-                var note = $"No environment was given, so states are {found.States} and actions {found.Actions}, as in {Path.GetFileName(spec.Name)}.";
+                var note = Note(found.States, found.Actions, spec) + (isAgent && found.States is Box ? " If its actions are continuous, give --states and --actions." : "");
                 return (model?.StateNames ?? model?.ActionNames) is not null && found.Actions.FlatSize == model!.ActionCount && found.States.FlatSize == model.StateCount
                     ? EnvSource.OfNames(model, note)
                     : EnvSource.OfSpaces(found.States, found.Actions, note);
@@ -26,8 +31,11 @@ internal static class FileSpaces
         }
 
         throw Require.Error(
-            $"Neither the agent '{agent.Name}' nor the predictor is a file that gives the sizes of states and actions. Give --env."
+            $"Neither the agent '{agent.Name}' nor the predictor is a file that gives the sizes of states and actions. Give --env, or --states and --actions."
         );
+
+        static string Note(Space states, Space actions, Spec file) =>
+            $"No environment was given, so states are {states} and actions {actions}, as in {Path.GetFileName(file.Name)}.";
     }
 
     /// <summary>The agent's states and actions, if a model has only those of a log and the agent has more.</summary>
@@ -54,6 +62,21 @@ internal static class FileSpaces
         catch (InvalidInputException)
         {
             // Opening the agent says why, if an environment does not mend it.
+            return null;
+        }
+    }
+
+    /// <summary>Continuous actions need their bounds, which only some actors' files record.</summary>
+    private static (Space States, Space Actions)? OfActor(Spec spec)
+    {
+        try
+        {
+            var actor = File.Exists(spec.Name) && FileIdentity.Of(spec.Name).Kind == FileKind.Network ? DenseActor.Load(spec.With("gamma", null)) : null;
+            return actor?.TrainedBounds is { } bounds ? (new Box(float.NegativeInfinity, float.PositiveInfinity, actor.InputSize), bounds) : null;
+        }
+        catch (InvalidInputException)
+        {
+            // It is opened as an agent with numbered actions next, which says what is wrong.
             return null;
         }
     }

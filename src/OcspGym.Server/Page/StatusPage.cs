@@ -58,7 +58,7 @@ internal sealed class StatusPage(ServiceOptions options, Status status, IReadOnl
             _ => "This policy has no target and no certificate.",
         };
         return status.Counts.Steps == 0 ? $"{aim} No device has made a step yet."
-            : status.Promises.All is { } certificate ? $"{aim} {certificate} That is for all devices together, and not for each."
+            : status.Promises.All is { } certificate ? $"{aim} {certificate} The MQE is the share of outages missed, by all devices together and not by each."
             : aim;
     }
 

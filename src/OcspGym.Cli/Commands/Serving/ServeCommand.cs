@@ -59,6 +59,7 @@ internal static class ServeCommand
         var policy = Work.Run("Preparing the policy", work => setup.ResolvePolicy(named, work, Stopping), Shortcuts.Planning);
         var own = new Dictionary<string, string>
         {
+            ["tolerance"] = Invariant($"{setup.Options.Tolerance:G4}"),
             ["policy"] = policy.Label,
             ["capacity"] = fleet.Capacity is { } capacity ? Invariant($"{capacity}") : "none",
             ["patience"] = Invariant($"{fleet.Patience}"),
@@ -76,7 +77,7 @@ internal static class ServeCommand
             },
             StateNames = setup.StateNames,
             Title = call.Text(Env) is { } env ? $"Fleet of {env}" : "Fleet",
-            Settings = new Dictionary<string, string>([.. setup.Settings.Where(setting => setting.Key is "agent" or "belief" or "tolerance"), .. own]),
+            Settings = new Dictionary<string, string>([.. setup.Settings.Where(setting => setting.Key is "agent" or "belief"), .. own]),
             Notes = [.. setup.Notes, .. policy.Notes, .. Numbering(setup.ActionNames)],
             Warnings = setup.Warnings,
         };
