@@ -3,7 +3,7 @@ import ocspgym
 
 env, done = gym.make("FrozenLake8x8-v1"), True
 with ocspgym.start(env="FrozenLake8x8-v1", agent="optimal", policy="adaptive:rate=0.2") as fleet:
-    for _ in range(5000):
+    for _ in range(2000):
         if done:
             state, _ = env.reset()
         probes = fleet.decide(begin={"robot": state} if done else None)
