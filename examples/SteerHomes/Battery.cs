@@ -52,7 +52,13 @@ internal static class Battery
                 var after = ChargeAfter(charge, action);
                 foreach (var (band, chance) in nextBands)
                 {
-                    model.Add(StateOf(hour, charge), action, StateOf((hour.OfDay + 1) % 24, after, band), chance, -Cost(hour, after - charge));
+                    model.Add(
+                        StateOf(hour, charge),
+                        action,
+                        StateOf((hour.OfDay + 1) % 24, after, band),
+                        chance,
+                        -Cost(hour, after - charge)
+                    );
                 }
             }
         }

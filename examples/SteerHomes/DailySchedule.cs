@@ -20,5 +20,6 @@ internal static class DailySchedule
         return [.. best.Order()];
     }
 
-    private static IEnumerable<int[]> WithOneMore(int[] hours) => Enumerable.Range(0, 24).Except(hours).Select(int[] (hour) => [.. hours, hour]);
+    private static IEnumerable<int[]> WithOneMore(int[] hours) =>
+        Enumerable.Range(0, 24).Except(hours).Select(int[] (hour) => [.. hours, hour]);
 }

@@ -12,7 +12,8 @@ internal readonly record struct Hour(int OfDay, double NetLoad, double Price);
 internal sealed record Meter(string Name, Hour[] Hours)
 {
     /// <summary>A year of homes with an evening peak, panels, passing clouds, and now and then a large appliance.</summary>
-    public static List<Meter> MakeUp(int count) => [.. Enumerable.Range(1, count).Select(number => MakeUp($"home-{number}", new Rng(number)))];
+    public static List<Meter> MakeUp(int count) =>
+        [.. Enumerable.Range(1, count).Select(number => MakeUp($"home-{number}", new Rng(number)))];
 
     private static Meter MakeUp(string name, Rng rng)
     {

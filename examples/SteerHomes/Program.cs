@@ -3,18 +3,47 @@ using MQTTnet.Exceptions;
 using OcspGym;
 using SteerHomes;
 
-var data = new Argument<string?>("FOLDER") { Description = "A CityLearn data set, or its zip. Without one, homes are made up.", Arity = ArgumentArity.ZeroOrOne };
+var data = new Argument<string?>("FOLDER")
+{
+    Description = "A CityLearn data set, or its zip. Without one, homes are made up.",
+    Arity = ArgumentArity.ZeroOrOne,
+};
 var json = new Option<bool>("--json") { Description = "Print one JSON document." };
-var seed = new Option<long?>("--seed") { Description = "The seed of the fleet's draws. [default: 0 for the table, and a random one over MQTT]" };
+var seed = new Option<long?>("--seed")
+{
+    Description = "The seed of the fleet's draws. [default: 0 for the table, and a random one over MQTT]",
+};
 var mqtt = new Option<bool>("--mqtt") { Description = "Steer the homes over MQTT, in place of printing the table." };
-var broker = new Option<string?>("--broker") { Description = "Your broker, such as mqtt://localhost:1883. [default: one of its own, on loopback]" };
+var broker = new Option<string?>("--broker")
+{
+    Description = "Your broker, such as mqtt://localhost:1883. [default: one of its own, on loopback]",
+};
 var side = new Option<Side>("--side") { Description = "With a broker: which side this process runs. Start the controller first." };
 var state = new Option<string?>("--state") { Description = "The file in which the controller keeps its fleet, to go on after a restart." };
 var hours = Number("--hours", 720, 1, int.MaxValue, "The hours to steer over MQTT.");
 var loss = Number("--loss", 0.1, 0, 1, "The share of readings that the link drops.");
 var late = Number("--late", 0.1, 0, 1, "The share of the others that come 1 to 3 hours late.");
-var deadline = Number("--deadline", 50, 1, 1e6, "The milliseconds that the controller waits for readings. An hour lasts at most ten times that.");
-var command = new RootCommand("Steers home batteries on a quarter of the meter readings.") { data, json, seed, mqtt, broker, side, state, hours, loss, late, deadline };
+var deadline = Number(
+    "--deadline",
+    50,
+    1,
+    1e6,
+    "The milliseconds that the controller waits for readings. An hour lasts at most ten times that."
+);
+var command = new RootCommand("Steers home batteries on a quarter of the meter readings.")
+{
+    data,
+    json,
+    seed,
+    mqtt,
+    broker,
+    side,
+    state,
+    hours,
+    loss,
+    late,
+    deadline,
+};
 command.SetAction(async given =>
 {
     try
@@ -34,7 +63,8 @@ return parsed.Errors.Count > 0 ? 2 : status;
 
 async Task RunAsync(ParseResult given)
 {
-    var address = given.GetValue(broker) is not { } text ? null
+    var address =
+        given.GetValue(broker) is not { } text ? null
         : Uri.TryCreate(text, UriKind.Absolute, out var uri) && uri.Scheme is "mqtt" or "mqtts" ? uri
         : throw new InvalidInputException("--broker must look like mqtt://HOST:PORT or mqtts://HOST:PORT.");
     if (address is null && given.GetValue(side) != Side.Both)
@@ -56,8 +86,16 @@ async Task RunAsync(ParseResult given)
     }
 
     var wait = TimeSpan.FromMilliseconds(given.GetValue(deadline));
-    await new Deployment(town, given.GetValue(side), (int)given.GetValue(hours), given.GetValue(loss), given.GetValue(late), wait, given.GetValue(state), given.GetValue(seed))
-        .RunAsync(address, given.GetValue(json));
+    await new Deployment(
+        town,
+        given.GetValue(side),
+        (int)given.GetValue(hours),
+        given.GetValue(loss),
+        given.GetValue(late),
+        wait,
+        given.GetValue(state),
+        given.GetValue(seed)
+    ).RunAsync(address, given.GetValue(json));
 }
 
 static Option<double> Number(string name, double usual, double least, double most, string description) =>

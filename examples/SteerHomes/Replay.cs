@@ -22,7 +22,11 @@ internal sealed class Replay(Town town)
             }
         }
 
-        return (ResultOf(homes.Values, fleet.Counts.Probes), fleet.Certificate!.Value, missed / Math.Max(1, missed + fleet.Counts.OutagesCaught));
+        return (
+            ResultOf(homes.Values, fleet.Counts.Probes),
+            fleet.Certificate!.Value,
+            missed / Math.Max(1, missed + fleet.Counts.OutagesCaught)
+        );
     }
 
     public Result Timer(int every) => EachAlone(town.Agent.WithPeriodicProbing(Predictors.FromModel(town.Model), every, Town.Tolerance));

@@ -16,12 +16,22 @@ internal static class Table
         var (adaptive, certificate, mqe) = replay.Adaptive(seed);
         if (asJson)
         {
-            var table = new { always, never, timer, schedule, adaptive, scheduleHours = hours, mqe, certified = certificate.MqeAtMost };
+            var table = new
+            {
+                always,
+                never,
+                timer,
+                schedule,
+                adaptive,
+                scheduleHours = hours,
+                mqe,
+                certified = certificate.MqeAtMost,
+            };
             Console.WriteLine(JsonSerializer.Serialize(table, JsonSerializerOptions.Web));
             return;
         }
 
-        Console.WriteLine($"{"Meters are read",-34}Readings   Bill an hour   Saving kept");
+        Console.WriteLine($"{"Meters are read", -34}Readings   Bill an hour   Saving kept");
         Row("Every hour", always);
         Row("Never", never);
         Row("Every fourth hour", timer);
@@ -31,6 +41,8 @@ internal static class Table
         Console.WriteLine($"The fleet's share of missed outages (MQE) was {mqe:F3}. {certificate}");
 
         void Row(string name, Result result) =>
-            Console.WriteLine($"{name,-34}{100 * result.ProbingRate,7:F0}%{result.Bill,15:F4}{100 * (never.Bill - result.Bill) / (never.Bill - always.Bill),13:F0}%");
+            Console.WriteLine(
+                $"{name, -34}{100 * result.ProbingRate, 7:F0}%{result.Bill, 15:F4}{100 * (never.Bill - result.Bill) / (never.Bill - always.Bill), 13:F0}%"
+            );
     }
 }

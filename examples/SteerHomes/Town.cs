@@ -34,13 +34,11 @@ internal sealed class Town
     public List<Home> NewHomes() => [.. _meters.Select(meter => new Home(meter, CountedHours))];
 
     public Fleet<int, int> NewFleet(long? seed) =>
-        // begin-snippet: homes-fleet
         Fleet.Create(
             () => Agent.WithAdaptiveOcsp(Predictors.FromModel(Model), new() { Tolerance = Tolerance, Target = Target.Rate(Rate) }),
             new Discrete(Battery.States),
             new() { Seed = seed }
         );
-    // end-snippet
 
     public bool IsMistake(int state, int action) => Agent[state][Agent.BestAction(state)] - Agent[state][action] > Tolerance;
 }

@@ -42,7 +42,12 @@ public sealed class FleetService : IDisposable
     /// <param name="actions">The actions: a <see cref="Discrete"/> space or a <see cref="Box"/>.</param>
     /// <param name="options">The folder, the token and the limits.</param>
     /// <exception cref="InvalidInputException">The folder is in use, is damaged, or was made for another fleet.</exception>
-    public static FleetService Open<TState, TAction>(Fleet<TState, TAction> fleet, Space states, Space<TAction> actions, ServiceOptions options) =>
+    public static FleetService Open<TState, TAction>(
+        Fleet<TState, TAction> fleet,
+        Space states,
+        Space<TAction> actions,
+        ServiceOptions options
+    ) =>
         fleet.Tick == 0 && fleet.DeviceCount == 0
             ? new(new Ticker<TState, TAction>(fleet, states, actions, options.Validate()), options)
             : throw new InvalidInputException("This fleet has been used. Give the service a new one.");
@@ -89,7 +94,9 @@ public sealed class FleetService : IDisposable
         await _turn.WaitAsync();
         try
         {
-            return _isClosed ? throw Refusal.Of(StatusCodes.Status503ServiceUnavailable, $"The server is stopping.") : await read(_fleet.Current);
+            return _isClosed
+                ? throw Refusal.Of(StatusCodes.Status503ServiceUnavailable, $"The server is stopping.")
+                : await read(_fleet.Current);
         }
         catch (Exception error) when (error is not Refusal)
         {

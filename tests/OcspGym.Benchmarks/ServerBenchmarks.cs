@@ -44,13 +44,19 @@ internal static class ServerBenchmarks
     private static void Compare(int devices, int ticks)
     {
         var agent = ValueIteration.Solve(Model.Value);
-        var fleet = Fleet.Create(() => agent.WithAdaptiveOcsp(Predictors.FromModel(Model.Value), new() { Tolerance = 1 }), new Discrete(500), new() { Seed = 0 });
+        var fleet = Fleet.Create(
+            () => agent.WithAdaptiveOcsp(Predictors.FromModel(Model.Value), new() { Tolerance = 1 }),
+            new Discrete(500),
+            new() { Seed = 0 }
+        );
         using var server = new Server();
         var (taxis, library, withJson, served, warmUp) = (new Taxis(devices, renames: false), 0.0, 0.0, 0.0, 0.0);
         for (var tick = -ticks / 3; tick < ticks; tick++)
         {
             (library, withJson, served, warmUp) = tick == 0 ? (0, 0, 0, server.ProcessorSeconds) : (library, withJson, served, warmUp);
-            var probes = Both("decide", taxis.Decide(), (Decide call) => new Probes(call.Tick, fleet.Decide(new() { Begin = call.Begin, End = call.End })));
+            var probes = Both("decide", taxis.Decide(), (Decide call) =>
+                new Probes(call.Tick, fleet.Decide(new() { Begin = call.Begin, End = call.End }))
+            );
             taxis.Play(Both("act", taxis.Act(probes.Probe), (Act call) => new Moves(call.Tick, fleet.Act(call.States))).Actions);
         }
 
@@ -69,7 +75,9 @@ internal static class ServerBenchmarks
                 answer.Ours = Write(answer.Value);
             });
             served += Seconds(() => answer.Theirs = server.Call(route, body));
-            return answer.Ours.SequenceEqual(answer.Theirs) ? answer.Value : throw new InvalidOperationException("The server gave another answer.");
+            return answer.Ours.SequenceEqual(answer.Theirs)
+                ? answer.Value
+                : throw new InvalidOperationException("The server gave another answer.");
         }
     }
 
@@ -97,7 +105,10 @@ internal static class ServerBenchmarks
             var call = new Decide(_tick, [], []);
             foreach (var old in _arrived)
             {
-                var (name, world) = (renames ? $"episode-{_episodes}" : old, _taxis.Remove(old, out var taxi) ? taxi.World : new(Model.Value));
+                var (name, world) = (
+                    renames ? $"episode-{_episodes}" : old,
+                    _taxis.Remove(old, out var taxi) ? taxi.World : new(Model.Value)
+                );
                 _taxis[name] = (world, call.Begin[name] = world.Reset(_episodes++).Observation);
                 call.End.AddRange(renames && _tick > 0 ? [old] : []);
             }
@@ -106,7 +117,8 @@ internal static class ServerBenchmarks
             return Write(call);
         }
 
-        public byte[] Act(IReadOnlyList<string> probes) => Write(new Act(_tick++, probes.ToDictionary(name => name, name => _taxis[name].State)));
+        public byte[] Act(IReadOnlyList<string> probes) =>
+            Write(new Act(_tick++, probes.ToDictionary(name => name, name => _taxis[name].State)));
 
         public void Play(IReadOnlyDictionary<string, int> actions)
         {
@@ -128,11 +140,30 @@ internal static class ServerBenchmarks
 
         public Server()
         {
-            string[] command = [.. Tool, "serve", "--env", Env, "--tolerance=1", "--seed=0", "--port=0", "--until-input-ends", "--state", _folder.FullName];
+            string[] command =
+            [
+                .. Tool,
+                "serve",
+                "--env",
+                Env,
+                "--tolerance=1",
+                "--seed=0",
+                "--port=0",
+                "--until-input-ends",
+                "--state",
+                _folder.FullName,
+            ];
             _process = Process.Start(
-                new ProcessStartInfo(command[0], command[1..]) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true }
+                new ProcessStartInfo(command[0], command[1..])
+                {
+                    RedirectStandardInput = true,
+                    RedirectStandardOutput = true,
+                    RedirectStandardError = true,
+                }
             );
-            _http.BaseAddress = new(_process.StandardOutput.ReadLine() ?? throw new InvalidOperationException(_process.StandardError.ReadToEnd()));
+            _http.BaseAddress = new(
+                _process.StandardOutput.ReadLine() ?? throw new InvalidOperationException(_process.StandardError.ReadToEnd())
+            );
         }
 
         public double ProcessorSeconds => _process.TotalProcessorTime.TotalSeconds;

@@ -6,10 +6,15 @@ public class ClientTests
     public void The_Python_client_passes_its_tests()
     {
         using var tool = new Tool();
-        var python = new[] { Programs.Find("python3"), "/usr/bin/python3" }.Where(File.Exists).FirstOrDefault(path => tool.Exec(path, "-c", "import numpy").Status == 0);
+        var python = new[] { Programs.Find("python3"), "/usr/bin/python3" }
+            .Where(File.Exists)
+            .FirstOrDefault(path => tool.Exec(path, "-c", "import numpy").Status == 0);
         TestData.Require(python is not null, "no python3 has NumPy");
 
-        var (client, tests) = (Path.Combine(TestData.Root, "src", "python-client"), Path.Combine(TestData.Root, "tests", "OcspGym.Server.Tests", "Python"));
+        var (client, tests) = (
+            Path.Combine(TestData.Root, "src", "python-client"),
+            Path.Combine(TestData.Root, "tests", "OcspGym.Server.Tests", "Python")
+        );
         var ended = tool.Exec("env", $"PYTHONPATH={client}", python, "-B", Path.Combine(tests, "test_client.py"), "dotnet", Served.Light);
         Assert.Matches(@"Ran [1-9]\d* tests", ended.Succeeded().Errors);
     }

@@ -66,7 +66,8 @@ public sealed class CrashTests : IDisposable
             {
                 return base.Post(route, json);
             }
-            catch (Exception error) when (_callsLeft <= 0 && error is HttpRequestException or IOException or System.Net.Sockets.SocketException)
+            catch (Exception error)
+                when (_callsLeft <= 0 && error is HttpRequestException or IOException or System.Net.Sockets.SocketException)
             {
                 _killer.Wait();
                 Start();

@@ -20,9 +20,8 @@ public sealed class GuardTests : IDisposable
         using var server = new Hosted(options);
         foreach (var route in Reads)
         {
-            Assert.All(
-                ["", "Bearer", $"Bearer {Token[..^1]}", $"Bearer {Token}x", Token, "Basic !", Basic("wrong")],
-                offer => server.Get(route, ("Authorization", offer)).IsRefusal(401, "token")
+            Assert.All(["", "Bearer", $"Bearer {Token[..^1]}", $"Bearer {Token}x", Token, "Basic !", Basic("wrong")], offer =>
+                server.Get(route, ("Authorization", offer)).IsRefusal(401, "token")
             );
             Assert.Equal(200, server.Get(route, ("Authorization", Basic(Token))).Status);
             var reply = server.Get(route, ("Authorization", $"Bearer {Token}"));
@@ -62,7 +61,11 @@ public sealed class GuardTests : IDisposable
     [InlineData("2001:db8::1", false)]
     public void Another_machine_needs_a_token_in_any_application(string caller, bool isLocal)
     {
-        var context = new DefaultHttpContext { Connection = { RemoteIpAddress = IPAddress.Parse(caller) }, Request = { Host = new("localhost") } };
+        var context = new DefaultHttpContext
+        {
+            Connection = { RemoteIpAddress = IPAddress.Parse(caller) },
+            Request = { Host = new("localhost") },
+        };
         Assert.Equal(isLocal, Record.Exception(() => new Guard(null).Admit(context, isPage: false)) is not Refusal { Status: 403 });
 
         context.Request.Headers.Authorization = $"Bearer {Token}";

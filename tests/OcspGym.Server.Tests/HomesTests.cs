@@ -38,7 +38,10 @@ public sealed class HomesTests : IDisposable
         Assert.InRange((Bill("never") - Bill("adaptive")) / (Bill("never") - Bill("always")), 0.78, 1);
         Assert.InRange(Bill("schedule"), Bill("always"), 0.1632);
 
-        File.WriteAllLines(_tool.Folder["homes/Building_1.csv"], File.ReadAllLines(_tool.Folder["homes/Building_1.csv"]).Where((_, line) => line != 50));
+        File.WriteAllLines(
+            _tool.Folder["homes/Building_1.csv"],
+            File.ReadAllLines(_tool.Folder["homes/Building_1.csv"]).Where((_, line) => line != 50)
+        );
         var gap = _tool.Exec("dotnet", Example, "homes");
         Assert.Equal(2, gap.Status);
         Assert.Contains("Building_1 lacks a row", gap.Errors);
@@ -81,7 +84,10 @@ public sealed class HomesTests : IDisposable
         return new Ended(process.ExitCode, process.StandardOutput.ReadToEnd(), process.StandardError.ReadToEnd()).Json();
     }
 
-    private long SavedTick() => File.Exists(_tool.Folder["fleet.json"]) ? (long)JsonNode.Parse(File.ReadAllText(_tool.Folder["fleet.json"]))["progress"]["tick"] : 0;
+    private long SavedTick() =>
+        File.Exists(_tool.Folder["fleet.json"])
+            ? (long)JsonNode.Parse(File.ReadAllText(_tool.Folder["fleet.json"]))["progress"]["tick"]
+            : 0;
 
     private int StartMosquitto()
     {
@@ -97,10 +103,15 @@ public sealed class HomesTests : IDisposable
     private Process Start(string program, string[] arguments, string ready)
     {
         var process = Process.Start(
-            new ProcessStartInfo(program, arguments) { WorkingDirectory = _tool.Folder.Path, RedirectStandardOutput = true, RedirectStandardError = true }
+            new ProcessStartInfo(program, arguments)
+            {
+                WorkingDirectory = _tool.Folder.Path,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
         );
         _started.Add(process);
-        for (var said = ""; !said.Contains(ready); )
+        for (var said = ""; !said.Contains(ready);)
         {
             said += process.StandardError.ReadLine() ?? throw new InvalidOperationException($"{program} ended: {said}");
         }

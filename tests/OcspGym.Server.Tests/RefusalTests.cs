@@ -79,7 +79,10 @@ public sealed class RefusalTests : IDisposable
     {
         var large = """{"tick": 3}""" + new string(' ', 1 << 20);
         _server.Decide(large).IsRefusal(413, "4096 bytes");
-        var chunked = new StreamContent(new MemoryStream(Encoding.UTF8.GetBytes(large))) { Headers = { ContentType = new MediaTypeHeaderValue("application/json") } };
+        var chunked = new StreamContent(new MemoryStream(Encoding.UTF8.GetBytes(large)))
+        {
+            Headers = { ContentType = new MediaTypeHeaderValue("application/json") },
+        };
         _server.Send("/v1/decide", chunked, ("Transfer-Encoding", "chunked")).IsRefusal(413, "4096 bytes");
         _server.Send("/v1/decide", new StringContent("""{"tick": 3}""")).IsRefusal(415, "application/json");
         GoesOnAsIfNothingHadBeenSent();
@@ -88,7 +91,8 @@ public sealed class RefusalTests : IDisposable
     [Fact]
     public void No_damage_to_a_body_gets_past_a_refusal()
     {
-        const string Body = """{"tick":3,"begin":{"a":1},"late":[{"device":"taxi-1","tick":2,"state":[3]}],"reports":{"nobody":2},"end":["nothing"]}""";
+        const string Body =
+            """{"tick":3,"begin":{"a":1},"late":[{"device":"taxi-1","tick":2,"state":[3]}],"reports":{"nobody":2},"end":["nothing"]}""";
         Gen.Select(Gen.Int[0, Body.Length - 1], Gen.Int[0, 6], Gen.String[Gen.Char["{}[]\":,-.e019tn\\ "], 0, 3])
             .Sample(
                 (at, cut, text) => _server.Decide(Body[..at] + text + Body[Math.Min(at + cut, Body.Length)..]).Status is 400 or 409,

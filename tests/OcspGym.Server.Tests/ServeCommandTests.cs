@@ -39,7 +39,10 @@ public sealed class ServeCommandTests : IDisposable
     [Fact]
     public void A_model_names_the_states_and_actions_of_a_table_that_lists_them_in_another_order()
     {
-        _tool.Folder.Write("model.csv", "state,action,next_state,probability\ncold,wait,cold,1\ncold,heat,warm,1\nwarm,wait,cold,1\nwarm,heat,warm,1\n");
+        _tool.Folder.Write(
+            "model.csv",
+            "state,action,next_state,probability\ncold,wait,cold,1\ncold,heat,warm,1\nwarm,wait,cold,1\nwarm,heat,warm,1\n"
+        );
         _tool.Folder.Write("q.csv", "state,heat,wait\nwarm,0,5\ncold,5,0\n");
         using var server = new Served(Folder, "--belief model.csv --agent q.csv --tolerance 1 --state state");
         Assert.Equal(200, server.Decide("""{"tick": 0, "begin": {"a": "cold", "b": "warm"}}""").Status);
@@ -51,17 +54,34 @@ public sealed class ServeCommandTests : IDisposable
     [Fact]
     public void An_actors_file_gives_the_bounds_of_its_actions()
     {
-        using var server = new Served(Folder, "--tolerance 0.1 --state state --agent", TestData.Shared("policies/sac_Pendulum-v1/Pendulum-v1.zip"));
+        using var server = new Served(
+            Folder,
+            "--tolerance 0.1 --state state --agent",
+            TestData.Shared("policies/sac_Pendulum-v1/Pendulum-v1.zip")
+        );
         Assert.Equal(200, server.Decide("""{"tick": 0, "begin": {"a": [0.6, 0.8, 0]}}""").Status);
 
-        var expected = _tool.Exec("dotnet", Served.Light, "values", "--env=Pendulum-v1", "--state=0.6,0.8,0", "--json", "--agent", TestData.Shared("policies/sac_Pendulum-v1/Pendulum-v1.zip"));
+        var expected = _tool.Exec(
+            "dotnet",
+            Served.Light,
+            "values",
+            "--env=Pendulum-v1",
+            "--state=0.6,0.8,0",
+            "--json",
+            "--agent",
+            TestData.Shared("policies/sac_Pendulum-v1/Pendulum-v1.zip")
+        );
         Assert.Equal((double)expected.Json()["action"][0], (double)server.Act("""{"tick": 0}""").Json["actions"]["a"][0], 1e-5);
     }
 
     [Fact]
     public void An_agent_that_rests_on_a_guess_is_served_with_a_warning()
     {
-        using var server = new Served(Folder, "--env CartPole-v1 --tolerance 1 --state state --agent", TestData.Shared("agents/state_dict_cartpole.pth"));
+        using var server = new Served(
+            Folder,
+            "--env CartPole-v1 --tolerance 1 --state state --agent",
+            TestData.Shared("agents/state_dict_cartpole.pth")
+        );
         Assert.Contains("activation=relu", Assert.Single(server.Warnings));
         Assert.Contains("warning: ", server.Stop().Succeeded().Errors);
     }
@@ -70,9 +90,13 @@ public sealed class ServeCommandTests : IDisposable
     public void An_agent_in_Python_is_served_and_its_failure_changes_nothing()
     {
         Programs.Find("python3");
-        const string Flags = "--states box:size=2 --actions box:size=1,low=-9,high=9 --belief last --tolerance 0.01 --state state --agent python:rule.py:act,kind=actor";
+        const string Flags =
+            "--states box:size=2 --actions box:size=1,low=-9,high=9 --belief last --tolerance 0.01 --state state --agent python:rule.py:act,kind=actor";
         _tool.Folder.Write("gain.txt", "2");
-        _tool.Folder.Write("rule.py", "gain = float(open('gain.txt').read())\ndef act(states):\n    return [[gain * float(s[0]) / (float(s[1]) - 77)] for s in states]\n");
+        _tool.Folder.Write(
+            "rule.py",
+            "gain = float(open('gain.txt').read())\ndef act(states):\n    return [[gain * float(s[0]) / (float(s[1]) - 77)] for s in states]\n"
+        );
         using (var server = new Served(Folder, Flags))
         {
             server.Decide("""{"tick": 0, "begin": {"a": [1, 77]}}""").IsRefusal(500, "ZeroDivisionError");

@@ -2,7 +2,6 @@ using System.Buffers;
 using System.Text;
 using System.Text.Json;
 using OcspGym.Spaces;
-using OcspGym.Wrappers;
 
 namespace OcspGym.Server.Tests;
 

@@ -108,7 +108,14 @@ public sealed class StateFolderTests : IDisposable
         var sizes = new List<long>();
         for (var tick = 0; tick < 300; tick++)
         {
-            var body = System.Text.Json.JsonSerializer.Serialize(new { tick, begin = Names(tick).ToDictionary(name => name, _ => 1), end = Names(tick - 1) });
+            var body = System.Text.Json.JsonSerializer.Serialize(
+                new
+                {
+                    tick,
+                    begin = Names(tick).ToDictionary(name => name, _ => 1),
+                    end = Names(tick - 1),
+                }
+            );
             Assert.Equal((200, 200), (server.Decide(body).Status, server.Act($$"""{"tick": {{tick}}}""").Status));
             sizes.Add(Directory.GetFiles(_folder.Path).Sum(file => new FileInfo(file).Length));
         }
@@ -127,7 +134,8 @@ public sealed class StateFolderTests : IDisposable
             new Taxis(50).Drive(old, 50);
         }
 
-        using Hosted again = new(Hosted.In(_folder["old"])), fresh = new(Hosted.In(_folder["new"]) with { StartFrom = _folder["old"] });
+        using Hosted again = new(Hosted.In(_folder["old"])),
+            fresh = new(Hosted.In(_folder["new"]) with { StartFrom = _folder["old"] });
         Assert.NotEqual(Taxis.Fleet().Threshold, (double)fresh.Status["threshold"]);
         Assert.Equal((double)again.Status["threshold"], (double)fresh.Status["threshold"]);
         Assert.Equal((0, 0, 0), ((int)fresh.Status["steps"], (int)fresh.Status["devices"], (int)fresh.Status["outagesCaught"]));

@@ -24,7 +24,15 @@ public sealed class TickTests : IDisposable
         Assert.Equal(new Taxis(40).Drive(fleet, 100).Transcript, taxis.Transcript);
         var status = server.Status;
         Assert.Equal(
-            [100, 40, 4000, fleet.Counts.Probes, fleet.Counts.OutagesCaught, fleet.Certificate.Value.MqeAtMost, fleet.AnswerableCertificate.Value.MqeAtMost],
+            [
+                100,
+                40,
+                4000,
+                fleet.Counts.Probes,
+                fleet.Counts.OutagesCaught,
+                fleet.Certificate.Value.MqeAtMost,
+                fleet.AnswerableCertificate.Value.MqeAtMost,
+            ],
             "tick devices steps probes outagesCaught certified certifiedAnswerable".Split(' ').Select(key => (double)status[key])
         );
         Assert.InRange((double)status["certified"], taxis.Mqe(status), 0.95);
@@ -69,7 +77,25 @@ public sealed class TickTests : IDisposable
     [Fact]
     public void Names_come_back_as_they_were_sent_also_after_a_restart()
     {
-        string[] names = ["1", "01", "1.0", "null", "a", "A", "é", "e\u0301", "<b>&", "'; DROP TABLE journal; --", "=1+1", "\u001b[31m\0\n", "../x", "🚕", "$ref", " "];
+        string[] names =
+        [
+            "1",
+            "01",
+            "1.0",
+            "null",
+            "a",
+            "A",
+            "é",
+            "e\u0301",
+            "<b>&",
+            "'; DROP TABLE journal; --",
+            "=1+1",
+            "\u001b[31m\0\n",
+            "../x",
+            "🚕",
+            "$ref",
+            " ",
+        ];
         using (var server = new Hosted(Hosted.In(_folder.Path)))
         {
             server.Decide(JsonSerializer.Serialize(new { tick = 0, begin = names.ToDictionary(name => name, _ => 1) }));
@@ -85,7 +111,9 @@ public sealed class TickTests : IDisposable
         using var server = new Hosted(Hosted.In(_folder.Path));
         new Taxis(50).Drive(server, 5);
         var answers = await Task.WhenAll(
-            Enumerable.Range(0, 8).Select(_ => Task.Factory.StartNew(() => server.Decide("""{"tick": 5}"""), TaskCreationOptions.LongRunning))
+            Enumerable
+                .Range(0, 8)
+                .Select(_ => Task.Factory.StartNew(() => server.Decide("""{"tick": 5}"""), TaskCreationOptions.LongRunning))
         );
         Assert.NotEmpty(answers.Distinct().Single().Json["probe"].AsArray());
     }
@@ -93,7 +121,8 @@ public sealed class TickTests : IDisposable
     [Fact]
     public void Shards_share_a_certificate_that_is_tighter_than_eithers()
     {
-        using Hosted one = new(Hosted.In(_folder["1"]), Taxis.Fleet(seed: 1)), two = new(Hosted.In(_folder["2"]), Taxis.Fleet(seed: 2));
+        using Hosted one = new(Hosted.In(_folder["1"]), Taxis.Fleet(seed: 1)),
+            two = new(Hosted.In(_folder["2"]), Taxis.Fleet(seed: 2));
         var missed = new Taxis(50, loss: 0, seed: 1).Drive(one, 150).Missed + new Taxis(50, loss: 0, seed: 2).Drive(two, 150).Missed;
         var (first, second) = (one.Get("/v1/evidence").Text, two.Get("/v1/evidence").Text);
 
@@ -116,11 +145,16 @@ public sealed class TickTests : IDisposable
         var (states, actions) = (new Discrete(model.StateCount), new Discrete(model.ActionCount));
         var options = new AdaptiveOptions { Tolerance = 1, Target = Target.Mqe(0.3) };
         var fleet = Fleet.Create(() => agent.WithAdaptiveOcsp(Predictors.FromModel(model), options), states);
-        using var service = FleetService.Open(fleet, states, actions, new()
-        {
-            StateFolder = folder,
-            Identity = new Dictionary<string, string> { ["agent"] = "taxi, version 3" },
-        });
+        using var service = FleetService.Open(
+            fleet,
+            states,
+            actions,
+            new()
+            {
+                StateFolder = folder,
+                Identity = new Dictionary<string, string> { ["agent"] = "taxi, version 3" },
+            }
+        );
 
         await using var app = WebApplication.Create(args);
         app.MapGroup("/taxis").MapFleet(service);

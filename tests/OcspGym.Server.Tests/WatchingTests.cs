@@ -48,7 +48,9 @@ public sealed class WatchingTests : IDisposable
             [6000, 10, 1, (double)status["certified"], (double)status["lostProbes"], status["warnings"].AsArray().Count],
             "steps_total capacity server_refusals_total mqe_certified probes_lost_total server_warnings"
                 .Split(' ')
-                .Select(name => double.Parse(Regex.Match(metrics, $@"\nocsp_{name}(?:{{.*}})? (\S+)").Groups[1].Value, CultureInfo.InvariantCulture))
+                .Select(name =>
+                    double.Parse(Regex.Match(metrics, $@"\nocsp_{name}(?:{{.*}})? (\S+)").Groups[1].Value, CultureInfo.InvariantCulture)
+                )
         );
         Assert.DoesNotContain("script", metrics);
     }
@@ -60,7 +62,10 @@ public sealed class WatchingTests : IDisposable
         var schemas = description["components"]["schemas"];
         Assert.Equal(_server.Routes.Order(), description["paths"].AsObject().Select(path => path.Key).Order());
         Assert.Equal((499, 5), ((int)schemas["State"]["maximum"], (int)schemas["Action"]["maximum"]));
-        Assert.Equal(Keys(_server.Status).Order(), Keys(schemas["Certificate"]["properties"]).Concat(Keys(schemas["Status"]["allOf"][1]["properties"])).Order());
+        Assert.Equal(
+            Keys(_server.Status).Order(),
+            Keys(schemas["Certificate"]["properties"]).Concat(Keys(schemas["Status"]["allOf"][1]["properties"])).Order()
+        );
 
         static IEnumerable<string> Keys(JsonNode json) => json.AsObject().Select(member => member.Key);
     }
@@ -68,7 +73,14 @@ public sealed class WatchingTests : IDisposable
     [Fact]
     public void The_page_draws_every_kind_of_target_from_the_first_tick_on()
     {
-        foreach (var (target, chart) in new[] { (Target.Rate(0.3), "Probing rate"), (Target.LossPerStep(0.5), "Lost value"), (Target.Fill, "Missed outages") })
+        foreach (
+            var (target, chart) in new[]
+            {
+                (Target.Rate(0.3), "Probing rate"),
+                (Target.LossPerStep(0.5), "Lost value"),
+                (Target.Fill, "Missed outages"),
+            }
+        )
         {
             using var server = new Hosted(Hosted.In(_tool.Folder[chart]), Taxis.Fleet(target, capacity: 5));
             Assert.Contains("No device has made a step yet", server.Get("/").Text);
@@ -88,7 +100,11 @@ public sealed class WatchingTests : IDisposable
     {
         using var playwright = await Playwright.CreateAsync();
         await using var browser = await playwright.Chromium.LaunchAsync(
-            new() { ExecutablePath = Programs.Find("chromium"), Args = ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"] }
+            new()
+            {
+                ExecutablePath = Programs.Find("chromium"),
+                Args = ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
+            }
         );
         await ShowsThePageAsync(await browser.NewPageAsync());
 
@@ -130,7 +146,11 @@ public sealed class WatchingTests : IDisposable
         {
             await page.SetViewportSizeAsync(width, 900);
             Assert.Equal(width, await page.EvaluateAsync<int>("document.documentElement.scrollWidth"));
-            Assert.True(await page.EvaluateAsync<bool>("[...document.querySelectorAll('polyline')].every(line => line.getBoundingClientRect().width > 200)"));
+            Assert.True(
+                await page.EvaluateAsync<bool>(
+                    "[...document.querySelectorAll('polyline')].every(line => line.getBoundingClientRect().width > 200)"
+                )
+            );
         }
     }
 }

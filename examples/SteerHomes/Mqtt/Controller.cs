@@ -93,7 +93,9 @@ internal sealed class Controller(Fleet<int, int> fleet, Line line, TimeSpan dead
                 _readings[(message.Home, message.Tick)] = message.Value;
                 break;
             case { Kind: "clock" } when message.Tick < fleet.Tick - 1:
-                throw new InvalidInputException($"The homes are in hour {message.Tick}, but the fleet in hour {fleet.Tick}. Give a new --state file.");
+                throw new InvalidInputException(
+                    $"The homes are in hour {message.Tick}, but the fleet in hour {fleet.Tick}. Give a new --state file."
+                );
             case { Kind: "clock" or "end" }:
                 (_clock, _hasEnded) = (message.Tick, message.Kind == "end");
                 break;

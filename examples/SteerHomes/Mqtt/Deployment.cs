@@ -14,7 +14,16 @@ internal enum Side
 }
 
 /// <summary>Runs the controller, the homes or both over MQTT, and tells how it went.</summary>
-internal sealed record Deployment(Town Town, Side Side, int Hours, double Loss, double Late, TimeSpan Deadline, string? Snapshot, long? Seed)
+internal sealed record Deployment(
+    Town Town,
+    Side Side,
+    int Hours,
+    double Loss,
+    double Late,
+    TimeSpan Deadline,
+    string? Snapshot,
+    long? Seed
+)
 {
     private const int DeadlinesInAnHour = 10;
 
@@ -30,7 +39,9 @@ internal sealed record Deployment(Town Town, Side Side, int Hours, double Loss, 
         Console.Error.WriteLine($"Connected to {broker.Host}:{broker.Port}.");
         var fleet = controllers is null ? null : Town.NewFleet(Seed);
         var steering = fleet is null ? Task.CompletedTask : new Controller(fleet, controllers!, Deadline, Snapshot).RunAsync();
-        var living = homes is null ? null : new Street(Town, homes, Loss, Late, DeadlinesInAnHour * Deadline).RunAsync(Math.Min(Hours, Town.ReplayedHours));
+        var living = homes is null
+            ? null
+            : new Street(Town, homes, Loss, Late, DeadlinesInAnHour * Deadline).RunAsync(Math.Min(Hours, Town.ReplayedHours));
 
         // A side that fails must not wait for the other.
         await foreach (var ended in Task.WhenEach(steering, living ?? Task.CompletedTask))
@@ -64,21 +75,35 @@ internal sealed record Deployment(Town Town, Side Side, int Hours, double Loss, 
     {
         if (asJson)
         {
-            var controller = fleet is null ? null : new { fleet.Counts, certified = fleet.Certificate?.MqeAtMost, mqeEstimate = fleet.Certificate?.MqeEstimate, fleet.Warnings };
+            var controller = fleet is null
+                ? null
+                : new
+                {
+                    fleet.Counts,
+                    certified = fleet.Certificate?.MqeAtMost,
+                    mqeEstimate = fleet.Certificate?.MqeEstimate,
+                    fleet.Warnings,
+                };
             Console.WriteLine(JsonSerializer.Serialize(new { controller, homes = truth }, JsonSerializerOptions.Web));
             return;
         }
 
         if (fleet is { Counts: var counts })
         {
-            Console.WriteLine($"Asked for {counts.Probes} readings in {counts.Steps} steps: {counts.LostProbes} were lost and {counts.LateProbes} late. {counts.SkippedSteps} steps were skipped.");
+            Console.WriteLine(
+                $"Asked for {counts.Probes} readings in {counts.Steps} steps: {counts.LostProbes} were lost and {counts.LateProbes} late. {counts.SkippedSteps} steps were skipped."
+            );
             Console.WriteLine(string.Join('\n', [$"{fleet.Certificate}", .. fleet.Warnings]));
         }
 
         if (truth is not null)
         {
-            var mqe = fleet is null ? "" : $" Their true MQE was {(double)truth.Mistakes / Math.Max(1, truth.Mistakes + fleet.Counts.OutagesCaught):F3}.";
-            Console.WriteLine($"In {truth.Hours} hours the homes paid {truth.Bill:F4} an hour, and went without a command {truth.Uncommanded} times.{mqe}");
+            var mqe = fleet is null
+                ? ""
+                : $" Their true MQE was {(double)truth.Mistakes / Math.Max(1, truth.Mistakes + fleet.Counts.OutagesCaught):F3}.";
+            Console.WriteLine(
+                $"In {truth.Hours} hours the homes paid {truth.Bill:F4} an hour, and went without a command {truth.Uncommanded} times.{mqe}"
+            );
         }
     }
 }

@@ -76,7 +76,11 @@ internal sealed class Line : IDisposable
     {
         try
         {
-            if (received.Topic.Split('/') is [_, var kind, var home] && JsonSerializer.Deserialize<Payload>(received.ConvertPayloadToString() ?? "", JsonSerializerOptions.Web) is { Tick: >= 0 } payload)
+            if (
+                received.Topic.Split('/') is [_, var kind, var home]
+                && JsonSerializer.Deserialize<Payload>(received.ConvertPayloadToString() ?? "", JsonSerializerOptions.Web)
+                    is { Tick: >= 0 } payload
+            )
             {
                 _inbox.Writer.TryWrite(new(kind, WebUtility.UrlDecode(home), payload.Tick.Value, payload.Value));
             }

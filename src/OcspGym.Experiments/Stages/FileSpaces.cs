@@ -16,15 +16,25 @@ internal static class FileSpaces
             return EnvSource.OfSpaces(vectors, bounds, Note(vectors, bounds, agent));
         }
 
-        var model = belief is not null && File.Exists(belief.Name) && FileIdentity.Of(belief).Kind is FileKind.Model or FileKind.Table
-            ? ModelFile.LoadDynamics(belief)
-            : null;
+        var model =
+            belief is not null && File.Exists(belief.Name) && FileIdentity.Of(belief).Kind is FileKind.Model or FileKind.Table
+                ? ModelFile.LoadDynamics(belief)
+                : null;
         foreach (var (spec, isAgent) in new[] { (belief, false), (agent, true) })
         {
-            if (spec is not null && File.Exists(spec.Name) && (isAgent ? OfAgent(spec, loader) : OfPredictor(spec, model, agent, loader)) is { } found)
+            if (
+                spec is not null
+                && File.Exists(spec.Name)
+                && (isAgent ? OfAgent(spec, loader) : OfPredictor(spec, model, agent, loader)) is { } found
+            )
             {
-                var note = Note(found.States, found.Actions, spec) + (isAgent && found.States is Box ? " If its actions are continuous, give --states and --actions." : "");
-                return (model?.StateNames ?? model?.ActionNames) is not null && found.Actions.FlatSize == model!.ActionCount && found.States.FlatSize == model.StateCount
+                var note =
+                    Note(found.States, found.Actions, spec)
+                    + (isAgent && found.States is Box ? " If its actions are continuous, give --states and --actions." : "");
+                return
+                    (model?.StateNames ?? model?.ActionNames) is not null
+                    && found.Actions.FlatSize == model!.ActionCount
+                    && found.States.FlatSize == model.StateCount
                     ? EnvSource.OfNames(model, note)
                     : EnvSource.OfSpaces(found.States, found.Actions, note);
             }
@@ -41,7 +51,10 @@ internal static class FileSpaces
     /// <summary>The agent's states and actions, if a model has only those of a log and the agent has more.</summary>
     public static (Discrete States, Discrete Actions)? Wider(FiniteMdp model, Spec agent, IFileLoader? loader)
     {
-        if (model is not { Coverage.IsPartial: true, StateNames: null } || model.ActionNames?.All(name => int.TryParse(name, out _)) == false)
+        if (
+            model is not { Coverage.IsPartial: true, StateNames: null }
+            || model.ActionNames?.All(name => int.TryParse(name, out _)) == false
+        )
         {
             return null;
         }
@@ -57,7 +70,9 @@ internal static class FileSpaces
     {
         try
         {
-            return File.Exists(agent.Name) && OfAgent(agent, loader) is (var states, Discrete actions) ? (states.FlatSize, actions.Count) : null;
+            return File.Exists(agent.Name) && OfAgent(agent, loader) is (var states, Discrete actions)
+                ? (states.FlatSize, actions.Count)
+                : null;
         }
         catch (InvalidInputException)
         {
@@ -71,8 +86,13 @@ internal static class FileSpaces
     {
         try
         {
-            var actor = File.Exists(spec.Name) && FileIdentity.Of(spec.Name).Kind == FileKind.Network ? DenseActor.Load(spec.With("gamma", null)) : null;
-            return actor?.TrainedBounds is { } bounds ? (new Box(float.NegativeInfinity, float.PositiveInfinity, actor.InputSize), bounds) : null;
+            var actor =
+                File.Exists(spec.Name) && FileIdentity.Of(spec.Name).Kind == FileKind.Network
+                    ? DenseActor.Load(spec.With("gamma", null))
+                    : null;
+            return actor?.TrainedBounds is { } bounds
+                ? (new Box(float.NegativeInfinity, float.PositiveInfinity, actor.InputSize), bounds)
+                : null;
         }
         catch (InvalidInputException)
         {

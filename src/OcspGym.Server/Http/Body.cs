@@ -21,7 +21,10 @@ internal sealed class Body : IDisposable
         // A web page can send any other type without asking the server first.
         if (!request.HasJsonContentType())
         {
-            throw Refusal.Of(StatusCodes.Status415UnsupportedMediaType, $"The body must be JSON, sent with 'Content-Type: application/json'.");
+            throw Refusal.Of(
+                StatusCodes.Status415UnsupportedMediaType,
+                $"The body must be JSON, sent with 'Content-Type: application/json'."
+            );
         }
 
         // This limit replaces the host's. The host then discards the rest of a refused body, so that the caller gets to read the refusal.
@@ -46,7 +49,9 @@ internal sealed class Body : IDisposable
             _length += read;
         }
 
-        throw Refusal.TooLarge($"The body is larger than the limit of {limit} bytes. Start the server with a higher one, or shard the fleet.");
+        throw Refusal.TooLarge(
+            $"The body is larger than the limit of {limit} bytes. Start the server with a higher one, or shard the fleet."
+        );
     }
 
     public void Dispose() => ArrayPool<byte>.Shared.Return(_buffer);

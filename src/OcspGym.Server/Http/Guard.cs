@@ -52,9 +52,13 @@ internal sealed class Guard(string? token)
 
         // A site can point its own name at 127.0.0.1, and the browser then takes this server for that site's.
         var host = context.Request.Host.Host;
-        if (!host.Equals("localhost", StringComparison.OrdinalIgnoreCase) && !(IPAddress.TryParse(host, out var named) && IsLoopback(named)))
+        if (
+            !host.Equals("localhost", StringComparison.OrdinalIgnoreCase) && !(IPAddress.TryParse(host, out var named) && IsLoopback(named))
+        )
         {
-            throw Forbidden($"This server has no token, so its Host must be localhost or a loopback address, but is {Refusal.Quote(host)}.");
+            throw Forbidden(
+                $"This server has no token, so its Host must be localhost or a loopback address, but is {Refusal.Quote(host)}."
+            );
         }
     }
 
@@ -63,14 +67,17 @@ internal sealed class Guard(string? token)
         request.Headers.Authorization.ToString().Split(' ', 2, StringSplitOptions.TrimEntries) switch
         {
             [var scheme, var bearer] when scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase) => bearer,
-            [var scheme, var basic] when scheme.Equals("Basic", StringComparison.OrdinalIgnoreCase) && HttpMethods.IsGet(request.Method) => Password(basic),
+            [var scheme, var basic] when scheme.Equals("Basic", StringComparison.OrdinalIgnoreCase) && HttpMethods.IsGet(request.Method) =>
+                Password(basic),
             _ => "",
         };
 
     private static string Password(string basic)
     {
         var bytes = new byte[basic.Length];
-        return Convert.TryFromBase64String(basic, bytes, out var length) && Encoding.UTF8.GetString(bytes, 0, length).Split(':', 2) is [_, var password]
+        return
+            Convert.TryFromBase64String(basic, bytes, out var length)
+            && Encoding.UTF8.GetString(bytes, 0, length).Split(':', 2) is [_, var password]
             ? password
             : "";
     }

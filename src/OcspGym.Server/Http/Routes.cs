@@ -18,7 +18,11 @@ internal sealed class Routes(FleetService service)
         async context =>
         {
             var headers = context.Response.Headers;
-            (headers.CacheControl, headers.XContentTypeOptions, headers["Cross-Origin-Resource-Policy"]) = ("no-store", "nosniff", "same-origin");
+            (headers.CacheControl, headers.XContentTypeOptions, headers["Cross-Origin-Resource-Policy"]) = (
+                "no-store",
+                "nosniff",
+                "same-origin"
+            );
             try
             {
                 service.Guard.Admit(context, isPage);
@@ -41,11 +45,14 @@ internal sealed class Routes(FleetService service)
         await context.Response.BodyWriter.FlushAsync();
     }
 
-    public async Task StatusAsync(HttpContext context) => await SendAsync(context.Response, Json, (await service.ReadAsync(service.Status)).ToJson().ToJsonString());
+    public async Task StatusAsync(HttpContext context) =>
+        await SendAsync(context.Response, Json, (await service.ReadAsync(service.Status)).ToJson().ToJsonString());
 
-    public async Task ProbesAsync(HttpContext context) => await SendAsync(context.Response, Json, await service.ReadAsync(ticker => ticker.PendingProbes()));
+    public async Task ProbesAsync(HttpContext context) =>
+        await SendAsync(context.Response, Json, await service.ReadAsync(ticker => ticker.PendingProbes()));
 
-    public async Task EvidenceAsync(HttpContext context) => await SendAsync(context.Response, Json, await service.ReadAsync(ticker => ticker.Evidence()));
+    public async Task EvidenceAsync(HttpContext context) =>
+        await SendAsync(context.Response, Json, await service.ReadAsync(ticker => ticker.Evidence()));
 
     public async Task CertificateAsync(HttpContext context)
     {
@@ -90,7 +97,10 @@ internal sealed class Routes(FleetService service)
     {
         var (status, periods) = await service.ReadAsync(ticker => (service.Status(ticker), ticker.Periods));
         context.Response.Headers.ContentSecurityPolicy = StatusPage.SecurityPolicy;
-        var page = new StatusPage(service.Options, status, periods).Write(Root(context.Request, ""), paused: context.Request.Query.ContainsKey("paused"));
+        var page = new StatusPage(service.Options, status, periods).Write(
+            Root(context.Request, ""),
+            paused: context.Request.Query.ContainsKey("paused")
+        );
         await SendAsync(context.Response, "text/html; charset=utf-8", page);
     }
 
@@ -113,7 +123,9 @@ internal sealed class Routes(FleetService service)
         }
         catch (Exception error) when (error is JsonException or InvalidInputException)
         {
-            throw Refusal.Bad($"The body must be an array of each shard's answer to GET /v1/evidence. {(error as InvalidInputException)?.Message}");
+            throw Refusal.Bad(
+                $"The body must be an array of each shard's answer to GET /v1/evidence. {(error as InvalidInputException)?.Message}"
+            );
         }
     }
 
@@ -134,7 +146,8 @@ internal sealed class Routes(FleetService service)
         return SendAsync(response, "application/problem+json", problem.ToJsonString());
     }
 
-    private static Task SendAsync(HttpResponse response, string type, string text) => SendAsync(response, type, Encoding.UTF8.GetBytes(text));
+    private static Task SendAsync(HttpResponse response, string type, string text) =>
+        SendAsync(response, type, Encoding.UTF8.GetBytes(text));
 
     private static async Task SendAsync(HttpResponse response, string type, byte[] bytes)
     {

@@ -32,7 +32,9 @@ internal sealed class ServiceMetrics : IDisposable
         _provider = Sdk.CreateMeterProviderBuilder()
             .AddMeter(_meter.Name)
             .AddView(instrument => instrument.Meter == _meter ? null : MetricStreamConfiguration.Drop)
-            .AddPrometheusExporter(options => (options.ScrapeResponseCacheDurationMilliseconds, options.ScopeInfoEnabled, options.TargetInfoEnabled) = (0, false, false))
+            .AddPrometheusExporter(options =>
+                (options.ScrapeResponseCacheDurationMilliseconds, options.ScopeInfoEnabled, options.TargetInfoEnabled) = (0, false, false)
+            )
             .Build();
     }
 
@@ -42,7 +44,15 @@ internal sealed class ServiceMetrics : IDisposable
         _calls.Record(time.TotalSeconds, new KeyValuePair<string, object?>("call", call == Call.Act ? "act" : "decide"));
 
     public RequestDelegate CreateScraper(IApplicationBuilder application) =>
-        application.UseOpenTelemetryPrometheusScrapingEndpoint(_provider, _ => true, path: null, configureBranchedPipeline: null, optionsName: null).Build();
+        application
+            .UseOpenTelemetryPrometheusScrapingEndpoint(
+                _provider,
+                _ => true,
+                path: null,
+                configureBranchedPipeline: null,
+                optionsName: null
+            )
+            .Build();
 
     public void Dispose()
     {

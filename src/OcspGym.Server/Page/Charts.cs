@@ -27,7 +27,8 @@ internal sealed class Charts(Status status, IReadOnlyList<Period> periods)
         var differs = periods[^1].Certified - periods[^1].CertifiedAnswerable > 0.005;
         return new(
             "Missed outages",
-            "The share of outages missed since the start (MQE)." + (differs ? " A step is answerable if a probe on it would have been answered." : ""),
+            "The share of outages missed since the start (MQE)."
+                + (differs ? " A step is answerable if a probe on it would have been answered." : ""),
             _ticks,
             [
                 Of("Certified", "first", period => period.Certified),
@@ -46,7 +47,11 @@ internal sealed class Charts(Status status, IReadOnlyList<Period> periods)
             "Lost value",
             $"The value lost {(target.Kind == TargetKind.LossPerEpisode ? "an episode" : "a step")} since the start, by the agent's own values.",
             _ticks,
-            [Of("Certified", "first", period => period.LossCertified), Of("Estimate", "second", period => period.LossEstimate), Target(target.Kind)]
+            [
+                Of("Certified", "first", period => period.LossCertified),
+                Of("Estimate", "second", period => period.LossEstimate),
+                Target(target.Kind),
+            ]
         )
         {
             Ceiling = 2 * Math.Max(target.Value, Promises.Finite(periods[^1].LossCertified) ?? 0),
@@ -93,10 +98,13 @@ internal sealed class Charts(Status status, IReadOnlyList<Period> periods)
         return [.. periods.Select((period, i) => ShareOf(total(period) - (i < Window ? 0 : total(periods[i - Window])), i))];
 
         double? ShareOf(long count, int last) =>
-            periods.Take(Math.Max(0, last + 1 - Window)..(last + 1)).Sum(period => period.Asked) is > 0 and var asked ? Math.Min(1, (double)count / asked) : null;
+            periods.Take(Math.Max(0, last + 1 - Window)..(last + 1)).Sum(period => period.Asked) is > 0 and var asked
+                ? Math.Min(1, (double)count / asked)
+                : null;
     }
 
-    private Line Target(TargetKind kind) => Of("Target", "limit", _ => status.Target is { } target && target.Kind == kind ? target.Value : null);
+    private Line Target(TargetKind kind) =>
+        Of("Target", "limit", _ => status.Target is { } target && target.Kind == kind ? target.Value : null);
 
     private Line Of(string name, string style, Func<Period, double?> value) => new(name, style, [.. periods.Select(value)]);
 }

@@ -29,11 +29,17 @@ internal sealed class LineChart(string title, string caption, IReadOnlyList<long
         return Html.Of(
             $"""
             <figure><figcaption><h2>{title}</h2><p>{caption}</p></figcaption>
-            <ul class="legend">{_lines.Select(line => Html.Of($"""<li><svg class="key" aria-hidden="true"><line class="{line.Style}" x2="24" y1="5" y2="5"/></svg>{line.Name}</li>"""))}</ul>
+            <ul class="legend">{_lines.Select(line =>
+                Html.Of(
+                    $"""<li><svg class="key" aria-hidden="true"><line class="{line.Style}" x2="24" y1="5" y2="5"/></svg>{line.Name}</li>"""
+                )
+            )}</ul>
             <div class="plot"><div class="y">{levels.Select(level => Html.Of($"<span>{Label(top * (Bands - level) / Bands)}</span>"))}</div>
             <svg viewBox="0 0 {Size} {Size}" preserveAspectRatio="none" role="img" aria-label="{title}">
             {levels.Select(level => Html.Of($"""<path class="grid" d="M0 {Size * level / Bands}H{Size}"/>"""))}
-            {_lines.Select(line => Html.Of($"""<polyline class="{line.Style}" points="{Points(line, top)}"><title>{line.Name}</title></polyline>"""))}
+            {_lines.Select(line =>
+                Html.Of($"""<polyline class="{line.Style}" points="{Points(line, top)}"><title>{line.Name}</title></polyline>""")
+            )}
             </svg><div class="x"><span>tick {ticks[0]:N0}</span><span>{ticks[^1]:N0}</span></div></div></figure>
             """
         );
@@ -45,7 +51,10 @@ internal sealed class LineChart(string title, string caption, IReadOnlyList<long
         return unit * Array.Find<double>([1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10], factor => unit * factor >= step * (1 - 1e-9));
     }
 
-    private string Label(double value) => IsShare ? Invariant($"{100 * value:0.#}%") : value >= 1000 ? Invariant($"{value:N0}") : Invariant($"{value:G4}");
+    private string Label(double value) =>
+        IsShare ? Invariant($"{100 * value:0.#}%")
+        : value >= 1000 ? Invariant($"{value:N0}")
+        : Invariant($"{value:G4}");
 
     private string Points(Line line, double top) =>
         string.Join(

@@ -27,9 +27,19 @@ internal sealed class StatusPage(ServiceOptions options, Status status, IReadOnl
                 <main><p class="lead">{Summary()}</p>
                 {List("warnings", "Warnings", status.Warnings)}
                 <dl class="figures">{Figures().Select(Entry)}</dl>
-                {(periods.Count < 2 ? Html.Of($"<p>The charts appear after two ticks.</p>") : Html.Of($"""<div class="charts">{new Charts(status, periods).All().Select(chart => chart.Write())}</div>"""))}
+                {(
+                    periods.Count < 2
+                        ? Html.Of($"<p>The charts appear after two ticks.</p>")
+                        : Html.Of($"""<div class="charts">{new Charts(status, periods).All().Select(chart => chart.Write())}</div>""")
+                )}
                 {List("notes", "Notes", status.Notes)}
-                {(options.Settings.Count == 0 ? Html.None : Html.Of($"""<section><h2>Settings</h2><dl class="settings">{options.Settings.Select(setting => Entry((setting.Key, setting.Value)))}</dl></section>"""))}
+                {(
+                    options.Settings.Count == 0
+                        ? Html.None
+                        : Html.Of(
+                            $"""<section><h2>Settings</h2><dl class="settings">{options.Settings.Select(setting => Entry((setting.Key, setting.Value)))}</dl></section>"""
+                        )
+                )}
                 </main></body></html>
                 """
             )
@@ -40,7 +50,9 @@ internal sealed class StatusPage(ServiceOptions options, Status status, IReadOnl
     private static Html List(string style, string heading, IReadOnlyList<string> items) =>
         items.Count == 0
             ? Html.None
-            : Html.Of($"""<section class="{style}"><h2>{heading}</h2><ul>{items.Select(item => Html.Of($"<li>{item}</li>"))}</ul></section>""");
+            : Html.Of(
+                $"""<section class="{style}"><h2>{heading}</h2><ul>{items.Select(item => Html.Of($"<li>{item}</li>"))}</ul></section>"""
+            );
 
     private static string Percent(double share) => Invariant($"{100 * share:0.#}%");
 
@@ -50,15 +62,19 @@ internal sealed class StatusPage(ServiceOptions options, Status status, IReadOnl
     {
         var aim = status.Target switch
         {
-            { Kind: TargetKind.Mqe, Value: var alpha } => $"The target is to miss at most {Percent(alpha)} of the outages: the steps on which acting blind would be a clear mistake.",
+            { Kind: TargetKind.Mqe, Value: var alpha } =>
+                $"The target is to miss at most {Percent(alpha)} of the outages: the steps on which acting blind would be a clear mistake.",
             { Kind: TargetKind.Rate, Value: var rate } => $"The target is to probe {Percent(rate)} of the steps.",
             { Kind: TargetKind.LossPerStep, Value: var loss } => Invariant($"The target is to lose a value of at most {loss} a step."),
-            { Kind: TargetKind.LossPerEpisode, Value: var loss } => Invariant($"The target is to lose a value of at most {loss} an episode."),
+            { Kind: TargetKind.LossPerEpisode, Value: var loss } => Invariant(
+                $"The target is to lose a value of at most {loss} an episode."
+            ),
             { Kind: TargetKind.Fill } => "The target is to spend the capacity where the risk is greatest.",
             _ => "This policy has no target and no certificate.",
         };
         return status.Counts.Steps == 0 ? $"{aim} No device has made a step yet."
-            : status.Promises.All is { } certificate ? $"{aim} {certificate} The MQE is the share of outages missed, by all devices together and not by each."
+            : status.Promises.All is { } certificate
+                ? $"{aim} {certificate} The MQE is the share of outages missed, by all devices together and not by each."
             : aim;
     }
 

@@ -81,7 +81,8 @@ internal sealed class DurableFleet : IDisposable
         catch (SqliteException error)
         {
             _isStale = true;
-            _journalTrouble = $"The state folder cannot be written: {StateFolder.Cause(error)}. No call is taken until it can. Make room, and repeat the call.";
+            _journalTrouble =
+                $"The state folder cannot be written: {StateFolder.Cause(error)}. No call is taken until it can. Make room, and repeat the call.";
             throw new Refusal(StatusCodes.Status507InsufficientStorage, _journalTrouble, error);
         }
         catch (InvalidInputException error)
@@ -95,7 +96,10 @@ internal sealed class DurableFleet : IDisposable
             throw;
         }
 
-        if (_journal.Bytes > Math.Max(LeastBytes, BytesRatio * _checkpoint.Bytes) || (_journal.Time > LeastTime && _journal.Time > TimeRatio * _checkpoint.Time))
+        if (
+            _journal.Bytes > Math.Max(LeastBytes, BytesRatio * _checkpoint.Bytes)
+            || (_journal.Time > LeastTime && _journal.Time > TimeRatio * _checkpoint.Time)
+        )
         {
             TryCheckpoint();
         }
@@ -158,7 +162,8 @@ internal sealed class DurableFleet : IDisposable
                 return;
             }
 
-            why = "It gets another answer, so the agent or the predictor has changed, or draws at random, or rounds otherwise on this machine.";
+            why =
+                "It gets another answer, so the agent or the predictor has changed, or draws at random, or rounds otherwise on this machine.";
         }
         catch (Exception refusal) when (refusal is Refusal or InvalidInputException)
         {
@@ -191,7 +196,8 @@ internal sealed class DurableFleet : IDisposable
         catch (Exception error)
         {
             var cause = error is SqliteException storage ? StateFolder.Cause(storage) : error.Message.TrimEnd('.');
-            _checkpointTrouble = $"A checkpoint could not be written: {cause}. Nothing is lost, but the journal grows, and a restart will be slower.";
+            _checkpointTrouble =
+                $"A checkpoint could not be written: {cause}. Nothing is lost, but the journal grows, and a restart will be slower.";
         }
     }
 }

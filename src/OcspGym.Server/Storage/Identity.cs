@@ -19,12 +19,15 @@ internal static class Identity
         };
 
     public static byte[] ToJson(IReadOnlyDictionary<string, string> identity) =>
-        Encoding.UTF8.GetBytes(new JsonObject(identity.Select(entry => KeyValuePair.Create(entry.Key, (JsonNode?)entry.Value))).ToJsonString());
+        Encoding.UTF8.GetBytes(
+            new JsonObject(identity.Select(entry => KeyValuePair.Create(entry.Key, (JsonNode?)entry.Value))).ToJsonString()
+        );
 
     public static void RequireSame(byte[] stored, IReadOnlyDictionary<string, string> ours, string folder)
     {
         var theirs = JsonNode.Parse(stored)!.AsObject().ToDictionary(entry => entry.Key, entry => (string)entry.Value!);
-        var changes = ours.Keys.Union(theirs.Keys)
+        var changes = ours
+            .Keys.Union(theirs.Keys)
             .Select(name => (Name: name, Was: theirs.GetValueOrDefault(name, "none"), Is: ours.GetValueOrDefault(name, "none")))
             .Where(entry => entry.Was != entry.Is)
             .Select(entry => $"{entry.Name} was {entry.Was} and is now {entry.Is}")

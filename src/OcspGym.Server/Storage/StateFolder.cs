@@ -83,9 +83,8 @@ internal sealed class StateFolder : IDisposable
     /// <summary>Reads all parts at one moment, and gives each by its name.</summary>
     public Func<string, byte[]> ReadCheckpoint()
     {
-        var parts = Query(
-                "SELECT name, content, digest FROM checkpoint",
-                row => (Name: row.GetString(0), Content: (byte[])row[1], Digest: row.GetInt64(2))
+        var parts = Query("SELECT name, content, digest FROM checkpoint", row =>
+                (Name: row.GetString(0), Content: (byte[])row[1], Digest: row.GetInt64(2))
             )
             .ToDictionary(part => part.Name);
         return name =>
@@ -98,9 +97,8 @@ internal sealed class StateFolder : IDisposable
     public long CheckpointBytes() => (long)Scalar("SELECT coalesce(sum(length(content)), 0) FROM checkpoint")!;
 
     public IEnumerable<JournalEntry> ReadJournal() =>
-        Query(
-            "SELECT call, body, digest FROM journal ORDER BY position",
-            row => row.GetInt64(0) is 0 or 1
+        Query("SELECT call, body, digest FROM journal ORDER BY position", row =>
+            row.GetInt64(0) is 0 or 1
                 ? new JournalEntry((Call)row.GetInt32(0), (byte[])row[1], row.GetInt64(2))
                 : throw Damaged(Path, "its journal has an unknown call")
         );
@@ -119,11 +117,19 @@ internal sealed class StateFolder : IDisposable
     public void WriteCheckpoint(IReadOnlyDictionary<string, ReadOnlyMemory<byte>> parts)
     {
         using var transaction = _database.BeginTransaction();
-        Scalar(IsNew ? Invariant($"{Tables} PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {Version};") : "DELETE FROM journal; DELETE FROM checkpoint;");
+        Scalar(
+            IsNew
+                ? Invariant($"{Tables} PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {Version};")
+                : "DELETE FROM journal; DELETE FROM checkpoint;"
+        );
         foreach (var (name, content) in parts)
         {
             using var insert = Command("INSERT INTO checkpoint VALUES ($name, $content, $digest)");
-            insert.Parameters.AddRange([new SqliteParameter("$name", name), Blob("$content", content), new SqliteParameter("$digest", Digest(content.Span))]);
+            insert.Parameters.AddRange([
+                new SqliteParameter("$name", name),
+                Blob("$content", content),
+                new SqliteParameter("$digest", Digest(content.Span)),
+            ]);
             insert.ExecuteNonQuery();
         }
 
@@ -197,7 +203,9 @@ internal sealed class StateFolder : IDisposable
 
         if (!IsNew && version != Version)
         {
-            throw new InvalidInputException(Invariant($"The state in '{Path}' has version {version}, but this OcspGym reads version {Version}. Upgrade OcspGym."));
+            throw new InvalidInputException(
+                Invariant($"The state in '{Path}' has version {version}, but this OcspGym reads version {Version}. Upgrade OcspGym.")
+            );
         }
 
         if (_lock is not null)

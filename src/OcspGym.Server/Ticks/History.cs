@@ -28,7 +28,13 @@ internal sealed record Period(long Ticks, long Asked, int Peak)
 
     public static Period Empty { get; } = new(0, 0, 0);
 
-    public Period After(Period earlier) => this with { Ticks = Ticks + earlier.Ticks, Asked = Asked + earlier.Asked, Peak = Math.Max(Peak, earlier.Peak) };
+    public Period After(Period earlier) =>
+        this with
+        {
+            Ticks = Ticks + earlier.Ticks,
+            Asked = Asked + earlier.Asked,
+            Peak = Math.Max(Peak, earlier.Peak),
+        };
 }
 
 /// <summary>The fleet's whole life in a bounded number of periods. When they run out, neighbours are joined.</summary>
@@ -63,7 +69,10 @@ internal sealed partial class History
         }
     }
 
-    [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals)]
+    [JsonSourceGenerationOptions(
+        PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals
+    )]
     [JsonSerializable(typeof(History))]
     private sealed partial class Json : JsonSerializerContext;
 }

@@ -31,7 +31,13 @@ internal sealed class Ticker<TState, TAction> : Ticker
     public override FleetOptions FleetOptions => _fleet.Options;
 
     public override Status Status =>
-        new(_fleet.Tick, Awaiting, _fleet.DeviceCount, _fleet.Counts, new(_fleet.Certificate, _fleet.AnswerableCertificate, _fleet.LossCertificate))
+        new(
+            _fleet.Tick,
+            Awaiting,
+            _fleet.DeviceCount,
+            _fleet.Counts,
+            new(_fleet.Certificate, _fleet.AnswerableCertificate, _fleet.LossCertificate)
+        )
         {
             Capacity = _fleet.Options.Capacity,
             Target = _fleet.Target,
@@ -46,7 +52,8 @@ internal sealed class Ticker<TState, TAction> : Ticker
 
     private Call Awaiting => _fleet.Pending is null ? Call.Decide : Call.Act;
 
-    public override byte[] PendingProbes() => Awaiting == Call.Act ? Last(Call.Decide).Answer.WrittenSpan.ToArray() : throw NotUnderWay(_fleet.Tick);
+    public override byte[] PendingProbes() =>
+        Awaiting == Call.Act ? Last(Call.Decide).Answer.WrittenSpan.ToArray() : throw NotUnderWay(_fleet.Tick);
 
     public override (ReadOnlyMemory<byte> Answer, bool IsRepeat) Take(Call call, ReadOnlySpan<byte> body)
     {
@@ -78,7 +85,8 @@ internal sealed class Ticker<TState, TAction> : Ticker
     }
 
     public override string Evidence() =>
-        _fleet.Evidence?.ToJson() ?? throw Refusal.OutOfOrder($"This fleet's policy has no guarantee, so there is no evidence for a certificate.");
+        _fleet.Evidence?.ToJson()
+        ?? throw Refusal.OutOfOrder($"This fleet's policy has no guarantee, so there is no evidence for a certificate.");
 
     public override Dictionary<string, ReadOnlyMemory<byte>> Save() =>
         new()
@@ -117,7 +125,15 @@ internal sealed class Ticker<TState, TAction> : Ticker
             _fleet.Skip(request.Tick - _fleet.Tick);
         }
 
-        var probes = _fleet.Decide(new() { Begin = request.Begin, End = request.End, Reports = request.Reports, Late = request.Late });
+        var probes = _fleet.Decide(
+            new()
+            {
+                Begin = request.Begin,
+                End = request.End,
+                Reports = request.Reports,
+                Late = request.Late,
+            }
+        );
         _history.Asked(probes.Count);
         using var json = StartAnswer(Call.Decide, request.Tick, body);
         json.WriteStartArray("probe");
@@ -199,12 +215,16 @@ internal sealed class Ticker<TState, TAction> : Ticker
         size -= request.End.Distinct().Count(device => _fleet.Contains(device) && !request.Begin.ContainsKey(device));
         if (size > _maxDevices)
         {
-            throw Refusal.TooLarge($"The fleet would have {size} devices, and the limit is {_maxDevices}. End some, or start the server with a higher limit.");
+            throw Refusal.TooLarge(
+                $"The fleet would have {size} devices, and the limit is {_maxDevices}. End some, or start the server with a higher limit."
+            );
         }
     }
 
     private Refusal UnderWay(long tick) =>
-        Refusal.OutOfOrder($"The call is for tick {tick}, but tick {_fleet.Tick} is under way. Finish it with /v1/act, even if no state came.");
+        Refusal.OutOfOrder(
+            $"The call is for tick {tick}, but tick {_fleet.Tick} is under way. Finish it with /v1/act, even if no state came."
+        );
 
     private Refusal NotUnderWay(long tick) =>
         Refusal.OutOfOrder($"Tick {tick} is not under way. The next call is /v1/decide for tick {_fleet.Tick}.");

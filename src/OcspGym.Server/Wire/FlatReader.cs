@@ -114,7 +114,14 @@ internal sealed class FlatReader<TState>(Space space, Func<ReadOnlySpan<float>, 
             var ahead = json;
             var isBare = size == 1 && json.TokenType == JsonTokenType.Number;
             var isNested = shape.Length > 1 && ahead.Read() && ahead.TokenType == JsonTokenType.StartArray;
-            Nested(ref json, flat, isBare ? [] : isNested ? shape : [size], expected);
+            Nested(
+                ref json,
+                flat,
+                isBare ? []
+                    : isNested ? shape
+                    : [size],
+                expected
+            );
         };
     }
 

@@ -29,7 +29,12 @@ internal sealed class Request<TState>
 
     /// <summary>Whether the other says the same, however its JSON was laid out.</summary>
     public bool SaysTheSameAs(Request<TState> other) =>
-        Tick == other.Tick && Same(Begin, other.Begin) && Same(End, other.End) && Same(Reports, other.Reports) && Same(Late, other.Late) && Same(States, other.States);
+        Tick == other.Tick
+        && Same(Begin, other.Begin)
+        && Same(End, other.End)
+        && Same(Reports, other.Reports)
+        && Same(Late, other.Late)
+        && Same(States, other.States);
 
     private static bool Same<T>(IEnumerable<T> ours, IEnumerable<T> theirs) => ours.ToHashSet().SetEquals(theirs);
 }
@@ -75,7 +80,8 @@ internal sealed class RequestReader<TState>(StateReader<TState> states, int maxD
         }
     }
 
-    private static long ReadTick(ref Utf8JsonReader json) => json.Whole(Tick) is >= 0 and <= LastTick and var tick ? tick : throw json.Unexpected(Tick);
+    private static long ReadTick(ref Utf8JsonReader json) =>
+        json.Whole(Tick) is >= 0 and <= LastTick and var tick ? tick : throw json.Unexpected(Tick);
 
     private static string ReadName(ref Utf8JsonReader json)
     {
@@ -95,10 +101,16 @@ internal sealed class RequestReader<TState>(StateReader<TState> states, int maxD
             case (_, "tick"):
                 request.Tick = ReadTick(ref json);
                 break;
-            case (Call.Decide, "begin" or "end" or "reports" or "late" or "allowSkip") or (Call.Act, "states") when json.TokenType == JsonTokenType.Null:
+            case (Call.Decide, "begin" or "end" or "reports" or "late" or "allowSkip")
+            or (Call.Act, "states") when json.TokenType == JsonTokenType.Null:
                 break;
             case (Call.Decide, "begin" or "reports") or (Call.Act, "states"):
-                ReadStates(ref json, member == "begin" ? request.Begin : member == "reports" ? request.Reports : request.States);
+                ReadStates(
+                    ref json,
+                    member == "begin" ? request.Begin
+                        : member == "reports" ? request.Reports
+                        : request.States
+                );
                 break;
             case (Call.Decide, "end"):
                 for (json.Expect(JsonTokenType.StartArray, "an array of devices"); json.NextItem(); Limit(request.End.Count))
@@ -115,7 +127,9 @@ internal sealed class RequestReader<TState>(StateReader<TState> states, int maxD
 
                 break;
             case (Call.Decide, "allowSkip"):
-                request.AllowSkip = json.TokenType is JsonTokenType.True or JsonTokenType.False ? json.GetBoolean() : throw json.Unexpected("true or false");
+                request.AllowSkip = json.TokenType is JsonTokenType.True or JsonTokenType.False
+                    ? json.GetBoolean()
+                    : throw json.Unexpected("true or false");
                 break;
             default:
                 throw Refusal.Bad(
@@ -126,7 +140,11 @@ internal sealed class RequestReader<TState>(StateReader<TState> states, int maxD
 
     private void ReadStates(ref Utf8JsonReader json, Dictionary<string, TState> read)
     {
-        for (json.Expect(JsonTokenType.StartObject, "an object of devices and their states"); json.NextMember() is { } device; Limit(read.Count))
+        for (
+            json.Expect(JsonTokenType.StartObject, "an object of devices and their states");
+            json.NextMember() is { } device;
+            Limit(read.Count)
+        )
         {
             if (!read.TryAdd(Checked(device), ReadState(ref json, device)))
             {

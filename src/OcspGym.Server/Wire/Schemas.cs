@@ -29,7 +29,9 @@ internal static class Schemas
                 ["required"] = new JsonArray([.. dict.Spaces.Keys.Select(key => (JsonNode)key)]),
                 ["additionalProperties"] = false,
             },
-            _ => ((space as Box)?.Shape ?? [space.FlatSize]).Reverse().Aggregate(Typed("number"), (item, size) => Array(size, "items", item)),
+            _ => ((space as Box)?.Shape ?? [space.FlatSize])
+                .Reverse()
+                .Aggregate(Typed("number"), (item, size) => Array(size, "items", item)),
         };
 
     private static JsonObject Tuple(IReadOnlyList<Space> parts) => Array(parts.Count, "prefixItems", new JsonArray([.. parts.Select(Of)]));

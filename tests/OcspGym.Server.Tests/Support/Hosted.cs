@@ -24,9 +24,16 @@ internal sealed class Hosted : Caller
     public FleetService Service { get; }
 
     public IEnumerable<string> Routes =>
-        ((IEndpointRouteBuilder)_app).DataSources.SelectMany(source => source.Endpoints).Select(endpoint => ((RouteEndpoint)endpoint).RoutePattern.RawText);
+        ((IEndpointRouteBuilder)_app)
+            .DataSources.SelectMany(source => source.Endpoints)
+            .Select(endpoint => ((RouteEndpoint)endpoint).RoutePattern.RawText);
 
-    public static ServiceOptions In(string folder) => new() { StateFolder = folder, Identity = new Dictionary<string, string> { ["agent"] = "taxi" } };
+    public static ServiceOptions In(string folder) =>
+        new()
+        {
+            StateFolder = folder,
+            Identity = new Dictionary<string, string> { ["agent"] = "taxi" },
+        };
 
     public static WebApplication Start(Action<WebApplication> map)
     {

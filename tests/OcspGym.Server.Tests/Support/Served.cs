@@ -57,13 +57,21 @@ internal class Served : Caller
     // With the signal for a file past its limit ignored, such a write fails as it does on a full disk.
     private static Process Launch(string folder, string[] arguments) =>
         Process.Start(
-            new ProcessStartInfo("sh", ["-c", "trap '' XFSZ; exec \"$@\"", "sh", "dotnet", Light, "serve", "--port=0", "--until-input-ends", .. arguments])
+            new ProcessStartInfo(
+                "sh",
+                ["-c", "trap '' XFSZ; exec \"$@\"", "sh", "dotnet", Light, "serve", "--port=0", "--until-input-ends", .. arguments]
+            )
             {
                 WorkingDirectory = folder,
                 RedirectStandardInput = true,
                 RedirectStandardOutput = true,
                 RedirectStandardError = true,
-                Environment = { ["LC_ALL"] = "de_DE.UTF-8", ["OCSP_TOKEN"] = "", ["PYTHONDONTWRITEBYTECODE"] = "1" },
+                Environment =
+                {
+                    ["LC_ALL"] = "de_DE.UTF-8",
+                    ["OCSP_TOKEN"] = "",
+                    ["PYTHONDONTWRITEBYTECODE"] = "1",
+                },
             }
         );
 }

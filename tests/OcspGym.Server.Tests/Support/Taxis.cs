@@ -15,7 +15,9 @@ internal sealed class Taxis(int count, double loss = 0.05, string prefix = "taxi
     public const string Flags = "--env Taxi-v4:is_rainy=true --tolerance 1 --seed 7";
     public const double Tolerance = 1;
 
-    private readonly Dictionary<string, MdpEnv> _worlds = Enumerable.Range(0, count).ToDictionary(i => $"{prefix}{i}", _ => new MdpEnv(Model));
+    private readonly Dictionary<string, MdpEnv> _worlds = Enumerable
+        .Range(0, count)
+        .ToDictionary(i => $"{prefix}{i}", _ => new MdpEnv(Model));
     private readonly Dictionary<string, int> _states = [];
     private readonly PriorityQueue<LateReply<int>, long> _delayed = new();
     private readonly Rng _fate = new(seed);
@@ -46,7 +48,22 @@ internal sealed class Taxis(int count, double loss = 0.05, string prefix = "taxi
     public Taxis Drive(Caller server, int ticks) =>
         Drive(
             ticks,
-            news => server.Decide(Json(new { tick = _tick, news.Begin, news.End, news.Reports, news.Late })).Json["probe"].Deserialize<string[]>(),
+            news =>
+                server
+                    .Decide(
+                        Json(
+                            new
+                            {
+                                tick = _tick,
+                                news.Begin,
+                                news.End,
+                                news.Reports,
+                                news.Late,
+                            }
+                        )
+                    )
+                    .Json["probe"]
+                    .Deserialize<string[]>(),
             states => server.Act(Json(new { tick = _tick, states })).Json["actions"].Deserialize<Dictionary<string, int>>()
         );
 
@@ -65,7 +82,11 @@ internal sealed class Taxis(int count, double loss = 0.05, string prefix = "taxi
 
     private static string Json(object body) => JsonSerializer.Serialize(body, JsonSerializerOptions.Web);
 
-    private Taxis Drive(int ticks, Func<News<int>, IReadOnlyList<string>> decide, Func<Dictionary<string, int>, IReadOnlyDictionary<string, int>> act)
+    private Taxis Drive(
+        int ticks,
+        Func<News<int>, IReadOnlyList<string>> decide,
+        Func<Dictionary<string, int>, IReadOnlyDictionary<string, int>> act
+    )
     {
         for (var end = _tick + ticks; _tick < end; _tick++)
         {
@@ -81,14 +102,22 @@ internal sealed class Taxis(int count, double loss = 0.05, string prefix = "taxi
     private News<int> News()
     {
         var reports = _states.Where(_ => _fate.NextDouble() < 0.01).ToDictionary();
-        var begin = _worlds.Keys.Except(_states.Keys).ToList().ToDictionary(name => name, name => _states[name] = _worlds[name].Reset(_fate.NextInt(1 << 30)).Observation);
+        var begin = _worlds
+            .Keys.Except(_states.Keys)
+            .ToList()
+            .ToDictionary(name => name, name => _states[name] = _worlds[name].Reset(_fate.NextInt(1 << 30)).Observation);
         var late = new List<LateReply<int>>();
         while (_delayed.TryPeek(out _, out var due) && due <= _tick)
         {
             late.Add(_delayed.Dequeue());
         }
 
-        return new() { Begin = begin, Reports = reports, Late = late };
+        return new()
+        {
+            Begin = begin,
+            Reports = reports,
+            Late = late,
+        };
     }
 
     private bool IsAnsweredInTime(string name)

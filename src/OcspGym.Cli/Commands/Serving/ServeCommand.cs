@@ -10,21 +10,57 @@ namespace OcspGym.Cli;
 
 internal static class ServeCommand
 {
-    private static readonly Option<string> Env = Flag("--env", Flags.Named, $"{Flags.Env.Description} Leave it out where the files give the sizes.");
+    private static readonly Option<string> Env = Flag(
+        "--env",
+        Flags.Named,
+        $"{Flags.Env.Description} Leave it out where the files give the sizes."
+    );
     private static readonly Option<string> Policy = Flag("--policy", Flags.Named, "How to probe, as for run. [default: adaptive]");
     private static readonly Option<string> Alpha = Flag("--alpha", "X", "The share of outages that may be missed. [default: 0.3]");
-    private static readonly Option<string> Seed = Flag("--seed", "N", "The seed of a new fleet's draws. Shards need different ones. [default: a random one]");
-    private static readonly Option<string> State = Flag("--state", "FOLDER", "Where the fleet is kept. It goes on from there after a restart.", required: true);
-    private static readonly Option<string> StartFrom = Flag("--start-from", "FOLDER", "Another server's state. A new fleet starts from what that one learned.");
+    private static readonly Option<string> Seed = Flag(
+        "--seed",
+        "N",
+        "The seed of a new fleet's draws. Shards need different ones. [default: a random one]"
+    );
+    private static readonly Option<string> State = Flag(
+        "--state",
+        "FOLDER",
+        "Where the fleet is kept. It goes on from there after a restart.",
+        required: true
+    );
+    private static readonly Option<string> StartFrom = Flag(
+        "--start-from",
+        "FOLDER",
+        "Another server's state. A new fleet starts from what that one learned."
+    );
     private static readonly Option<string> MaxDevices = Flag("--max-devices", "N", "The most devices at once. [default: 1000000]");
-    private static readonly Option<string> MaxBody = Flag("--max-body", "BYTES", "The largest request. [default: 33554432, which is 32 MiB]");
+    private static readonly Option<string> MaxBody = Flag(
+        "--max-body",
+        "BYTES",
+        "The largest request. [default: 33554432, which is 32 MiB]"
+    );
 
     public static Command Create() =>
         Define(
             "serve",
             "Steer a fleet of devices, behind HTTP.",
             Run,
-            [Env, Flags.Agent, Policy, Alpha, .. Flags.Rule, .. GivenSpaces.Options, FieldFlags.Capacity, FieldFlags.Patience, Seed, State, StartFrom, .. Listener.Options, MaxDevices, MaxBody]
+            [
+                Env,
+                Flags.Agent,
+                Policy,
+                Alpha,
+                .. Flags.Rule,
+                .. GivenSpaces.Options,
+                FieldFlags.Capacity,
+                FieldFlags.Patience,
+                Seed,
+                State,
+                StartFrom,
+                .. Listener.Options,
+                MaxDevices,
+                MaxBody,
+            ]
         );
 
     private static int Run(Call call)
@@ -72,7 +108,13 @@ internal static class ServeCommand
             Identity = new Dictionary<string, string>(setup.Identity)
             {
                 ["policy"] = policy.Digest ?? policy.Label,
-                ["policy's options"] = string.Join(',', Spec.Parse(named).Options.Select(option => $"{option.Key}={option.Value}").Order(StringComparer.Ordinal).DefaultIfEmpty("none")),
+                ["policy's options"] = string.Join(
+                    ',',
+                    Spec.Parse(named)
+                        .Options.Select(option => $"{option.Key}={option.Value}")
+                        .Order(StringComparer.Ordinal)
+                        .DefaultIfEmpty("none")
+                ),
                 ["seed"] = fleet.Seed is { } seed ? Invariant($"{seed}") : "none",
             },
             StateNames = setup.StateNames,
@@ -81,7 +123,11 @@ internal static class ServeCommand
             Notes = [.. setup.Notes, .. policy.Notes, .. Numbering(setup.ActionNames)],
             Warnings = setup.Warnings,
         };
-        options = options with { MaxDevices = call.Int(MaxDevices) ?? options.MaxDevices, MaxBodyBytes = call.Int(MaxBody) ?? options.MaxBodyBytes };
+        options = options with
+        {
+            MaxDevices = call.Int(MaxDevices) ?? options.MaxDevices,
+            MaxBodyBytes = call.Int(MaxBody) ?? options.MaxBodyBytes,
+        };
 
         // A numbered space remembers the tuple that it stands for.
         var written = setup.States is Discrete ? setup.States : setup.OwnStates;
@@ -92,5 +138,7 @@ internal static class ServeCommand
     }
 
     private static string[] Numbering(IReadOnlyList<string>? actions) =>
-        actions is null ? [] : [$"Actions are sent as numbers: {string.Join(", ", actions.Select((name, i) => Invariant($"{i} is {name}")))}."];
+        actions is null
+            ? []
+            : [$"Actions are sent as numbers: {string.Join(", ", actions.Select((name, i) => Invariant($"{i} is {name}")))}."];
 }
