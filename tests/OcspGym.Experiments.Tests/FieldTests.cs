@@ -155,12 +155,14 @@ public sealed class FieldTests : IDisposable
     public void A_folder_carries_on_in_its_own_field_and_refuses_another()
     {
         var made = 0;
-        using var scenario = Scenario.Create(() => Gym.Make<int>("Ring-v0"), _ring.Agent, _ring.Options);
-        var arm = scenario.CustomArm("counted", "", () =>
+        Env<int, int> Counted()
         {
             Interlocked.Increment(ref made);
-            return scenario.CreateGuide().WithAdaptiveOcsp(new() { Tolerance = scenario.Options.Tolerance });
-        });
+            return Gym.Make<int>("Ring-v0");
+        }
+
+        using var scenario = Scenario.Create(Counted, _ring.Agent, _ring.Options);
+        var arm = scenario.Arm("adaptive");
         ExperimentResults Run(Deployment field, int seeds, string folder = "r") => new Experiment([arm], In(field, 200, seeds)).Run(_folder[folder]);
 
         Run(Hard, 2);
@@ -169,7 +171,7 @@ public sealed class FieldTests : IDisposable
         Run(Hard, 4);
 
         // Only the pictures are taken again.
-        Assert.Equal(1, made);
+        Assert.Equal(Hard.Devices, made);
         (Deployment Other, string Setting)[] others =
         [
             (Hard with { Devices = 13 }, "devices"),
