@@ -37,6 +37,17 @@ public class MadeUpResultsTests
         Assert.DoesNotContain("Far fewer", Results(Arm("timer", 0.1, 90), Arm("timer", 0.5, 100)).Verdict);
     }
 
+    [Theory]
+    [InlineData(80.5, false)]
+    [InlineData(83, true)]
+    public void A_rival_with_one_setting_must_earn_more_than_its_extra_probes_could(double reward, bool wins)
+    {
+        // From never probing the slope is 160, so 0.004 more probes may earn up to twice 0.64.
+        var noise = new Rng(2);
+        var results = Results(Arm("timer", 0.5, 80), Arm("rival", 0.504, reward, () => 0.01 * noise.NextDouble()));
+        Assert.Equal(wins ? "rival (rate=0.504)" : "timer (rate=0.5)", results.Statements[0].Arm);
+    }
+
     [Fact]
     public void Without_a_clear_gain_from_seeing_there_is_no_least_rate()
     {
@@ -54,7 +65,7 @@ public class MadeUpResultsTests
         var trained = Arm("augment", 0.499, 94, () => 30 * (noise.NextDouble() - 0.5), retrains: true);
         var verdict = Results(Arm("timer", 0.5, 98), Arm("timer", 0.35, cheapTimer), trained).Verdict;
         Assert.Contains("It is one training", verdict);
-        Assert.Equal((isLevel, !isLevel), (verdict.Contains("augment is not clearly behind"), verdict.Contains("no upper bound here: timer (rate=0.35)")));
+        Assert.Equal((isLevel, !isLevel), (verdict.Contains("augment is not clearly behind"), verdict.Contains("an upper bound here: timer (rate=0.35)")));
     }
 
     [Fact]

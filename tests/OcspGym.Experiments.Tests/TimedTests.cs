@@ -32,7 +32,7 @@ public sealed class TimedTests : IDisposable
 
     [Theory]
     [InlineData(20)]
-    [InlineData(120)]
+    [InlineData(60)]
     public void It_uses_its_time_starts_with_what_decides_and_repeats_as_a_plain_experiment(int seconds)
     {
         var plan = Run(seconds);

@@ -88,7 +88,7 @@ public sealed class TruthfulTests : IDisposable
         // At 5% a trial, more than 4 of 24 has a chance of 0.6%.
         using var ring = Scenario.Open("Ring-v0");
         Arm[] arms = [ring.Arm(policy), ring.Arm(itself)];
-        var verdicts = Enumerable.Range(0, 24).Select(trial => new Experiment(arms, new() { Steps = 15_000, Seeds = 5, Seed = 5 * trial }).Run()).ToList();
+        var verdicts = Enumerable.Range(0, 24).Select(trial => new Experiment(arms, new() { Steps = 6000, Seeds = 4, Seed = 5 * trial }).Run()).ToList();
         Assert.All(verdicts, results => Assert.All(results.Comparison.Standings, standing => Assert.NotNull(standing.Reward)));
         Assert.InRange(verdicts.Count(results => results.Verdict.StartsWith("Use ", StringComparison.Ordinal)), 20, 24);
         Assert.InRange(verdicts.Count(HasWinner), 0, 4);

@@ -13,7 +13,8 @@ internal static class RunTable
     private static IEnumerable<string[]> Measured(ArmResult result)
     {
         var first = result.Runs[0];
-        yield return ["Probing rate", result.ProbingRate.ToString(3), "Share of steps on which the state was fetched"];
+        var fetched = result.Runs.Any(run => run.Field is { LostProbes: > 0 } or { LateProbes: > 0 }) ? "asked for" : "fetched";
+        yield return ["Probing rate", result.ProbingRate.ToString(3), $"Share of steps on which the state was {fetched}"];
         yield return ["Outages", $"{result.Runs.Average(run => run.Outages):N0}", Outage(first.RegretKind, first.Tolerance)];
         yield return ["MQE", result.Mqe.ToString(3), "Share of outages missed"];
         yield return ["Reward", result.MeanReward.ToString(), "Per step"];

@@ -6,10 +6,6 @@ namespace OcspGym.Experiments;
 /// <summary>Roughly how long augment-and-train takes. It follows from sizes and is not timed, so that a verdict comes out the same each time.</summary>
 internal static class TrainingForecast
 {
-    // Minutes of one core, for one setting with its default steps.
-    private const double NetworkMinutes = 3;
-    private const double PythonMinutes = 1;
-
     /// <summary>The forecast in words, or null where there is no such baseline.</summary>
     public static string? Of<TState, TAction>(Scenario<TState, TAction> scenario)
     {
@@ -21,7 +17,8 @@ internal static class TrainingForecast
             { ObservationSpace: Discrete } => isInProcess
                 ? "without a model it is Q-learned for each setting, which takes some minutes in all"
                 : "without a model it is Q-learned for each setting, which takes hours in Python",
-            Env<FloatVector, int> => Invariant($"training it takes about {NetworkMinutes + (isInProcess ? 0 : PythonMinutes)} minutes of one core"),
+            Env<FloatVector, int> => "training it takes 1 to 2 minutes of one core"
+                + (isInProcess ? "" : ", and what the environment needs for 300,000 steps"),
             _ => null,
         };
     }

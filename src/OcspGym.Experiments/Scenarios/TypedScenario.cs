@@ -36,7 +36,7 @@ public abstract class Scenario<TState, TAction> : Scenario
         _tolerance = new((progress, cancellationToken) =>
             ToleranceStage.Given(options)
             ?? ToleranceStage.Measure(
-                _agent.Get(),
+                _agent.Get(null, cancellationToken),
                 Playground(),
                 options.Ocsp,
                 Playtime.ToMeasure(this, options.Time, ToleranceStage.UsualSteps, cancellationToken),

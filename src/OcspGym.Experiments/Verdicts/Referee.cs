@@ -141,7 +141,7 @@ internal sealed class Referee
             $"{trained.Arm.Label} earns {_comparison.Amount(trained.Reward!.Value.Mean)} on {Percent(trained.Rate.Mean)} of the steps. It is {OneTraining}.";
         return new(
             Outdoes(trained) is { } rival
-                ? $"{record} It is no upper bound here: {rival.Label} earns {_comparison.Amount(rival.Reward(_comparison.PerEpisode)!.Value.Mean)} on {Percent(rival.ProbingRate.Mean)}."
+                ? $"{record} It is not shown to be an upper bound here: {rival.Label} earns {_comparison.Amount(rival.Reward(_comparison.PerEpisode)!.Value.Mean)} on {Percent(rival.ProbingRate.Mean)}."
                 : record
         );
     }
