@@ -66,22 +66,37 @@ internal static class Engines
         return continuous;
     }
 
-    /// <summary>The tensor that holds the logits, and the size of each branch if that is recorded. Null if the graph is no engine's.</summary>
-    public static (string Name, int[]? Branches)? Logits(GraphProto graph)
+    /// <summary>The tensor that holds the logits or values, and the size of each branch if there are several. Null if the graph is no engine's.</summary>
+    public static (string Name, int[]? Branches, bool IsPolicy)? Logits(GraphProto graph)
     {
         if (!IsUnity(graph))
         {
-            return IsGodot(graph) ? (GodotOutput, null) : null;
+            return IsGodot(graph) ? (GodotOutput, null, true) : null;
         }
 
+        // A Q network of one's own can be exported under the same names.
         var (continuous, logits) = UnityOutputs(graph);
+        var producers = new Producers(graph);
+        if (continuous is null && logits.Count == 0 && producers.Source(Output(graph, "discrete_actions") ?? "") is { OpType: "ArgMax", Input: [var values] })
+        {
+            return (values, null, false);
+        }
+
         Require.That(
             logits.Count > 0 && (continuous is null || UnityBranches(graph).Any(size => size > 1)),
             $"Its actions are continuous, but discrete ones are needed here. Give it the environment that it was trained on; in C#, load it with OnnxActor."
         );
         RefuseHybrid(graph, continuous, logits);
         graph.Node.Add(GraphInputs.Node("Concat", logits, "ocspgym_logits", axis: 1));
-        return ("ocspgym_logits", UnityBranches(graph) is { Length: > 1 } sizes ? sizes : null);
+
+        // Exports before version 3 record only the sum of the branches' sizes, but each has a layer of its own.
+        int SizeOf(string branch) =>
+            producers.Source(branch, "Sub", "Mul") is { OpType: "Gemm", Input: [_, _, var bias] }
+            && graph.Initializer.FirstOrDefault(tensor => tensor.Name == bias)?.Dims is [> 0 and <= 1 << 16 and var size]
+                ? (int)size
+                : throw Require.Error($"It does not show the size of each of its action's {logits.Count} branches. Export it with a newer ML-Agents.");
+        var recorded = UnityBranches(graph);
+        return ("ocspgym_logits", recorded.Length > 1 ? recorded : logits.Count > 1 ? [.. logits.Select(SizeOf)] : null, true);
     }
 
     // TensorFlow's converter ends a name with ":0".

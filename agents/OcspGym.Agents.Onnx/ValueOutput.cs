@@ -32,7 +32,7 @@ internal sealed class ValueOutput(Assumptions assumptions)
         // Whoever names the tensor and not the kind has action values.
         var evidence =
             softmax is not null ? $"it ends in {softmax.OpType}"
-            : given is not null || IsNamedQ(name) ? null
+            : given is not null || IsNamedQ(name) || engine?.IsPolicy == false ? null
             : engine is not null ? "it is exported for a game engine"
             : actor is not null ? $"it has {Messages.Quote(actor)}"
             : LayerNames.Has(name, "logits", "logprob", "logprobs", "policy") ? $"its output is {Messages.Quote(name)}"

@@ -40,6 +40,30 @@ public sealed class ExportTests : FileTest
         Refused("recurrent network", () => OnnxNetwork.Load(Write(graph.Giving("version_number", "memory_size", "y"))));
     }
 
+    [Fact]
+    public void A_Q_network_under_the_names_of_Unity_gives_what_its_ArgMax_reads()
+    {
+        var graph = Unity().Add("Mul", "y action_masks", "masked").Add("ArgMax", "masked", "discrete_actions", ("axis", 1));
+        using var network = OnnxNetwork.Load(Write(graph.Giving("discrete_actions", "version_number", "memory_size")));
+        Assert.Equal([1, 2, 3], ValuesAt(network.AsAgent(new Box(-1, 1, 2)), [1f, 0f]));
+    }
+
+    [Fact]
+    public void The_branches_of_an_old_Unity_graph_are_read_from_its_layers()
+    {
+        var graph = Unity().Add("Gemm", "x w bias", "a").Add("Softmax", "a", "pa").Add("Gemm", "x w bias", "b").Add("Softmax", "b", "pb");
+        graph.Add("Log", "pa", "la").Add("Log", "pb", "lb").Add("Concat", "la lb", "discrete_actions", ("axis", 1));
+        graph.Proto.Initializer.Add([Floats("bias", 0, 0, 0), Floats("discrete_action_output_shape", 6)]);
+        using var network = OnnxNetwork.Load(Write(graph.Giving("discrete_actions", "version_number", "memory_size", "discrete_action_output_shape")));
+        var values = ValuesAt(network.AsAgent(new Box(-1, 1, 2)), [1f, 0f]);
+        Assert.Equal([0, 1, 2, 1, 2, 3, 2, 3, 4], values.Select(value => Math.Round(value - values[0], 4)));
+    }
+
+    private static Graph Unity() => WithInput("action_masks", 3).Add("Identity", "w", "version_number").Add("Identity", "w", "memory_size");
+
+    private static global::Onnx.TensorProto Floats(string name, params float[] values) =>
+        new() { Name = name, DataType = 1, Dims = { values.Length }, FloatData = { values } };
+
     private static Graph WithInput(string name, long size)
     {
         var (graph, input) = (new Graph([0, 2]), new Graph([0, size]).Proto.Input[0]);

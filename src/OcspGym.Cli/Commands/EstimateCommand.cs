@@ -9,8 +9,8 @@ namespace OcspGym.Cli;
 internal static class EstimateCommand
 {
     private const string Roughness =
-        "This is an estimate, with the wrapper only watching. In control it would visit other states, and its rate may differ by about 0.1, "
-        + "beyond the interval above. It says nothing of reward.";
+        "This is a rough estimate: the wrapper only watched, and in control it would visit other states. The interval leaves that out. "
+        + "Expect a rate within about 0.1 of this one, or up to 0.2 lower where wrong actions add up. It says nothing of reward.";
 
     private static readonly Option<string> Log = Flag("--log", Flags.Named, "A log of the agent's play, with every state seen.", required: true);
     private static readonly Option<string> Agent = Flag("--agent", Flags.Named, "The agent's file, or python:FILE.py:NAME.", required: true);
