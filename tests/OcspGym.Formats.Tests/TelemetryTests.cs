@@ -51,6 +51,42 @@ public sealed class TelemetryTests : FileTest
     }
 
     [Theory]
+    [InlineData("")]
+    [InlineData("id")]
+    [InlineData("received_ms")]
+    public void A_column_that_counts_the_rows_orders_them_and_shows_their_gaps(string name)
+    {
+        var random = new Random(0);
+        var rows = Enumerable.Range(0, 60).Where(i => i != 30).OrderBy(_ => random.Next());
+        var log = TransitionLog.Load(Walk($"{name},state,action", rows.Select(i => (FormattableString)$"{i},{i + 0.5},0")) + ":episode=none");
+        Assert.Equal(Enumerable.Range(0, 59).Where(i => i is not (29 or 30)).Select(i => i + 0.5), log.States.ToArray());
+        Assert.Equal(log.States.ToArray().Select(state => state + 1), log.NextStates.ToArray());
+    }
+
+    [Fact]
+    public void Rows_that_follow_each_other_better_in_another_way_are_refused()
+    {
+        var steps = Enumerable.Range(0, 90).ToList();
+        string Of(string header, Func<int, FormattableString> row) => Walk(header, steps.Select(row));
+        var inTurn = Of("state,action,done", i => $"{(i % 3 * 100) + (i * 0.01)},0,0");
+        Refused("3 devices in turn", () => TransitionLog.Load(inTurn));
+        Assert.Equal(89, TransitionLog.Load(inTurn + ":device=none").Count);
+        Refused("device=tank", () => TransitionLog.Load(Of("tank,state,action,done", i => $"{i % 3},{(i % 3 * 100) + (i * 0.01)},0,0")));
+        Refused("order of 'folio'", () => TransitionLog.Load(Of("folio,state,action,done", i => $"{i * 37 % 90},{(i * 37 % 90) + 0.5},0,0")));
+        Refused("first row", () => TransitionLog.Load(Of("state,action,done", i => $"{(i % 30) + 0.5},0,{i % 30 == 0}")));
+        Assert.Equal(87, TransitionLog.Load(Of("state,action,done", i => $"{(i % 30) + 0.5},0,{i % 30 == 29}")).Count);
+    }
+
+    [Fact]
+    public void With_no_clock_a_copy_is_a_repeat_only_among_finely_measured_states()
+    {
+        int[] places = [.. Enumerable.Range(0, 20), 19, .. Enumerable.Range(20, 10)];
+        int Count(Func<int, double> state) => TransitionLog.Load(Walk("state,action,done", places.Select(i => (FormattableString)$"{state(i)},0,0"))).Count;
+        Assert.Equal(29, Count(i => i + 0.5));
+        Assert.Equal(30, Count(i => Math.Abs(i - 15) + 0.5));
+    }
+
+    [Theory]
     [InlineData("timestamp,episode", "same 'timestamp'")]
     [InlineData("episode,step", "same 'step'")]
     [InlineData("t,episode", "same 't'")]
@@ -115,6 +151,9 @@ public sealed class TelemetryTests : FileTest
     public void A_doubtful_order_is_refused(string content, string cause) => Refused(cause, () => TransitionLog.Load(Write(content)));
 
     // Three devices whose levels lie apart, each with three episodes.
+    private string Walk(string header, IEnumerable<FormattableString> rows) =>
+        Write(string.Join('\n', rows.Select(FormattableString.Invariant).Prepend(header)));
+
     private static List<Reading> Readings(Random random) =>
         [
             .. from device in Enumerable.Range(0, 3)

@@ -38,7 +38,9 @@ internal sealed class ActivationChoice(StateDict state, LayerOrder order, Import
 
         if (options.Recorded.Activation is null)
         {
-            string[] mixed = _hidden == 2 ? ["relu+tanh", "tanh+relu", "relu+identity"] : [];
+            // Where layers differ, it is mostly the last or the first.
+            var rest = string.Join('+', Enumerable.Repeat("relu", _hidden - 1));
+            string[] mixed = _hidden is > 1 and <= 8 ? [$"{rest}+tanh", $"tanh+{rest}", $"{rest}+identity", $"identity+{rest}"] : [];
             options.Guess("activation", activation.Name, [.. Usual, .. mixed], $"{reason}");
         }
 

@@ -77,6 +77,13 @@ internal sealed record LogClock(string Name, double[] Values, bool HasDates)
         return HasDates || isCount || rises || intervals.Count(interval => interval == 0) * 4 < intervals.Count && IsEven(intervals);
     }
 
+    /// <summary>Whether, once sorted, the rows of each strand nearly all lie one even step apart.</summary>
+    public bool IsSteady(List<List<LogRow>> strands)
+    {
+        var intervals = strands.SelectMany(rows => Intervals(rows.DistinctBy(row => (this[row], row.Content)).Select(row => this[row]).Order())).ToList();
+        return intervals.Count >= 10 && !intervals.Exists(interval => !(interval > 0)) && IsEven(intervals);
+    }
+
     private static IEnumerable<double> Intervals(IEnumerable<double> values) => values.Zip(values.Skip(1), (a, b) => b - a);
 
     private static bool IsEven(List<double> intervals)

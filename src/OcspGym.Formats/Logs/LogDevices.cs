@@ -13,10 +13,13 @@ internal static class LogDevices
     public static int Suspect(Records records, LogColumns columns, List<List<LogRow>> strands, LogClock? clock)
     {
         var first = records.Rows.First().Cells;
+
+        // Among numbered states, any column that follows the state would seem to split them well.
+        var isMeasured = strands.Exists(rows => rows.Exists(LogContinuity.IsMeasured));
         bool MayName(int column) =>
             records.TryNumber(first[column]) is not { } number
                 ? !Timestamps.LooksLikeDate(first[column])
-                : double.IsInteger(number) && (clock is not null || Columns.MayBeDevice(records.Header[column]));
+                : double.IsInteger(number) && (clock is not null || isMeasured || Columns.MayBeDevice(records.Header[column]));
         int[] candidates =
         [
             .. columns.Unused.Where(MayName).OrderBy(column => !Columns.MayBeDevice(records.Header[column])).Take(MostColumns),
@@ -35,7 +38,7 @@ internal static class LogDevices
             var split = strands.SelectMany(rows => rows.GroupBy(row => cells[row.Index][place]).Select(part => part.ToList())).ToList();
             var isNamed = records.TryNumber(first[column]) is null || Columns.MayBeDevice(records.Header[column]);
             var settles = clashes * 10 > cells.Count && Clashes(split, clock) * 10 <= clashes;
-            if (split.Count * 3 <= cells.Count && (settles || (isNamed && Roughness(split) < roughness / 2)))
+            if (split.Count * 3 <= cells.Count && (settles || ((isNamed || isMeasured) && Roughness(split) < roughness / (isNamed ? 2 : 4))))
             {
                 return column;
             }

@@ -48,6 +48,8 @@ internal sealed class LogOrder
 
     public LogClock? Clock => _step ?? _time;
 
+    public bool CountsSteps => _step is not null;
+
     /// <summary>Whether it comes from real devices, which run on, and not from a simulator, which is reset.</summary>
     public bool IsTelemetry =>
         _time?.HasDates == true || Array.Exists(Devices, column => !Columns.Source.Contains(Columns.Plain(_records.Header[column])));
@@ -70,6 +72,9 @@ internal sealed class LogOrder
     }
 
     private static IEnumerable<double> Intervals(List<LogRow> rows, LogClock clock) => rows.Zip(rows.Skip(1), (a, b) => clock[b] - clock[a]);
+
+    private static double PeriodOf(List<List<LogRow>> groups, LogClock clock) =>
+        LogClock.PeriodOf(groups.SelectMany(rows => Intervals([.. rows.OrderBy(row => clock[row])], clock))).Period;
 
     private bool HasClock(LogRow row) => !double.IsNaN(Clock?[row] ?? 0);
 
@@ -107,22 +112,41 @@ internal sealed class LogOrder
         var time = LogClock.Read(_records, _columns.Time, "time", isNeeded: step is null && !_columns.HasNext) is { Moves: true } running
             ? running
             : null;
-        if (step is null && _columns.MaybeClock >= 0)
+        if (step is null && (CalledT(groups) ?? (time is null ? Counter(groups) : null)) is { } maybe)
         {
-            var maybe = LogClock.Read(_records, [_columns.MaybeClock], "step", isNeeded: false);
-            if (maybe?.BehavesLikeOne(groups) != true)
-            {
-                _assumptions.Note(
-                    $"The column {Messages.Quote(_records.Header[_columns.MaybeClock])} does not behave like a step or a time, so it is left out (options step=, time=, state=)."
-                );
-                return (null, time);
-            }
-
-            var (period, _) = LogClock.PeriodOf(groups.SelectMany(rows => Intervals([.. rows.OrderBy(row => maybe[row])], maybe)));
-            return maybe.IsWhole && period == 1 ? (maybe, time) : (null, time ?? maybe);
+            return maybe.IsWhole && PeriodOf(groups, maybe) == 1 ? (maybe, time) : (null, time ?? maybe);
         }
 
         return step is { IsWhole: false } ? (null, step) : (step, time);
+    }
+
+    private LogClock? CalledT(List<List<LogRow>> groups)
+    {
+        if (_columns.MaybeClock < 0)
+        {
+            return null;
+        }
+
+        return LogClock.Read(_records, [_columns.MaybeClock], "step", isNeeded: false) is { } maybe && maybe.BehavesLikeOne(groups)
+            ? maybe
+            : _assumptions.Assume<LogClock?>(
+                null,
+                $"The column {Messages.Quote(_records.Header[_columns.MaybeClock])} does not behave like a step or a time, so it is left out (options step=, time=, state=)."
+            );
+    }
+
+    // A row's number, say. It is heeded only where it shows what the file's order does not: a gap, a repeat or another order.
+    private LogClock? Counter(List<List<LogRow>> groups)
+    {
+        var isOpen = !_columns.HasNext && _assumptions.Spec.GetString("step") is null && _assumptions.Spec.GetString("time") is null;
+        var counter = _columns
+            .Unused.Where(column => isOpen && Columns.MayCount(_records.Header[column]))
+            .Select(column => LogClock.Read(_records, [column], "step", isNeeded: false))
+            .FirstOrDefault(clock => clock?.IsSteady(groups) == true);
+        var period = counter is null ? 0 : PeriodOf(groups, counter);
+        return counter is not null && groups.Exists(rows => Intervals(rows, counter).Any(interval => interval <= 0 || interval >= 1.5 * period))
+            ? _assumptions.Assume(counter, $"The column {counter.Name} counts the rows evenly, so it is taken to order them (options step=, time=).")
+            : null;
     }
 
     private List<Strand?> Arrange(List<List<LogRow>> groups)
@@ -136,7 +160,7 @@ internal sealed class LogOrder
         }
 
         CheckEpisodes();
-        return groups.ConvertAll(rows => (Strand?)new(rows));
+        return groups.ConvertAll(rows => (Strand?)Strand.AsListed(rows, mayRepeat: !_columns.HasNext));
     }
 
     // Without a clock the file's order is all there is, so the episodes must not contradict it.

@@ -21,6 +21,7 @@ internal sealed class LogReader
         _columns = new LogColumns(records, assumptions.Spec);
         var rows = new LogRows(records, _columns, actions, assumptions);
         _order = new LogOrder(records, _columns, rows.All, assumptions);
+        LogContinuity.Check(records, _columns, _order, assumptions.Spec);
         Actions = rows.Actions;
         StateColumns = rows.StateColumns;
         StateLabels = rows.HasNamedStates ? new("state", records.TryNumber, assumptions) : null;
@@ -210,6 +211,6 @@ internal sealed class LogReader
     private int Standstills() =>
         _order.Strands.Sum(rows =>
             rows.Zip(rows.Skip(1))
-                .Count(pair => pair.First.Content == pair.Second.Content && pair.First.State?.Numbers?.Any(x => !double.IsInteger(x)) == true)
+                .Count(pair => pair.First.Content == pair.Second.Content && LogContinuity.IsMeasured(pair.First))
         );
 }

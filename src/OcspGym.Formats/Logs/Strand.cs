@@ -44,6 +44,18 @@ internal sealed record Strand(List<LogRow> Rows, int Repeats = 0, int Clashes = 
         return Math.Min(forward, backward) <= Slips && !clock.HasDates ? counted : null;
     }
 
+    /// <summary>
+    /// With no clock to go by. A finely measured state does not come twice, so there a copy of the row before is a repeat. Dropping one
+    /// wrongly loses a transition, and makes no false one.
+    /// </summary>
+    public static Strand AsListed(List<LogRow> rows, bool mayRepeat)
+    {
+        List<LogRow> kept = [.. rows.Where((row, i) => i == 0 || row.Content != rows[i - 1].Content)];
+        var isFine = kept.Count >= 10 && kept.Exists(LogContinuity.IsMeasured) && kept.DistinctBy(row => row.State).Count() == kept.Count;
+        var restsLong = rows.Where((row, i) => i >= 3 && rows.GetRange(i - 3, 3).TrueForAll(before => before.Content == row.Content)).Any();
+        return mayRepeat && isFine && !restsLong ? new(kept, rows.Count - kept.Count) : new(rows);
+    }
+
     // A coarse time leaves ties. The file's order settles them if it is the time's, and the step if it is not.
     private static List<LogRow> ByTime(List<LogRow> rows, LogClock step, LogClock time) =>
         rows.Zip(rows.Skip(1)).All(pair => time[pair.First] <= time[pair.Second])

@@ -79,6 +79,16 @@ internal static class Columns
     ];
     private static readonly string[] Identifiers = ["", "id", "name", "no", "nr", "num", "number", "index", "idx", "uuid", "serial", "key"];
 
+    private static readonly string[] Counters =
+    [
+        .. "index idx id row k i n no nr unnamed iter iteration epoch cycle count counter sample period interval".Split(' '),
+        .. "time timestamp stamp ts utc at ms ns sec second seconds minute minutes hour hours day days step steps seq".Split(' '),
+    ];
+
+    /// <summary>Whether a name is a step's or a time's if the rows bear that out. pandas writes its index without one.</summary>
+    public static bool MayCount(string name) =>
+        !LayerNames.Has(name, "left", "remaining", "to", "until", "togo") && (Plain(name).Length == 0 || LayerNames.Has(name, Counters));
+
     public static bool IsDevice(string name) => Source.Contains(Plain(name)) || IsOneOf(Devices, name);
 
     /// <summary>Whether a name is a device's if the rows bear that out.</summary>
