@@ -49,8 +49,6 @@ internal sealed record DynamicsModel(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] ActionCoding? Actions = null
 )
 {
-    private const int MostOnStack = 1_024;
-
     public static double Chance(double logOdds) => 1 / (1 + Math.Exp(-logOdds));
 
     public int CodeSize() => Actions?.CodeSize ?? 0;
@@ -60,27 +58,15 @@ internal sealed record DynamicsModel(
 
     public int FeatureCount() => InputCount() + Dimensions.Length;
 
-    public (FloatVector State, bool Terminated) Step(ReadOnlySpan<float> state, ReadOnlySpan<float> code, int group, Rng rng)
-    {
-        var size = Dimensions.Length;
-        var count = FeatureCount();
-        var scratch = count + size <= MostOnStack ? stackalloc float[count + size] : new float[count + size];
-        var features = scratch[..count];
-        var next = scratch[count..];
-        Describe(state, code, group, features);
-        var noise = Noise[group].AsSpan(rng.NextInt(Noise[group].Length / size) * size, size);
-        for (var i = 0; i < size; i++)
-        {
-            next[i] = Next(features, i, noise[i]);
-        }
-
-        return (new(next), rng.NextDouble() < TerminationChance(features));
-    }
-
     public float[] Describe(in CodedStep step)
     {
         var features = new float[FeatureCount()];
-        Describe(step.Inputs.AsSpan(0, Dimensions.Length), step.Inputs.AsSpan(Dimensions.Length), step.Group, features);
+        WriteInputs(step.Inputs.AsSpan(0, Dimensions.Length), step.Inputs.AsSpan(Dimensions.Length), step.Group, features);
+        for (var i = 0; i < Dimensions.Length; i++)
+        {
+            features[InputCount() + i] = (float)Dimensions[i].Mean(features, step.Group, step.Inputs[i]);
+        }
+
         return features;
     }
 
@@ -124,15 +110,5 @@ internal sealed record DynamicsModel(
         var groups = features.Slice(size + code.Length, Noise.Length);
         groups.Clear();
         groups[group] = 1;
-    }
-
-    // Writes the inputs and the mean next state.
-    private void Describe(ReadOnlySpan<float> state, ReadOnlySpan<float> code, int group, Span<float> features)
-    {
-        WriteInputs(state, code, group, features);
-        for (var i = 0; i < Dimensions.Length; i++)
-        {
-            features[InputCount() + i] = (float)Dimensions[i].Mean(features, group, state[i]);
-        }
     }
 }

@@ -10,10 +10,10 @@ namespace OcspGym.ML;
 public sealed class LearnedContinuousDynamics : ISimulator<FloatVector, FloatVector>
 {
     private readonly DynamicsModel _model;
-    private readonly ParticleStepper? _stepper;
+    private readonly Stepper _stepper;
 
     private LearnedContinuousDynamics((DynamicsModel Model, DynamicsReport Report) learned) =>
-        (_model, Report, _stepper) = (learned.Model, learned.Report, ParticleStepper.Of(learned.Model));
+        (_model, Report, _stepper) = (learned.Model, learned.Report, new(learned.Model));
 
     /// <summary>The number of values in a state.</summary>
     public int StateSize => _model.Dimensions.Length;
@@ -91,34 +91,22 @@ public sealed class LearnedContinuousDynamics : ISimulator<FloatVector, FloatVec
     /// <inheritdoc/>
     public (FloatVector State, bool Terminated) Step(FloatVector state, FloatVector action, Rng rng)
     {
-        Check(state, action);
-        return _model.Step(state.AsSpan(), action.AsSpan(), 0, rng);
+        var terminated = false;
+        StepAll(new(ref state), action, rng, new(ref terminated));
+        return (state, terminated);
     }
 
     /// <inheritdoc/>
     public void StepAll(Span<FloatVector> states, FloatVector action, Rng rng, Span<bool> terminated)
     {
-        if (_stepper is null || states.Length < ParticleStepper.FewestStates)
-        {
-            for (var i = 0; i < states.Length; i++)
-            {
-                (states[i], terminated[i]) = Step(states[i], action, rng);
-            }
-
-            return;
-        }
-
         foreach (var state in states)
         {
-            Check(state, action);
+            Require.That(
+                state.Count == StateSize && action.Count == ActionSize,
+                $"The dynamics were learned for states of {StateSize} values and actions of {ActionSize}, but got {state} and {action}."
+            );
         }
 
         _stepper.Step(states, action.AsSpan(), 0, rng, terminated);
     }
-
-    private void Check(in FloatVector state, in FloatVector action) =>
-        Require.That(
-            state.Count == StateSize && action.Count == ActionSize,
-            $"The dynamics were learned for states of {StateSize} values and actions of {ActionSize}, but got {state} and {action}."
-        );
 }

@@ -13,10 +13,10 @@ public sealed class LearnedDynamics : ISimulator<FloatVector>
     public const string Format = "ocspgym.dynamics";
 
     private readonly DynamicsModel _model;
-    private readonly ParticleStepper? _stepper;
+    private readonly Stepper _stepper;
 
     private LearnedDynamics((DynamicsModel Model, DynamicsReport Report) learned) =>
-        (_model, Report, _stepper) = (learned.Model, learned.Report, ParticleStepper.Of(learned.Model));
+        (_model, Report, _stepper) = (learned.Model, learned.Report, new(learned.Model));
 
     /// <summary>The number of values in a state.</summary>
     public int StateSize => _model.Dimensions.Length;
@@ -104,10 +104,9 @@ public sealed class LearnedDynamics : ISimulator<FloatVector>
     /// <inheritdoc/>
     public (FloatVector State, bool Terminated) Step(FloatVector state, int action, Rng rng)
     {
-        Check(state, action);
-        var row = RowOf(action) is >= 0 and var known ? known : rng.NextInt(Math.Max(_model.Actions!.Codes.Length, _model.Noise.Length));
-        var (code, group) = Coded(row);
-        return _model.Step(state.AsSpan(), code, group, rng);
+        var terminated = false;
+        StepAll(new(ref state), action, rng, new(ref terminated));
+        return (state, terminated);
     }
 
     /// <inheritdoc/>
@@ -115,30 +114,21 @@ public sealed class LearnedDynamics : ISimulator<FloatVector>
     {
         foreach (var state in states)
         {
-            Check(state, action);
+            Require.That(
+                state.Count == StateSize && (uint)action < ActionCount,
+                $"The dynamics were learned for states of {StateSize} values and actions 0 to {ActionCount - 1}, but got {state} and action {action}."
+            );
         }
+
+        var (codes, known) = (_model.Actions?.Codes ?? [], _model.Actions?.Rows[action] ?? action);
 
         // For an action that was never played, each state draws a stand-in of its own.
-        if (_stepper is not null && states.Length >= ParticleStepper.FewestStates && RowOf(action) is >= 0 and var row)
+        var together = known >= 0 ? states.Length : 1;
+        for (var first = 0; first < states.Length; first += together)
         {
-            var (code, group) = Coded(row);
-            _stepper.Step(states, code, group, rng, terminated);
-            return;
-        }
-
-        for (var i = 0; i < states.Length; i++)
-        {
-            (states[i], terminated[i]) = Step(states[i], action, rng);
+            var row = known >= 0 ? known : rng.NextInt(Math.Max(codes.Length, _model.Noise.Length));
+            var (code, group) = codes.Length > 0 ? (codes[row], 0) : ([], row);
+            _stepper.Step(states.Slice(first, together), code, group, rng, terminated[first..]);
         }
     }
-
-    private int RowOf(int action) => _model.Actions?.Rows[action] ?? action;
-
-    private (float[] Code, int Group) Coded(int row) => _model.Actions is { Codes: [_, ..] codes } ? (codes[row], 0) : ([], row);
-
-    private void Check(in FloatVector state, int action) =>
-        Require.That(
-            state.Count == StateSize && (uint)action < ActionCount,
-            $"The dynamics were learned for states of {StateSize} values and actions 0 to {ActionCount - 1}, but got {state} and action {action}."
-        );
 }

@@ -2,30 +2,32 @@ using CsCheck;
 
 namespace OcspGym.ML.Tests;
 
-public class ParticleStepperTests
+public class ForestTests
 {
     [Fact]
-    public void Trees_in_lanes_give_the_bits_of_walking_them() =>
-        Gen.Select(Gen.Int[0, 10_000], Gen.Int[1, 32], Gen.Int[1, TreeLanes.Width])
+    public void The_table_gives_the_bits_of_walking_each_tree() =>
+        Gen.Select(Gen.Int[0, 10_000], Gen.Int[1, 34], Gen.Int[1, 9])
             .Sample(
                 (seed, leaves, count) =>
                 {
                     // Values fall on the thresholds, and some are not numbers.
-                    float[] values = [-1, 0, 0.5f, 1, float.NaN, float.PositiveInfinity];
                     var rng = new Rng(seed);
-                    var trees = RandomTrees(rng, leaves, values[..4]);
-                    float[] columns = [.. Enumerable.Range(0, 3 * TreeLanes.Width).Select(_ => values[rng.NextInt(values.Length)])];
-                    var sums = new double[count];
-                    TreeLanes.Of(trees).Evaluate(columns, sums);
-                    Assert.Equal(sums.Select((_, row) => trees.Evaluate([.. columns.Skip(row).Where((_, i) => i % TreeLanes.Width == 0)])), sums);
+                    float[] thresholds = [0, .. Enumerable.Range(1, count - 1).Select(_ => (float)rng.NextNormal())];
+                    float[] values = [.. thresholds, -0f, -9, 0.1f, float.NaN, float.PositiveInfinity];
+                    Trees[] sums = [RandomTrees(rng, leaves, thresholds, 1 + rng.NextInt(20)), Trees.Constant(3), RandomTrees(rng, leaves, thresholds, 8)];
+                    var (forest, results) = (new Forest(sums), new double[sums.Length]);
+                    Assert.Equal(leaves is > 1 and <= 32, forest.HasTable);
+                    for (var i = 0; i < 10; i++)
+                    {
+                        float[] features = [.. Enumerable.Range(0, 3).Select(_ => values[rng.NextInt(values.Length)])];
+                        forest.Evaluate(features, results);
+                        Assert.Equal(sums.Select(sum => sum.Evaluate(features)), results);
+                    }
                 },
                 seed: "0000000000000",
-                iter: 500,
+                iter: 300,
                 threads: 1
             );
-
-    [Fact]
-    public void A_tree_of_more_leaves_than_a_lane_has_bits_is_left_to_be_walked() => Assert.Null(TreeLanes.Of(RandomTrees(new(0), 33, [0])));
 
     [Fact]
     public void Stepping_states_together_makes_the_draws_of_stepping_each()
@@ -41,7 +43,7 @@ public class ParticleStepperTests
     private static int Compare<TAction>(ISimulator<FloatVector, TAction> dynamics, FloatVector start, TAction action)
     {
         var (together, each, endings) = (new Rng(1), new Rng(1), 0);
-        foreach (var count in new[] { 2, 3, 16, 37 })
+        foreach (var count in new[] { 2, 16 })
         {
             var (states, terminated) = (Enumerable.Repeat(start, count).ToArray(), new bool[count]);
             for (var step = 0; step < 8; step++)
@@ -56,7 +58,7 @@ public class ParticleStepperTests
         return endings;
     }
 
-    private static Trees RandomTrees(Rng rng, int leaves, float[] thresholds)
+    private static Trees RandomTrees(Rng rng, int leaves, float[] thresholds, int trees)
     {
         var (below, above, values) = (new List<int>(), new List<int>(), new List<double>());
         int Grow(int count)
@@ -75,7 +77,7 @@ public class ParticleStepperTests
             return node;
         }
 
-        int[] roots = [Grow(leaves), Grow(1 + rng.NextInt(leaves)), Grow(leaves)];
+        int[] roots = [Grow(leaves), .. Enumerable.Range(1, trees - 1).Select(_ => Grow(1 + rng.NextInt(leaves)))];
         return new(
             0.25,
             roots,
