@@ -27,7 +27,7 @@ internal static class Glossary
         {
             { Gain.Sign: > 0, Full: { } full, Blind: { } blind } =>
                 $"Kept is a share of what full observation gains over never probing: from {Earned(blind)} to {Earned(full)} {comparison.Unit()}. "
-                    + "Brackets cover chance, at 95%, and the gaps between settings; ≤ means that no cheaper setting was run.",
+                    + "Brackets cover chance, at 95%, and the gaps between settings; ≤ means that no cheaper setting was run, and 'not reached' that none of those run keeps that much.",
             { Gain: not null } => "No least rates are given, since these seeds show no clear gain of full observation over never probing.",
             _ => "No least rates are given, since always or never probing has no reward to measure by: it was not run, or ended too few episodes.",
         };
