@@ -103,7 +103,7 @@ public sealed class TimedTests : IDisposable
     private sealed class StepClock : TimeProvider
     {
         private long _now;
-        private Alarm _alarm;
+        private Action<double> _check;
 
         public double SlowsAt { get; set; } = double.PositiveInfinity;
 
@@ -113,13 +113,17 @@ public sealed class TimedTests : IDisposable
 
         public override long GetTimestamp() => _now;
 
-        public override ITimer CreateTimer(TimerCallback callback, object state, TimeSpan dueTime, TimeSpan period) =>
-            _alarm = new(Seconds + dueTime.TotalSeconds, () => callback(state));
+        public override ITimer CreateTimer(TimerCallback callback, object state, TimeSpan dueTime, TimeSpan period)
+        {
+            var alarm = new Alarm(Seconds + dueTime.TotalSeconds, () => callback(state));
+            _check = alarm.Check;
+            return alarm;
+        }
 
         public void Step()
         {
             _now += Seconds < SlowsAt ? 1 : 5;
-            _alarm?.Check(Seconds);
+            _check?.Invoke(Seconds);
         }
     }
 
