@@ -82,6 +82,23 @@ public sealed class MaskTests : IDisposable
     }
 
     [Fact]
+    public void Seeds_that_run_in_step_do_not_see_each_others_masks()
+    {
+        var agent = new MaskFollower<int>(ValueAgent.From<int>(6, (_, _) => 0));
+        using var first = MaskFollower<int>.Watch(Gym.Make<int>("Masks/InfoTaxi-v0"));
+        using var second = MaskFollower<int>.Watch(Gym.Make<int>("Masks/InfoTaxi-v0"));
+        var (state, values) = (first.Reset(0).Observation, new double[6]);
+        agent.GetValues(state, values);
+        Assert.Contains(double.NegativeInfinity, values);
+
+        first.Announce(0);
+        second.Reset(1);
+        agent.GetValues(state, values);
+        Assert.Equal(new double[6], values);
+        second.Step(0);
+    }
+
+    [Fact]
     public void What_a_model_forbids_is_never_played_whatever_the_table_says()
     {
         var table = _folder.Write("q.csv", "state,work,charge\nfull,1,9\nlow,1,2\n");

@@ -43,6 +43,13 @@ internal sealed class MaskFollower<TState> : IValueAgent<TState>
 
         protected override bool KeepsDynamics => true;
 
+        // Seeds that run in step each announce an action before the next one resets. A fleet's devices all reset first.
+        public override void Announce(int action)
+        {
+            Inner.Announce(action);
+            _isUnderWay = true;
+        }
+
         public override StepResult<TState> Step(int action)
         {
             var step = Inner.Step(action);

@@ -70,11 +70,13 @@ class Model:
         return self.policy.predict(self.observations(states), deterministic=True)[0]
 
     def critic_values(self, states: Any, actions: Any) -> Any:
-        """As in training: the least of several critics, or the mean of TQC's quantiles."""
+        """What the actor was trained on: TD3's first critic, the least of SAC's, or the mean of TQC's quantiles."""
         import torch
 
         scaled = torch.as_tensor(self.policy.scale_action(actions), dtype=torch.float32, device=self.policy.device)
         values = self.policy.critic(self.tensor(states), scaled)
+        if is_a(self.policy, "TD3Policy"):
+            values = values[:1]
         return (torch.cat(values, dim=1).min(dim=1).values if isinstance(values, tuple) else values.flatten(1).mean(dim=1)) * self.unit
 
 
