@@ -33,10 +33,14 @@ public sealed record FileIdentity(FileKind Kind, string? Format = null, int? Ver
     private static FileIdentity FromData(object? data) =>
         Ours(data)
         ?? new(
-            DataSearch.HoldsNetwork(data) ? FileKind.Network
+            DataSearch.HoldsNetwork(data) || HoldsJaxLayers(data) ? FileKind.Network
             : ModelFile.IsModel(data) ? FileKind.Model
             : KindOf(Frames.ToRecords(data, Columns.Action))
         );
+
+    // Flax's and Haiku's parameters are not imported, but a layer's weights must not pass for a table.
+    private static bool HoldsJaxLayers(object? data) =>
+        DataSearch.Find(data, (path, value) => path.Length > 0 && value is DataMap { Entries.Count: 2 } layer && layer.Names.Order(StringComparer.Ordinal).ToArray() is ["bias", "kernel"] or ["b", "w"]).Count > 0;
 
     private static FileIdentity? Ours(object? data) =>
         FormatVersion.NameOf(data) is not { } name

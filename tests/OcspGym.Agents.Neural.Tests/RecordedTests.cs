@@ -1,3 +1,4 @@
+using OcspGym.Formats;
 using OcspGym.Spaces;
 
 namespace OcspGym.Agents.Neural.Tests;
@@ -24,6 +25,17 @@ public sealed class RecordedTests : FileTest
         var lines = Assert.Throws<InvalidInputException>(() => DenseNetwork.Load(Write(TorchWriter.Save(_model.Tensors)))).Message.Split('\n');
         Assert.EndsWith("--agent python:agent.py:agent", lines[^4], StringComparison.Ordinal);
         Assert.StartsWith("    def agent(states)", lines[^1], StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void The_lines_suit_what_the_file_holds()
+    {
+        _model.Mlp();
+        _model.Add("conv.weight", 2, 1, 3, 3);
+        Refused("\"cpu\")[\"online\"])", () => DenseNetwork.Load(Write(TorchWriter.Save(new Dict { ["online"] = _model.Tensors }))));
+        Refused("from my_code import load", () => AgentFiles.Identify(Spec.Parse(Write([0x1C, 0, 0, 0, .. "TFL3"u8, 1, 2, 3]))));
+        Folder.Write("saved_model.pb", "");
+        Refused("tensorflow.saved_model.load", () => AgentFiles.Identify(Spec.Parse(Folder.Path)));
     }
 
     [Theory]

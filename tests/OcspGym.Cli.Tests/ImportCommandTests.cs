@@ -22,6 +22,7 @@ public sealed class ImportCommandTests : IDisposable
         var found = System.Text.Json.Nodes.JsonNode.Parse(failed.Output)["against"];
         Assert.Equal("axes=1+0", (string)Assert.Single(found["matching"].AsArray()));
         Assert.True((bool)_tool.Run(Check, (string)found["agent"]).Json()["passed"]);
+        _tool.Run("check --env MountainCar-v0 --steps 400 --agent python:original.py:q").Succeeded();
     }
 
     [Fact]

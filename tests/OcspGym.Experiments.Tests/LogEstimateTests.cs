@@ -19,8 +19,11 @@ public sealed class LogEstimateTests : IDisposable
     {
         using var scenario = (Scenario<int>)Scenario.Open(id);
         using var env = scenario.CreateEnv();
-        var log = TransitionLog.Load(Record(env, scenario.Agent, 30_000, state => Invariant($"{state}"), "state", "next_state"));
-        var estimate = LogEstimate.Of(log, scenario.Agent);
+        var (path, agent) = (Record(env, scenario.Agent, 30_000, state => Invariant($"{state}"), "state", "next_state"), scenario.Agent);
+
+        // begin-snippet: estimate
+        var estimate = LogEstimate.Of(TransitionLog.Load(path), agent, new() { Policy = "adaptive:alpha=0.3" });
+        // end-snippet
         var inControl = scenario.Arm("adaptive").Run(new() { Steps = 100_000, Seeds = 3 });
         Assert.Equal(inControl.ProbingRate.Mean, estimate.ProbingRate.Mean, 0.1);
         Assert.Equal(0.3, estimate.Mqe.Mean, 0.05);

@@ -92,9 +92,9 @@ internal static class CheckCommand
     private static List<CheckResult> CheckAgent(string env, string agent, EnvCheckOptions options, bool playsReadings)
     {
         // A file that cannot be read is bad input. One that does not fit is a failed check.
-        if (Spec.Parse(agent).Name is not ("optimal" or "q-learning"))
+        if (Spec.Parse(agent).Name is not ("optimal" or "q-learning") && !agent.StartsWith("python:", StringComparison.Ordinal))
         {
-            FileIdentity.Of(Spec.Parse(agent));
+            AgentFiles.Identify(Spec.Parse(agent));
         }
 
         try

@@ -16,7 +16,7 @@ internal static class ActorSource
             $"The agent '{spec.Name}' needs numbered actions, but the environment has {env.ActionSpace}. Give an actor's file, such as a SAC zip. {Discretize}"
         );
         spec = spec.With("gamma", null);
-        var file = FileIdentity.Of(spec.Name);
+        var file = AgentFiles.Identify(spec);
         if (file.Kind == FileKind.Network)
         {
             var actor = DenseActor.Load(spec);

@@ -105,7 +105,7 @@ internal static class AgentSource
 
     private static IValueAgent<TState> Open<TState>(Spec spec, Env<TState, int> env, IFileLoader? loader, List<string> notes, List<OpenReading> open)
     {
-        var file = FileIdentity.Of(spec);
+        var file = AgentFiles.Identify(spec);
         return file.Kind switch
         {
             FileKind.Table => OpenTable(spec, env, notes, open),

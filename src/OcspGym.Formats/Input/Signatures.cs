@@ -8,6 +8,7 @@ internal static class Signatures
     public const int HeadLength = 4096;
 
     /// <summary>The member that marks a zip as a .keras file.</summary>
+    public const string NoFormat = "It is in no format that is read";
     public const string KerasWeights = "model.weights.h5";
 
     public static Container Recognize(ReadOnlySpan<byte> head) =>
@@ -94,7 +95,7 @@ internal static class Signatures
         );
         Require.That(
             !text.ContainsAnyInRange('\0', '\b'),
-            $"It is in no format that is read: npy, npz, pickle, JSON, delimited text, Excel, PyTorch, Stable-Baselines3, TorchSharp, Keras, safetensors or ONNX."
+            $"{NoFormat}: npy, npz, pickle, JSON, delimited text, Excel, PyTorch, Stable-Baselines3, TorchSharp, Keras, safetensors or ONNX."
         );
 
         while (text.StartsWith("//", StringComparison.Ordinal) && text.IndexOf('\n') is > 0 and var end)

@@ -7,6 +7,8 @@ namespace OcspGym.Formats;
 internal static class PythonRoute
 {
     private const string Opening = "To run it in Python as it is, put these lines in agent.py and give --agent python:agent.py:agent";
+    private const string Call = "def agent(states): return net(torch.as_tensor(states).float()).detach().numpy()";
+    private const string SavedModel = "saved_model.pb";
 
     public static InvalidInputException Recurrent(string evidence) =>
         Require.Error(
@@ -31,27 +33,87 @@ internal static class PythonRoute
         }
     }
 
+    /// <summary>As <see cref="Offer"/>, for a file that may as well be a table: only where it is in no format that is read.</summary>
+    public static T OfferForUnknown<T>(string path, Func<T> identify)
+    {
+        try
+        {
+            return IsSavedModel(path) ? throw Require.Error($"'{path}' is a TensorFlow SavedModel, which is not read. Save it as .keras, or export it to ONNX.") : identify();
+        }
+        catch (InvalidInputException error) when (IsSavedModel(path) || error.Message.Contains(Signatures.NoFormat, StringComparison.Ordinal))
+        {
+            return Offer<T>(path, () => throw error);
+        }
+    }
+
     private static bool Applies(string message) =>
         !message.Contains(Opening, StringComparison.Ordinal) && !message.Contains(Messages.FetchAgain, StringComparison.Ordinal);
 
+    // TensorFlow's folder, whose main file begins as an ONNX model does.
+    private static bool IsSavedModel(string path) =>
+        File.Exists(Path.GetFileName(path) == SavedModel ? path : Path.Combine(path, SavedModel));
+
+    // JSON's escapes are Python's too.
+    private static string Literal(string text) =>
+        $"\"{JsonEncodedText.Encode(Messages.Printable(text), JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
+
     private static string[]? Lines(string path)
     {
-        // JSON's escapes are Python's too.
-        var name = $"\"{JsonEncodedText.Encode(Messages.Printable(path), JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
+        if (IsSavedModel(path))
+        {
+            var folder = Directory.Exists(path) ? path : Path.GetDirectoryName(Path.GetFullPath(path))!;
+            return ["import tensorflow", $"net = tensorflow.saved_model.load({Literal(folder)})", "def agent(states): return net(states).numpy()"];
+        }
+
         try
         {
-            return InputFile.Read(path, file => Lines(file, name));
+            return InputFile.Read(path, file => Lines(file, Literal(path)));
+        }
+        catch (InvalidInputException error)
+        {
+            return error.Message.Contains(Signatures.NoFormat, StringComparison.Ordinal) ? AnyLibrary(Literal(path)) : null;
+        }
+    }
+
+    private static string[] AnyLibrary(string path) =>
+        ["from my_code import load  # as your own code loads it", $"net = load({path})", "def agent(states): return net(states)"];
+
+    private static string[] OfTorch(InputFile file, string path)
+    {
+        object? data;
+        try
+        {
+            data = file.ReadData();
         }
         catch (InvalidInputException)
         {
-            return null;
+            return AnyLibrary(path);
         }
+
+        // torch.save's older format is a pickle too, which begins with a number of its own.
+        using var stream = file.OpenAt(2);
+        var isPlain = file.Container == Container.Pickle && stream.ReadByte() != 0x8A;
+        var load = isPlain ? $"pickle.load(open({path}, \"rb\"))" : $"torch.load({path}, \"cpu\", weights_only=False)";
+        var imports = isPlain ? "import pickle, torch" : "import torch";
+        var found = DataSearch.Find(data, (_, value) => DataSearch.IsStateDict(value));
+        var keys = string.Concat((found.FirstOrDefault().Path ?? "").Split('/', StringSplitOptions.RemoveEmptyEntries).Select(key => $"[{Literal(key)}]"));
+        return data switch
+        {
+            DataMap saved when (saved["data"] as DataMap)?["action_space"] is Opaque =>
+            [
+                "from stable_baselines3.ppo import MlpPolicy as Policy  # the one that saved it",
+                $"path = {path}",
+                "agent = Policy.load(path, device=\"cpu\")",
+            ],
+            _ when DataSearch.IsModule(data) => [$"{imports}  # loading runs the file's code", $"net = {load}.eval()", Call],
+            _ when found.Count > 0 => [$"{imports}; from my_code import Net", $"net = Net().eval(); net.load_state_dict({load.Replace(", weights_only=False", "", StringComparison.Ordinal)}{keys})", Call],
+            _ => AnyLibrary(path),
+        };
     }
 
     private static string[]? Lines(InputFile file, string path)
     {
         bool Holds(string member) => file.Container == Container.Zip && file.Archive.Find(member) is not null;
-        const string Call = "def agent(states): return net(torch.as_tensor(states).float()).detach().numpy()";
         return file.Container switch
         {
             Container.Text or Container.Json or Container.TorchSharp => null,
@@ -80,7 +142,7 @@ internal static class PythonRoute
                 $"net = Net().eval(); safetensors.torch.load_model(net, {path})",
                 Call,
             ],
-            _ => ["import torch; from my_code import Net", $"net = Net().eval(); net.load_state_dict(torch.load({path}))", Call],
+            _ => OfTorch(file, path),
         };
     }
 }
