@@ -116,7 +116,7 @@ public abstract class Arm
     private protected ArmResult Judged(ArmResult timed, CancellationToken cancellationToken) =>
         new(Policy, Setting, timed.Runs) { Seconds = timed.Seconds, StuckShare = StuckShare(timed.Runs, cancellationToken) };
 
-    private protected ArmResult Time(RunOptions options, IProgress<double>? progress, CancellationToken cancellationToken)
+    internal ArmResult Time(RunOptions options, IProgress<double>? progress, CancellationToken cancellationToken)
     {
         var groups = Groups(options, [.. Enumerable.Range(0, options.Seeds).Select(i => options.Seed + i)], options.Threads);
         var (runs, steps) = (new IReadOnlyList<RunResult>[groups.Length], new StepCounter((double)options.Steps * options.Seeds, progress));

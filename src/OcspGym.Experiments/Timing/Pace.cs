@@ -20,24 +20,33 @@ internal sealed record Pace(double Start, double Step, double Outages)
     /// <summary>Times ever longer runs of an arm, until the steps clearly count for more than starting.</summary>
     public static Pace Measure(Arm arm, RunOptions most, TimeSpan time, TimeProvider clock, CancellationToken cancellationToken)
     {
+        arm.RequireFits(most);
         arm.Prepare(null, cancellationToken);
         var trial = most with { Seeds = Math.Min(most.Seeds, Math.Max(TimedSeeds, most.Threads)) };
-        var start = double.PositiveInfinity;
+
+        // The very first run also compiles code and tries the environment out, which no later one does.
+        Time(1);
+        var start = Time(1).Seconds;
         for (var steps = Math.Min(FirstSteps, most.Steps); ; steps = Math.Min(Growth * steps, most.Steps))
         {
-            var began = clock.GetTimestamp();
-            var result = arm.Run(trial with { Steps = steps }, null, cancellationToken);
-            var seconds = clock.GetElapsedTime(began).TotalSeconds;
+            var (seconds, result) = Time(steps);
             var stepping = seconds - start;
             if (stepping >= Math.Max(time.TotalSeconds / 100, start / 2) || seconds >= time.TotalSeconds / 15 || steps == most.Steps)
             {
-                // The shortest trial may have taken mostly steps, so at least half of this one is put down to them.
-                var fixedPart = double.IsFinite(start) ? Math.Min(start, stepping >= start / 2 ? start : seconds / 2) : 0;
+                // Where noise hides the steps, a quarter is put down to them.
+                var fixedPart = Math.Min(start, 0.75 * seconds);
                 var outages = result.Runs.Average(run => (double)run.Outages / steps);
                 return new(fixedPart / trial.Seeds, (seconds - fixedPart) / trial.Seeds / steps, outages);
             }
 
             start = Math.Min(start, seconds);
+        }
+
+        (double Seconds, ArmResult Result) Time(long steps)
+        {
+            var began = clock.GetTimestamp();
+            var result = arm.Guarded(() => arm.Time(trial with { Steps = steps }, null, cancellationToken));
+            return (clock.GetElapsedTime(began).TotalSeconds, result);
         }
     }
 

@@ -57,7 +57,7 @@ internal sealed class Referee
         if (_reference.StuckShare is null)
         {
             statements.Add(new($"{_reference.Arm.Label} {Record(_reference)}"));
-            statements.AddRange(isAgentSound ? Thrift.Of(_comparison, _reference.Arm, []).Select(part => new Statement(part.Text)) : []);
+            statements.AddRange(isAgentSound && !Reservations.IsBrief(_reference.Arm) ? Thrift.Of(_comparison, _reference.Arm, []).Select(part => new Statement(part.Text)) : []);
             statements.AddRange(Baselines([_reference.Arm.Label]));
         }
 

@@ -12,6 +12,9 @@ internal static class Reservations
 
     private const string StepLimitCure = "A step limit, such as the environment's option max_episode_steps, would count that episode.";
 
+    /// <summary>Whether the runs are too short for the absence of a thing to mean anything.</summary>
+    public static bool IsBrief(ArmResult arm) => arm.Runs[0].Steps < ManyOutages;
+
     public static IEnumerable<string> Doubts(Comparison comparison, IReadOnlyList<Reading> rivals)
     {
         var (reference, arm) = (comparison.ReferenceReading, comparison.Reference);
@@ -23,7 +26,7 @@ internal static class Reservations
         }
 
         var outages = arm.Runs.Average(run => run.Outages);
-        if (outages == 0)
+        if (outages == 0 && !IsBrief(arm))
         {
             yield return $"There were too few outages to judge by: none in any run of {arm.Label}. Acting blind was never worse than the tolerance allows.";
         }
