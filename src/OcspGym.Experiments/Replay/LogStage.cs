@@ -19,7 +19,15 @@ internal static class LogStage
         var log = task.Env is null ? TransitionLog.Load(task.Log) : null;
         var source = log is null ? new EnvSource(task.Env!, task.Output) : SourceOf(log, agent, task);
         using var scenario = Scenario.Open(source, task.Agent, new() { Belief = task.Belief ?? "last", Loader = task.Loader, Log = task.Output });
-        scenario.Prepare(null, cancellationToken);
+        try
+        {
+            scenario.Prepare(null, cancellationToken);
+        }
+        catch (InvalidInputException error) when (log is not null && error.Message.Contains("environment", StringComparison.Ordinal))
+        {
+            throw new InvalidInputException($"The log's states and actions stand for the environment's. {error.Message}", error);
+        }
+
         var estimate = scenario switch
         {
             Scenario<int> finite => Replays.OfValues(Read(finite), finite.Agent, finite.Sample.ObservationSpace, Given(finite) ?? Replays.Counting).Run(options, cancellationToken),

@@ -16,7 +16,7 @@ internal static partial class Timestamps
     /// </summary>
     public static double[] Read(IReadOnlyList<string> cells)
     {
-        var monthFirst = Read(cells, CultureInfo.InvariantCulture);
+        var monthFirst = ReadAs(cells, CultureInfo.InvariantCulture);
         if (!cells.Any(cell => YearLast().IsMatch(cell)))
         {
             return monthFirst;
@@ -24,10 +24,10 @@ internal static partial class Timestamps
 
         static (int, double) Faults(double[] times) =>
             (times.Count(double.IsNaN), times.Max() - times.Where(double.IsFinite).DefaultIfEmpty().Min());
-        return new[] { monthFirst, Read(cells, DayFirst) }.MinBy(Faults)!;
+        return new[] { monthFirst, ReadAs(cells, DayFirst) }.MinBy(Faults)!;
     }
 
-    private static double[] Read(IReadOnlyList<string> cells, CultureInfo culture) => [.. cells.Select(cell => Read(cell, culture))];
+    private static double[] ReadAs(IReadOnlyList<string> cells, CultureInfo culture) => [.. cells.Select(cell => Read(cell, culture))];
 
     private static double Read(string cell, CultureInfo culture)
     {
