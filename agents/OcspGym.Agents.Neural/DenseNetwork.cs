@@ -119,10 +119,12 @@ public sealed class DenseNetwork
     /// <summary>The network as an agent of an environment, whose states and actions it must fit.</summary>
     /// <exception cref="InvalidInputException">It is another environment's network.</exception>
     public IValueAgent<TState> AsAgent<TState>(Env<TState, int> env) => PythonRoute.Offer(Import?.Spec.Name, () =>
-    {
-        CheckWrappers(env.ObservationSpace);
-        return NetworkInput.Fit(env, (InputSize, OutputSize), Import is null ? false : Import.HasBranches, () => On(env.ObservationSpace));
-    });
+        {
+            CheckWrappers(env.ObservationSpace);
+            return NetworkInput.Fit(env, (InputSize, OutputSize), Import is null ? false : Import.HasBranches, () =>
+                On(env.ObservationSpace)
+            );
+        });
 
     /// <summary>The sizes of the layers, as in 4-64-64-2.</summary>
     public override string ToString() =>
@@ -138,13 +140,27 @@ public sealed class DenseNetwork
     /// <summary>The reading of its weights that suits the states, and what is open in it.</summary>
     private (DenseNetwork Network, IReadOnlyList<OpenReading> Open) For(Space states) =>
         Embedded is { } embedded && states is Discrete
-            ? (embedded, [OpenReadings.First(reading => reading.Option == "first") with { Taken = "embedding", Others = ["linear"] }, .. embedded.OpenReadings])
+            ? (
+                embedded,
+                [
+                    OpenReadings.First(reading => reading.Option == "first") with
+                    {
+                        Taken = "embedding",
+                        Others = ["linear"],
+                    },
+                    .. embedded.OpenReadings,
+                ]
+            )
             : (this, OpenReadings);
 
     private NetworkAgent<TState> On<TState>(Space<TState> states)
     {
         var (network, open) = For(states);
-        return new(network.Evaluate, InputSize, OutputSize, NetworkInput.For(states, InputSize)) { RegretKind = RegretKind, OpenReadings = open };
+        return new(network.Evaluate, InputSize, OutputSize, NetworkInput.For(states, InputSize))
+        {
+            RegretKind = RegretKind,
+            OpenReadings = open,
+        };
     }
 
     private static void CheckChain(DenseLayer[] layers)

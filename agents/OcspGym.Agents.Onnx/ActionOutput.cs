@@ -63,13 +63,21 @@ internal sealed class ActionOutput(Assumptions assumptions)
         Prefer(name => LayerNames.Has(name, "mean", "mu"));
 
         // An output without a name is known by its last layer's weights, by its tanh, or by being wider than one value.
-        string? Weights(string name) => producers.Source(name, "Tanh", "Clip", "Add", "Mul") is { OpType: "Gemm" or "MatMul", Input: [_, var weights, ..] } ? weights : null;
+        string? Weights(string name) =>
+            producers.Source(name, "Tanh", "Clip", "Add", "Mul") is { OpType: "Gemm" or "MatMul", Input: [_, var weights, ..] }
+                ? weights
+                : null;
         Prefer(name => producers.Source(name)?.OpType is not ("Exp" or "Softplus" or "ReduceSum"));
         Prefer(name => Weights(name) is not { } weights || !LayerNames.IsBesideAction(weights));
         Prefer(name => producers.Source(name, "Mul")?.OpType == "Tanh");
         Prefer(name => Weights(name) is { } weights && LayerNames.Has(weights, "action", "mean", "mu"));
-        Prefer(name => graph.Output.First(output => output.Name == name).Type?.TensorType?.Shape?.Dim.Skip(1).LastOrDefault()?.DimValue > 1);
-        Require.That(choices.Count == 1, $"It has the outputs {Messages.List(all)}, and does not show which is the action. Name that with output=NAME.");
+        Prefer(name =>
+            graph.Output.First(output => output.Name == name).Type?.TensorType?.Shape?.Dim.Skip(1).LastOrDefault()?.DimValue > 1
+        );
+        Require.That(
+            choices.Count == 1,
+            $"It has the outputs {Messages.List(all)}, and does not show which is the action. Name that with output=NAME."
+        );
         if (all.Count > 1)
         {
             FormattableString note = $"The action is taken from {Messages.Quote(choices[0])}, of {Messages.List(all)} (option output=).";

@@ -77,7 +77,11 @@ internal static class Engines
         // A Q network of one's own can be exported under the same names.
         var (continuous, logits) = UnityOutputs(graph);
         var producers = new Producers(graph);
-        if (continuous is null && logits.Count == 0 && producers.Source(Output(graph, "discrete_actions") ?? "") is { OpType: "ArgMax", Input: [var values] })
+        if (
+            continuous is null
+            && logits.Count == 0
+            && producers.Source(Output(graph, "discrete_actions") ?? "") is { OpType: "ArgMax", Input: [var values] }
+        )
         {
             return (values, null, false);
         }
@@ -94,9 +98,17 @@ internal static class Engines
             producers.Source(branch, "Sub", "Mul") is { OpType: "Gemm", Input: [_, _, var bias] }
             && graph.Initializer.FirstOrDefault(tensor => tensor.Name == bias)?.Dims is [> 0 and <= 1 << 16 and var size]
                 ? (int)size
-                : throw Require.Error($"It does not show the size of each of its action's {logits.Count} branches. Export it with a newer ML-Agents.");
+                : throw Require.Error(
+                    $"It does not show the size of each of its action's {logits.Count} branches. Export it with a newer ML-Agents."
+                );
         var recorded = UnityBranches(graph);
-        return ("ocspgym_logits", recorded.Length > 1 ? recorded : logits.Count > 1 ? [.. logits.Select(SizeOf)] : null, true);
+        return (
+            "ocspgym_logits",
+            recorded.Length > 1 ? recorded
+            : logits.Count > 1 ? [.. logits.Select(SizeOf)]
+            : null,
+            true
+        );
     }
 
     // TensorFlow's converter ends a name with ":0".
@@ -134,7 +146,10 @@ internal static class Engines
     {
         var producers = new Producers(graph);
         var output = Output(graph, "discrete_actions") ?? Output(graph, "action");
-        var branches = output is null ? [] : producers.Source(output) is { OpType: "Concat" } joined ? joined.Input.ToList() : [output];
+        var branches =
+            output is null ? []
+            : producers.Source(output) is { OpType: "Concat" } joined ? joined.Input.ToList()
+            : [output];
         var softmaxes = branches.ConvertAll(branch => producers.Source(branch, "Multinomial", "ArgMax", "Log", "Add"));
         var isDiscrete = softmaxes.Count > 0 && softmaxes.TrueForAll(node => node is { OpType: "Softmax" or "LogSoftmax", Input.Count: 1 });
         var isOld = Output(graph, "continuous_actions") is null && Output(graph, "discrete_actions") is null;

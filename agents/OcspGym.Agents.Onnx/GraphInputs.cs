@@ -55,16 +55,29 @@ internal static class GraphInputs
 
     public static NodeProto Node(string type, IEnumerable<string> inputs, string output, int? axis = null)
     {
-        var node = new NodeProto { OpType = type, Input = { inputs }, Output = { output } };
+        var node = new NodeProto
+        {
+            OpType = type,
+            Input = { inputs },
+            Output = { output },
+        };
         if (axis is { } value)
         {
-            node.Attribute.Add(new AttributeProto { Name = "axis", I = value, Type = AttributeProto.Types.AttributeType.Int });
+            node.Attribute.Add(
+                new AttributeProto
+                {
+                    Name = "axis",
+                    I = value,
+                    Type = AttributeProto.Types.AttributeType.Int,
+                }
+            );
         }
 
         return node;
     }
 
-    private static long[] ShapeOf(ValueInfoProto input) => [.. input.Type?.TensorType?.Shape?.Dim.Skip(1).Select(axis => axis.DimValue) ?? []];
+    private static long[] ShapeOf(ValueInfoProto input) =>
+        [.. input.Type?.TensorType?.Shape?.Dim.Skip(1).Select(axis => axis.DimValue) ?? []];
 
     private static void Gather(GraphProto graph, ValueInfoProto part, IEnumerable<int> columns)
     {
@@ -90,7 +103,14 @@ internal static class GraphInputs
     private static NodeProto Constant(string name, TensorProto tensor)
     {
         var node = Node("Constant", [], name);
-        node.Attribute.Add(new AttributeProto { Name = "value", T = tensor, Type = AttributeProto.Types.AttributeType.Tensor });
+        node.Attribute.Add(
+            new AttributeProto
+            {
+                Name = "value",
+                T = tensor,
+                Type = AttributeProto.Types.AttributeType.Tensor,
+            }
+        );
         return node;
     }
 }

@@ -39,7 +39,12 @@ internal static class ImageAxes
             var isOpen = toFirst && given.Length == 3;
             return (
                 write,
-                isOpen ? new("The image goes in as it is; its shape cannot show whether channels come first (option transpose=).", IsOpen: true) : new()
+                isOpen
+                    ? new(
+                        "The image goes in as it is; its shape cannot show whether channels come first (option transpose=).",
+                        IsOpen: true
+                    )
+                    : new()
             );
         }
 

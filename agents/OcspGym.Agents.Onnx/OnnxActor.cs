@@ -77,20 +77,21 @@ public sealed class OnnxActor : IDisposable
     public static OnnxActor Load(string path) => Load(Spec.Parse(path));
 
     /// <inheritdoc cref="Load(string)"/>
-    public static OnnxActor Load(Spec spec) => PythonRoute.Offer(spec.Allow(Options.Select(option => option.Name)).Name, () => new OnnxActor(spec));
+    public static OnnxActor Load(Spec spec) =>
+        PythonRoute.Offer(spec.Allow(Options.Select(option => option.Name)).Name, () => new OnnxActor(spec));
 
     /// <summary>The actor on flattened states, with its actions in the units of <paramref name="actions"/>.</summary>
     /// <exception cref="InvalidInputException">It was trained on other states or actions.</exception>
     public IActor<TState> AsActor<TState>(Space<TState> states, Box actions) => PythonRoute.Offer(_assumptions.Spec.Name, () =>
-    {
-        var (write, open) = _input.For(states, _actor);
-        var map = new ActionMap(_units, actions, OutputSize);
-        BatchFunction act = OutputSize == _actor.OutputSize ? _actor.Evaluate : Act;
-        return new NetworkActor<TState>(act, _critic is null ? null : _critic.Evaluate, InputSize, write, map)
         {
-            OpenReadings = [.. OpenReadings, .. open],
-        };
-    });
+            var (write, open) = _input.For(states, _actor);
+            var map = new ActionMap(_units, actions, OutputSize);
+            BatchFunction act = OutputSize == _actor.OutputSize ? _actor.Evaluate : Act;
+            return new NetworkActor<TState>(act, _critic is null ? null : _critic.Evaluate, InputSize, write, map)
+            {
+                OpenReadings = [.. OpenReadings, .. open],
+            };
+        });
 
     /// <summary>The actor of an environment, whose states and actions it must fit.</summary>
     /// <exception cref="InvalidInputException">It is another environment's actor.</exception>
@@ -126,7 +127,12 @@ public sealed class OnnxActor : IDisposable
             if (inputs is [var one, var other])
             {
                 var spec = _assumptions.Spec;
-                isRecordedFirst = ActionUnits.ActionIsFirst(spec, (one.Name, GraphInputs.SizeOf(one)), (other.Name, GraphInputs.SizeOf(other)), OutputSize);
+                isRecordedFirst = ActionUnits.ActionIsFirst(
+                    spec,
+                    (one.Name, GraphInputs.SizeOf(one)),
+                    (other.Name, GraphInputs.SizeOf(other)),
+                    OutputSize
+                );
                 GraphInputs.Join(graph, isRecordedFirst == true ? [other, one] : inputs);
             }
             else if (inputs is [var only] && ActionUnits.ActionIsFirst(_assumptions.Spec) == true)

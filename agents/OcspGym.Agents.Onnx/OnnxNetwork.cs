@@ -24,9 +24,10 @@ public sealed class OnnxNetwork : IDisposable
             _input = new(_function, _assumptions);
             RegretKind = output.IsPolicy ? RegretKind.LogProbability : RegretKind.Value;
             _branches = output.Branches is { } sizes ? new(sizes) : null;
-            _evaluate = (_branches?.Width ?? _function.OutputSize) == _function.OutputSize
-                ? _branches?.Join(_function.Evaluate, InputSize, RegretKind.Value) ?? _function.Evaluate
-                : throw Messages.Damaged($"its outputs do not fit the sizes of its action's branches");
+            _evaluate =
+                (_branches?.Width ?? _function.OutputSize) == _function.OutputSize
+                    ? _branches?.Join(_function.Evaluate, InputSize, RegretKind.Value) ?? _function.Evaluate
+                    : throw Messages.Damaged($"its outputs do not fit the sizes of its action's branches");
         }
         catch
         {
@@ -66,7 +67,8 @@ public sealed class OnnxNetwork : IDisposable
     public static OnnxNetwork Load(string path) => Load(Spec.Parse(path));
 
     /// <inheritdoc cref="Load(string)"/>
-    public static OnnxNetwork Load(Spec spec) => PythonRoute.Offer(spec.Allow(Options.Select(option => option.Name)).Name, () => new OnnxNetwork(spec));
+    public static OnnxNetwork Load(Spec spec) =>
+        PythonRoute.Offer(spec.Allow(Options.Select(option => option.Name)).Name, () => new OnnxNetwork(spec));
 
     /// <summary>
     /// Evaluates one input or several, given one after another as the graph takes them: not normalised or transposed here.
@@ -92,15 +94,15 @@ public sealed class OnnxNetwork : IDisposable
     /// <summary>The network as an agent of an environment, whose states and actions it must fit.</summary>
     /// <exception cref="InvalidInputException">It is another environment's network.</exception>
     public IValueAgent<TState> AsAgent<TState>(Env<TState, int> env) => PythonRoute.Offer(_assumptions.Spec.Name, () =>
-    {
-        var parts = Discrete.Of(env.ActionSpace, "A Q network").Parts.Select(part => part.Count).ToList();
-        Require.That(
-            _branches is null || parts.Count < 2 || parts.SequenceEqual(_branches.Sizes),
-            $"Its action's branches have {string.Join(", ", _branches!.Sizes)} values, but the environment's have {string.Join(", ", parts)}. It is another environment's agent."
-        );
-        var hasBranches = _branches is null ? _assumptions.Spec.GetBool(ActionBranches.Option) : false;
-        return NetworkInput.Fit(env, (InputSize, OutputSize), hasBranches, () => On(env.ObservationSpace));
-    });
+        {
+            var parts = Discrete.Of(env.ActionSpace, "A Q network").Parts.Select(part => part.Count).ToList();
+            Require.That(
+                _branches is null || parts.Count < 2 || parts.SequenceEqual(_branches.Sizes),
+                $"Its action's branches have {string.Join(", ", _branches!.Sizes)} values, but the environment's have {string.Join(", ", parts)}. It is another environment's agent."
+            );
+            var hasBranches = _branches is null ? _assumptions.Spec.GetBool(ActionBranches.Option) : false;
+            return NetworkInput.Fit(env, (InputSize, OutputSize), hasBranches, () => On(env.ObservationSpace));
+        });
 
     /// <summary>Releases the native session. The network's agents stop working.</summary>
     public void Dispose() => _function.Dispose();

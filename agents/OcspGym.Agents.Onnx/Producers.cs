@@ -36,7 +36,11 @@ internal sealed class Producers
     {
         bool Passes(string op) =>
             op is "Identity" or "Cast" or "Reshape" or "Squeeze" or "Unsqueeze" or "Flatten" || alsoBehind.Contains(op);
-        for (var hops = 0; hops < Limits.Depth && _nodes.GetValueOrDefault(name) is { Input: [var input, ..] } node && Passes(node.OpType); hops++)
+        for (
+            var hops = 0;
+            hops < Limits.Depth && _nodes.GetValueOrDefault(name) is { Input: [var input, ..] } node && Passes(node.OpType);
+            hops++
+        )
         {
             name = input;
         }

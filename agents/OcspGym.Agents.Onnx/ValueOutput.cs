@@ -25,7 +25,8 @@ internal sealed class ValueOutput(Assumptions assumptions)
         var softmax = producers.Source(name, "Log") is { OpType: "Softmax" or "LogSoftmax", Input: [_, ..] } last ? last : null;
         var actor = weights.Find(other => LayerNames.IsActor(other) || other.Contains("action_net", StringComparison.Ordinal));
         Require.That(
-            (kind, given ?? engine?.Name, softmax, isChosenFrom) is not (null, null, null, false) || !weights.Exists(LayerNames.IsLogDeviation),
+            (kind, given ?? engine?.Name, softmax, isChosenFrom) is not (null, null, null, false)
+                || !weights.Exists(LayerNames.IsLogDeviation),
             $"Its actions are continuous (it has a log_std), but discrete ones are needed here. Give it the environment that it was trained on; in C#, load it with OnnxActor."
         );
 
@@ -55,7 +56,9 @@ internal sealed class ValueOutput(Assumptions assumptions)
         if (given is null && engine is null && (isChosenFrom || graph.Output.Count > 1))
         {
             var what = IsPolicy ? "logits" : "action values";
-            assumptions.Note($"The {what} are taken from {Messages.Quote(name)}{(isChosenFrom ? ", before its ArgMax" : "")} (option output=).");
+            assumptions.Note(
+                $"The {what} are taken from {Messages.Quote(name)}{(isChosenFrom ? ", before its ArgMax" : "")} (option output=)."
+            );
         }
 
         if (kind is null && !IsPolicy && !IsNamedQ(name) && !weights.Exists(other => other.Contains("q_net", StringComparison.Ordinal)))

@@ -40,7 +40,10 @@ public static class TabularAgent
                 Discrete { Start: 0 } => TableFit.ToFinite(table, request),
                 _ => new IndexedTable<TState>(TableFit.ToFinite(table, request), env.ObservationSpace, request.Axes!),
             };
-            return new LoadedTable<TState>((IValueAgent<TState>)agent, request.Assumptions.Notes) { OpenReadings = request.Assumptions.Open };
+            return new LoadedTable<TState>((IValueAgent<TState>)agent, request.Assumptions.Notes)
+            {
+                OpenReadings = request.Assumptions.Open,
+            };
         });
 
     internal static T Read<T>(Spec spec, Env? env, Func<TableRequest, NdArray, T> fit)

@@ -16,19 +16,20 @@ public sealed record FileIdentity(FileKind Kind, string? Format = null, int? Ver
     /// <exception cref="InvalidInputException">As for <see cref="Of(string)"/>.</exception>
     public static FileIdentity Of(Spec spec) => InputFile.Read(new Assumptions(spec), Identify);
 
-    private static FileIdentity Identify(InputFile file) => file.Container switch
-    {
-        Container.Onnx => new(FileKind.Onnx),
-        _ when file.IsGrid => new(KindOf(Records.FromText(CellGrid.Of(file), Columns.Action))),
-        Container.Hdf5 => new(FileKind.Network),
-        Container.Zip when file.Archive.Find(Signatures.KerasWeights) is not null => new(FileKind.Network),
-        Container.Zip when (file.Archive.Find("policy.pth") ?? file.Archive.Find("constants.pkl")) is not null => new(FileKind.Network),
-        Container.Zip when (file.Archive.Find("Model.key") ?? file.Archive.Find("TrainingInfo/Version.txt")) is not null => new(
-            FileKind.MLNetModel
-        ),
-        Container.SafeTensors when SafeTensors.ReadArrays(file) is var (arrays, metadata) => Ours(metadata) ?? FromData(arrays),
-        _ => FromData(file.ReadData()),
-    };
+    private static FileIdentity Identify(InputFile file) =>
+        file.Container switch
+        {
+            Container.Onnx => new(FileKind.Onnx),
+            _ when file.IsGrid => new(KindOf(Records.FromText(CellGrid.Of(file), Columns.Action))),
+            Container.Hdf5 => new(FileKind.Network),
+            Container.Zip when file.Archive.Find(Signatures.KerasWeights) is not null => new(FileKind.Network),
+            Container.Zip when (file.Archive.Find("policy.pth") ?? file.Archive.Find("constants.pkl")) is not null => new(FileKind.Network),
+            Container.Zip when (file.Archive.Find("Model.key") ?? file.Archive.Find("TrainingInfo/Version.txt")) is not null => new(
+                FileKind.MLNetModel
+            ),
+            Container.SafeTensors when SafeTensors.ReadArrays(file) is var (arrays, metadata) => Ours(metadata) ?? FromData(arrays),
+            _ => FromData(file.ReadData()),
+        };
 
     private static FileIdentity FromData(object? data) =>
         Ours(data)
@@ -40,7 +41,13 @@ public sealed record FileIdentity(FileKind Kind, string? Format = null, int? Ver
 
     // Flax's and Haiku's parameters are not imported, but a layer's weights must not pass for a table.
     private static bool HoldsJaxLayers(object? data) =>
-        DataSearch.Find(data, (path, value) => path.Length > 0 && value is DataMap { Entries.Count: 2 } layer && layer.Names.Order(StringComparer.Ordinal).ToArray() is ["bias", "kernel"] or ["b", "w"]).Count > 0;
+        DataSearch
+            .Find(data, (path, value) =>
+                path.Length > 0
+                && value is DataMap { Entries.Count: 2 } layer
+                && layer.Names.Order(StringComparer.Ordinal).ToArray() is ["bias", "kernel"] or ["b", "w"]
+            )
+            .Count > 0;
 
     private static FileIdentity? Ours(object? data) =>
         FormatVersion.NameOf(data) is not { } name

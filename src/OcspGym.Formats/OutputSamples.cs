@@ -10,7 +10,8 @@ public sealed record OutputSample(long Line, string State, IReadOnlyList<double>
 /// <summary>Reads an agent's recorded outputs: a table with the columns <c>state_0, ...</c>, <c>output_0, ...</c> and perhaps <c>value</c>.</summary>
 public static class OutputSamples
 {
-    private const string Layout = "Save a table with the columns state_0, state_1, ... and output_0, output_1, ..., and a row for each state.";
+    private const string Layout =
+        "Save a table with the columns state_0, state_1, ... and output_0, output_1, ..., and a row for each state.";
 
     private static readonly string[] Stems = ["output", "outputs", "q", "qvalues", "logit", "logits", "action", "actions"];
 

@@ -22,7 +22,9 @@ public sealed class RecordedTests : FileTest
     {
         _model.Mlp();
         _model.Add("conv.weight", 2, 1, 3, 3);
-        var lines = Assert.Throws<InvalidInputException>(() => DenseNetwork.Load(Write(TorchWriter.Save(_model.Tensors)))).Message.Split('\n');
+        var lines = Assert
+            .Throws<InvalidInputException>(() => DenseNetwork.Load(Write(TorchWriter.Save(_model.Tensors))))
+            .Message.Split('\n');
         Assert.EndsWith("--agent python:agent.py:agent", lines[^4], StringComparison.Ordinal);
         Assert.StartsWith("    def agent(states)", lines[^1], StringComparison.Ordinal);
     }
@@ -65,7 +67,8 @@ public sealed class RecordedTests : FileTest
     public void Statistics_of_a_known_library_are_applied()
     {
         var net = _model.Stack("fc1 fc2", Model.Relu, 3, 8, 2);
-        double[] mean = [1, 0, -1], variance = [4, 1, 0.25];
+        double[] mean = [1, 0, -1],
+            variance = [4, 1, 0.25];
         _model.Tensors["running_mean_std.running_mean"] = new Tensor(mean, 3);
         _model.Tensors["running_mean_std.running_var"] = new Tensor(variance, 3);
         _model.Tensors["running_mean_std.count"] = new Tensor([9]);

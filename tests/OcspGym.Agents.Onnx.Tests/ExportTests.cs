@@ -16,9 +16,18 @@ public sealed class ExportTests : FileTest
         Assert.All(graphs, item =>
         {
             var (path, env) = (Path.Combine(TestData.Shared("imports"), (string)item["agent"]), (string)item["env"]);
-            FloatVector state = ((string)item["state"]).Split(',').Select(part => float.Parse(part, CultureInfo.InvariantCulture)).ToArray();
-            var expected = (item["values"] ?? item["action"]).AsArray().Append(item["value"]).OfType<JsonNode>().Select(number => (double)number);
-            var read = item["values"] is null ? Act(path, state, env == "Pendulum-v1" ? 2 : 1) : Values(path, state, Spec.Parse(env).GetInts("k"));
+            FloatVector state = ((string)item["state"])
+                .Split(',')
+                .Select(part => float.Parse(part, CultureInfo.InvariantCulture))
+                .ToArray();
+            var expected = (item["values"] ?? item["action"])
+                .AsArray()
+                .Append(item["value"])
+                .OfType<JsonNode>()
+                .Select(number => (double)number);
+            var read = item["values"] is null
+                ? Act(path, state, env == "Pendulum-v1" ? 2 : 1)
+                : Values(path, state, Spec.Parse(env).GetInts("k"));
             Assert.Equal(expected, read, (right, ours) => Math.Abs(right - ours) < 1e-4);
         });
     }
@@ -26,7 +35,14 @@ public sealed class ExportTests : FileTest
     [Fact]
     public void A_Godot_graph_gives_logits_with_no_option()
     {
-        using var network = OnnxNetwork.Load(Write(WithInput("state_ins", 1).Add("Identity", "y", "output").Add("Identity", "state_ins", "state_outs").Giving("output", "state_outs")));
+        using var network = OnnxNetwork.Load(
+            Write(
+                WithInput("state_ins", 1)
+                    .Add("Identity", "y", "output")
+                    .Add("Identity", "state_ins", "state_outs")
+                    .Giving("output", "state_outs")
+            )
+        );
         Assert.Equal(RegretKind.LogProbability, network.RegretKind);
         Assert.Empty(network.OpenReadings);
         var values = ValuesAt(network.AsAgent(new Box(-1, 1, 2)), [1f, 0f]);
@@ -54,7 +70,9 @@ public sealed class ExportTests : FileTest
         var graph = Unity().Add("Gemm", "x w bias", "a").Add("Softmax", "a", "pa").Add("Gemm", "x w bias", "b").Add("Softmax", "b", "pb");
         graph.Add("Log", "pa", "la").Add("Log", "pb", "lb").Add("Concat", "la lb", "discrete_actions", ("axis", 1));
         graph.Proto.Initializer.Add([Floats("bias", 0, 0, 0), Floats("discrete_action_output_shape", 6)]);
-        using var network = OnnxNetwork.Load(Write(graph.Giving("discrete_actions", "version_number", "memory_size", "discrete_action_output_shape")));
+        using var network = OnnxNetwork.Load(
+            Write(graph.Giving("discrete_actions", "version_number", "memory_size", "discrete_action_output_shape"))
+        );
         var values = ValuesAt(network.AsAgent(new Box(-1, 1, 2)), [1f, 0f]);
         Assert.Equal([0, 1, 2, 1, 2, 3, 2, 3, 4], values.Select(value => Math.Round(value - values[0], 4)));
     }
@@ -62,7 +80,13 @@ public sealed class ExportTests : FileTest
     private static Graph Unity() => WithInput("action_masks", 3).Add("Identity", "w", "version_number").Add("Identity", "w", "memory_size");
 
     private static global::Onnx.TensorProto Floats(string name, params float[] values) =>
-        new() { Name = name, DataType = 1, Dims = { values.Length }, FloatData = { values } };
+        new()
+        {
+            Name = name,
+            DataType = 1,
+            Dims = { values.Length },
+            FloatData = { values },
+        };
 
     private static Graph WithInput(string name, long size)
     {
@@ -84,7 +108,9 @@ public sealed class ExportTests : FileTest
     {
         using var network = OnnxNetwork.Load(path);
         using var pole = Gym.Make<FloatVector>("CartPole-v1");
-        var env = branches is null ? pole : (Env<FloatVector, int>)pole.TransformAction(_ => 0, new MultiDiscrete([.. branches])).ToStandardForm();
+        var env = branches is null
+            ? pole
+            : (Env<FloatVector, int>)pole.TransformAction(_ => 0, new MultiDiscrete([.. branches])).ToStandardForm();
         return ValuesAt(network.AsAgent(env), state);
     }
 }

@@ -29,7 +29,9 @@ public sealed class ImportCommandTests : IDisposable
     public void Estimate_reads_a_trace_of_vector_states_and_continuous_actions_with_no_environment()
     {
         var actor = TestData.Shared("policies/ppo_Pendulum-v1/Pendulum-v1.zip");
-        _tool.Run("run --env Pendulum-v1:force_noise=1 --policy always --belief last --steps 600 --trace log.csv --agent", actor).Succeeded();
+        _tool
+            .Run("run --env Pendulum-v1:force_noise=1 --policy always --belief last --steps 600 --trace log.csv --agent", actor)
+            .Succeeded();
         var estimate = _tool.Run("estimate --log log.csv --policy periodic:every=2 --json --agent", actor).Json();
         Assert.Equal(0.5, (double)estimate["probingRate"], 0.01);
         Assert.Equal(1, (double)estimate["agreement"]);

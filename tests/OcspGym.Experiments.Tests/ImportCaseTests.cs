@@ -17,13 +17,15 @@ public sealed class ImportCaseTests : IDisposable
     private readonly TempFolder _folder = new();
 
     private static IEnumerable<JsonNode> Cases =>
-        JsonNode.Parse(File.ReadAllText(Named("expected.json"))).AsArray().Where(item => !((string)item["agent"]).Contains(".onnx", StringComparison.Ordinal));
+        JsonNode
+            .Parse(File.ReadAllText(Named("expected.json")))
+            .AsArray()
+            .Where(item => !((string)item["agent"]).Contains(".onnx", StringComparison.Ordinal));
 
     public void Dispose() => _folder.Dispose();
 
     [Fact]
-    public void Every_file_gives_the_right_outputs_or_names_the_cause() =>
-        Assert.All(Cases.Where(item => item["finds"] is null), item =>
+    public void Every_file_gives_the_right_outputs_or_names_the_cause() => Assert.All(Cases.Where(item => item["finds"] is null), item =>
         {
             if (Refusals.TryGetValue((string)item["agent"], out var cause))
             {
@@ -38,7 +40,10 @@ public sealed class ImportCaseTests : IDisposable
 
     [Fact]
     public void The_option_that_a_refusal_names_gives_the_right_critic() =>
-        Check(Cases.Single(item => ((string)item["agent"]).StartsWith("rl_actor", StringComparison.Ordinal)), ",critic_inputs=action+state");
+        Check(
+            Cases.Single(item => ((string)item["agent"]).StartsWith("rl_actor", StringComparison.Ordinal)),
+            ",critic_inputs=action+state"
+        );
 
     [Fact]
     public void One_sample_finds_the_reading_that_a_file_cannot_show()
@@ -63,7 +68,9 @@ public sealed class ImportCaseTests : IDisposable
         Assert.Equal((item["values"] ?? item["action"]).AsArray().Select(number => (double)number), outputs, IsClose);
         if (item.AsObject().ContainsKey("value"))
         {
-            Assert.Equal((double?)item["value"], acted.Value.Value, (right, read) => right == read || IsClose(right ?? double.NaN, read ?? double.NaN));
+            Assert.Equal((double?)item["value"], acted.Value.Value, (right, read) =>
+                right == read || IsClose(right ?? double.NaN, read ?? double.NaN)
+            );
         }
 
         Assert.Matches((string)item["needsNote"] ?? "", string.Join('\n', scenario.Notes));

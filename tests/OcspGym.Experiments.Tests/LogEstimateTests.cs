@@ -97,12 +97,23 @@ public sealed class LogEstimateTests : IDisposable
     }
 
     private static void Refused(string cause, LogTask task, string policy = "adaptive") =>
-        Assert.Contains(cause, Assert.Throws<InvalidInputException>(() => LogEstimate.Of(task, new() { Policy = policy })).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            cause,
+            Assert.Throws<InvalidInputException>(() => LogEstimate.Of(task, new() { Policy = policy })).Message,
+            StringComparison.Ordinal
+        );
 
-    private string Record<TState>(Env<TState, int> env, IValueAgent<TState> agent, int steps, Func<TState, string> text, string from, string to)
+    private string Record<TState>(
+        Env<TState, int> env,
+        IValueAgent<TState> agent,
+        int steps,
+        Func<TState, string> text,
+        string from,
+        string to
+    )
     {
         List<string> rows = [$"{from},action,{to},terminated,truncated"];
-        for (var state = env.Reset(seed: 100).Observation; rows.Count <= steps;)
+        for (var state = env.Reset(seed: 100).Observation; rows.Count <= steps; )
         {
             var action = agent.BestAction(state);
             var step = env.Step(action);

@@ -16,7 +16,12 @@ public sealed class VerificationTests : IDisposable
     {
         var rng = new Rng(3);
         double[] Draw(int count) => [.. Enumerable.Range(0, count).Select(_ => (double)(float)rng.NextUniform(-1, 1))];
-        _layers = [.. new[] { (4, 8), (8, 8), (8, 2) }.Select(size => (Enumerable.Range(0, size.Item2).Select(_ => Draw(size.Item1)).ToArray(), Draw(size.Item2)))];
+        _layers =
+        [
+            .. new[] { (4, 8), (8, 8), (8, 2) }.Select(size =>
+                (Enumerable.Range(0, size.Item2).Select(_ => Draw(size.Item1)).ToArray(), Draw(size.Item2))
+            ),
+        ];
         _states = [.. Enumerable.Range(0, 40).Select(_ => Draw(4))];
 
         var (header, data) = (new Dictionary<string, object>(), new List<byte>());
@@ -24,7 +29,12 @@ public sealed class VerificationTests : IDisposable
         {
             var start = data.Count;
             data.AddRange(values.SelectMany(value => BitConverter.GetBytes((float)value)));
-            header[name] = new { dtype = "F32", shape, data_offsets = new[] { start, data.Count } };
+            header[name] = new
+            {
+                dtype = "F32",
+                shape,
+                data_offsets = new[] { start, data.Count },
+            };
         }
 
         foreach (var (i, (weights, biases)) in _layers.Index())
@@ -58,15 +68,23 @@ public sealed class VerificationTests : IDisposable
 
     [Fact]
     public void A_slope_of_a_hundredth_is_not_taken_for_rounding() =>
-        Assert.Equal(["activation=leaky_relu"], Verification.Run(Env, Agent, Samples(state => Forward(state, x => Math.Max(x, 0.01 * x)))).Matching);
+        Assert.Equal(
+            ["activation=leaky_relu"],
+            Verification.Run(Env, Agent, Samples(state => Forward(state, x => Math.Max(x, 0.01 * x)))).Matching
+        );
 
     [Fact]
     public void Outputs_that_were_printed_with_four_decimals_match() =>
-        Assert.True(Verification.Run(Env, Agent, Samples(state => [.. Forward(state, Relu).Select(value => Math.Round(value, 4))])).Matches);
+        Assert.True(
+            Verification.Run(Env, Agent, Samples(state => [.. Forward(state, Relu).Select(value => Math.Round(value, 4))])).Matches
+        );
 
     [Fact]
     public void An_option_that_was_given_wrongly_is_named() =>
-        Assert.Equal(["activation=tanh"], Verification.Run(Env, Agent + ":activation=elu", Samples(state => Forward(state, Math.Tanh))).Matching);
+        Assert.Equal(
+            ["activation=tanh"],
+            Verification.Run(Env, Agent + ":activation=elu", Samples(state => Forward(state, Math.Tanh))).Matching
+        );
 
     [Theory]
     [InlineData(false)]
@@ -92,7 +110,8 @@ public sealed class VerificationTests : IDisposable
     [Fact]
     public void Actions_alone_are_compared_with_the_best_one()
     {
-        string Played(Func<double, double, bool> isSecond) => Samples(state => Forward(state, Relu) is var q && isSecond(q[0], q[1]) ? [1] : [0]);
+        string Played(Func<double, double, bool> isSecond) =>
+            Samples(state => Forward(state, Relu) is var q && isSecond(q[0], q[1]) ? [1] : [0]);
         Assert.True(Verification.Run(Env, Agent, Played((first, second) => second > first)).Matches);
         Assert.Equal(40, Verification.Run(Env, Agent, Played((first, second) => second < first)).Differing);
     }
@@ -112,10 +131,16 @@ public sealed class VerificationTests : IDisposable
     [Fact]
     public void A_report_and_a_setup_say_that_a_guess_is_unverified_until_it_is_given()
     {
-        var options = new ScenarioOptions { Belief = "last", Ocsp = new() { Tolerance = 0.1 } };
+        var options = new ScenarioOptions
+        {
+            Belief = "last",
+            Ocsp = new() { Tolerance = 0.1 },
+        };
         using var guessed = Scenario.Open(Env, Agent, options);
         var results = new Experiment([guessed.Arm("always")], new() { Steps = 100, Seeds = 1 }).Run();
-        Assert.Contains(results.Warnings, warning => warning.Contains("unverified guess", StringComparison.Ordinal) && warning.Contains("activation=relu", StringComparison.Ordinal));
+        Assert.Contains(results.Warnings, warning =>
+            warning.Contains("unverified guess", StringComparison.Ordinal) && warning.Contains("activation=relu", StringComparison.Ordinal)
+        );
         using var setup = Setup.Resolve(null, Agent, options);
         Assert.Contains("unverified guess", Assert.Single(setup.Warnings), StringComparison.Ordinal);
         using var settled = Scenario.Open(Env, Agent + ":activation=relu,kind=values", options);
@@ -128,7 +153,12 @@ public sealed class VerificationTests : IDisposable
     {
         foreach (var (i, (weights, biases)) in _layers.Index())
         {
-            x = [.. weights.Zip(biases, (row, bias) => bias + row.Zip(x, (w, input) => w * input).Sum()).Select(y => i < 2 ? activation(y) : y)];
+            x =
+            [
+                .. weights
+                    .Zip(biases, (row, bias) => bias + row.Zip(x, (w, input) => w * input).Sum())
+                    .Select(y => i < 2 ? activation(y) : y),
+            ];
         }
 
         return x;

@@ -39,7 +39,14 @@ public sealed class TelemetryTests : FileTest
             var truth = readings.Zip(readings.Skip(1)).Where(pair => pair.Second.Step == pair.First.Step + 1).ToList();
             var interleaved = readings.OrderBy(reading => reading.Tick).ToList();
             var repeated = interleaved.SelectMany(reading => Enumerable.Repeat(reading, random.Next(5) == 0 ? 2 : 1)).ToList();
-            List<Reading>[] orders = [readings, interleaved, repeated, [.. Enumerable.Reverse(repeated)], [.. repeated.OrderBy(_ => random.Next())]];
+            List<Reading>[] orders =
+            [
+                readings,
+                interleaved,
+                repeated,
+                [.. Enumerable.Reverse(repeated)],
+                [.. repeated.OrderBy(_ => random.Next())],
+            ];
             Assert.All(orders, rows =>
             {
                 var log = TransitionLog.Load(Log(columns, rows));
@@ -58,7 +65,9 @@ public sealed class TelemetryTests : FileTest
     {
         var random = new Random(0);
         var rows = Enumerable.Range(0, 60).Where(i => i != 30).OrderBy(_ => random.Next());
-        var log = TransitionLog.Load(Walk($"{name},state,action", rows.Select(i => (FormattableString)$"{i},{i + 0.5},0")) + ":episode=none");
+        var log = TransitionLog.Load(
+            Walk($"{name},state,action", rows.Select(i => (FormattableString)$"{i},{i + 0.5},0")) + ":episode=none"
+        );
         Assert.Equal(Enumerable.Range(0, 59).Where(i => i is not (29 or 30)).Select(i => i + 0.5), log.States.ToArray());
         Assert.Equal(log.States.ToArray().Select(state => state + 1), log.NextStates.ToArray());
     }
@@ -72,7 +81,9 @@ public sealed class TelemetryTests : FileTest
         Refused("3 devices in turn", () => TransitionLog.Load(inTurn));
         Assert.Equal(89, TransitionLog.Load(inTurn + ":device=none").Count);
         Refused("device=tank", () => TransitionLog.Load(Of("tank,state,action,done", i => $"{i % 3},{(i % 3 * 100) + (i * 0.01)},0,0")));
-        Refused("order of 'folio'", () => TransitionLog.Load(Of("folio,state,action,done", i => $"{i * 37 % 90},{(i * 37 % 90) + 0.5},0,0")));
+        Refused("order of 'folio'", () =>
+            TransitionLog.Load(Of("folio,state,action,done", i => $"{i * 37 % 90},{(i * 37 % 90) + 0.5},0,0"))
+        );
         Refused("first row", () => TransitionLog.Load(Of("state,action,done", i => $"{(i % 30) + 0.5},0,{i % 30 == 0}")));
         Assert.Equal(87, TransitionLog.Load(Of("state,action,done", i => $"{(i % 30) + 0.5},0,{i % 30 == 29}")).Count);
     }
@@ -81,7 +92,8 @@ public sealed class TelemetryTests : FileTest
     public void With_no_clock_a_copy_is_a_repeat_only_among_finely_measured_states()
     {
         int[] places = [.. Enumerable.Range(0, 20), 19, .. Enumerable.Range(20, 10)];
-        int Count(Func<int, double> state) => TransitionLog.Load(Walk("state,action,done", places.Select(i => (FormattableString)$"{state(i)},0,0"))).Count;
+        int Count(Func<int, double> state) =>
+            TransitionLog.Load(Walk("state,action,done", places.Select(i => (FormattableString)$"{state(i)},0,0"))).Count;
         Assert.Equal(29, Count(i => i + 0.5));
         Assert.Equal(30, Count(i => Math.Abs(i - 15) + 0.5));
     }
@@ -112,13 +124,18 @@ public sealed class TelemetryTests : FileTest
     [InlineData("0 days 23:59:59", "1 days 00:00:00", "1 days 00:00:01")]
     [InlineData("1772323200000", "1772323200050", "1772323200101")]
     public void Times_are_read_as_people_write_them(string first, string second, string third) =>
-        Assert.Equal([2, 3], TransitionLog.Load(Write($"time,device,state,action\n{third},a,3,0\n{first},a,1,0\n{second},a,2,0\n")).NextStates.ToArray());
+        Assert.Equal(
+            [2, 3],
+            TransitionLog.Load(Write($"time,device,state,action\n{third},a,3,0\n{first},a,1,0\n{second},a,2,0\n")).NextStates.ToArray()
+        );
 
     [Fact]
     public void A_steady_time_shows_a_gap_that_a_count_of_rows_hides() =>
         Assert.Equal(
             [2, 3, 8],
-            TransitionLog.Load(Write("time,step,episode,state,action\n0,0,0,1,0\n5,1,0,2,0\n10,2,0,3,0\n60,3,0,7,0\n65,4,0,8,0\n")).NextStates.ToArray()
+            TransitionLog
+                .Load(Write("time,step,episode,state,action\n0,0,0,1,0\n5,1,0,2,0\n10,2,0,3,0\n60,3,0,7,0\n65,4,0,8,0\n"))
+                .NextStates.ToArray()
         );
 
     [Theory]

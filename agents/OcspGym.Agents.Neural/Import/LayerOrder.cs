@@ -60,7 +60,11 @@ internal sealed record LayerOrder(List<Module> Shared, List<Module> Value, List<
             Shared[i..(i + 2)].TrueForAll(module => module.Kind == ModuleKind.Linear && module.Inputs == module.Outputs)
             && !names[i..(i + 2)].Exists(name => name.Any(char.IsDigit));
         var swapped = Enumerable.Range(0, Math.Max(0, names.Count - 1)).Where(IsOpen);
-        return [string.Join('+', names), .. swapped.Select(i => string.Join('+', [.. names[..i], names[i + 1], names[i], .. names[(i + 2)..]]))];
+        return
+        [
+            string.Join('+', names),
+            .. swapped.Select(i => string.Join('+', [.. names[..i], names[i + 1], names[i], .. names[(i + 2)..]])),
+        ];
     }
 
     public override string ToString()
@@ -137,12 +141,11 @@ internal sealed record LayerOrder(List<Module> Shared, List<Module> Value, List<
         }
 
         var budget = 10_000;
-        var chain =
-            (
-                Fits(linear)
-                    ? linear
-                    : Extend([], [.. linear.OrderBy(module => LayerNames.SortKey(module.Name), StringComparer.Ordinal)], ref budget)
-            ) ?? throw new InvalidInputException(NoChain(all));
+        var chain = (
+            Fits(linear)
+                ? linear
+                : Extend([], [.. linear.OrderBy(module => LayerNames.SortKey(module.Name), StringComparer.Ordinal)], ref budget)
+        ) ?? throw new InvalidInputException(NoChain(all));
         if (norms.Count == 0)
         {
             return chain;

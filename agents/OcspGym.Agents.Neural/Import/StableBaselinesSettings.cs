@@ -76,7 +76,10 @@ internal sealed class StableBaselinesSettings(DataMap? data)
         policy.Entries.AddRange(arguments.Entries.Select(entry => (entry.Key, (entry.Value as Opaque)?.TypeName ?? entry.Value)));
         policy.Add("features_extractor_class", policy["features_extractor_class"] ?? policy["features_extractor"]);
         var settings = new DataMap();
-        settings.Entries.AddRange([("policy_kwargs", policy), .. arguments.Entries.Where(entry => entry.Key is "observation_space" or "action_space")]);
+        settings.Entries.AddRange([
+            ("policy_kwargs", policy),
+            .. arguments.Entries.Where(entry => entry.Key is "observation_space" or "action_space"),
+        ]);
         return new(settings);
     }
 

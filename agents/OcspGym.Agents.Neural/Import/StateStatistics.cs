@@ -30,7 +30,21 @@ internal static class StateStatistics
     }
 
     private static bool IsOfOthers(string path) =>
-        LayerNames.Has(path, "reward", "rewards", "rew", "return", "returns", "ret", "value", "critic", "privileged", "adv", "advantage", "rnd")
+        LayerNames.Has(
+            path,
+            "reward",
+            "rewards",
+            "rew",
+            "return",
+            "returns",
+            "ret",
+            "value",
+            "critic",
+            "privileged",
+            "adv",
+            "advantage",
+            "rnd"
+        )
         || LayerNames.Has(path, "grad", "amp", "optimizer", "optim", "action", "actions", "loss", "score", "scores")
         || LayerNames.IsTarget(path);
 
@@ -38,12 +52,20 @@ internal static class StateStatistics
         LayerNames.Has(path, "normalizer", "normaliser", "scaler", "preprocessor")
         || path.Contains("running_mean_std", StringComparison.Ordinal)
         || (
-            LayerNames.Has(path.Replace("state_dict", "", StringComparison.Ordinal), "ob", "obs", "observation", "observations", "state", "input")
-            && LayerNames.Has(path, "mean", "std", "var", "rms", "norm", "scale", "normalization", "normalisation", "filter", "stats")
+            LayerNames.Has(
+                path.Replace("state_dict", "", StringComparison.Ordinal),
+                "ob",
+                "obs",
+                "observation",
+                "observations",
+                "state",
+                "input"
+            ) && LayerNames.Has(path, "mean", "std", "var", "rms", "norm", "scale", "normalization", "normalisation", "filter", "stats")
         );
 
     private static bool HasMoments(DataMap parts) =>
-        parts.Entries.Take(16).Where(entry => entry.Key is string && Data.IsArray(entry.Value)).Select(entry => (string)entry.Key!).ToList() is var names
+        parts.Entries.Take(16).Where(entry => entry.Key is string && Data.IsArray(entry.Value)).Select(entry => (string)entry.Key!).ToList()
+            is var names
         && names.Exists(name => LayerNames.Has(name, "mean") && !IsOfOthers(name))
         && names.Exists(name => LayerNames.Has(name, Spreads) && !IsOfOthers(name));
 
@@ -76,13 +98,25 @@ internal static class StateStatistics
     {
         // A dictionary that is named so may also be a few settings.
         static bool HoldsNumbers(object? value) =>
-            value is DataMap map ? map.Entries.Exists(entry => Data.IsArray(entry.Value)) : value is NdArray or Opaque or double[] or IReadOnlyList<object?>;
+            value is DataMap map
+                ? map.Entries.Exists(entry => Data.IsArray(entry.Value))
+                : value is NdArray or Opaque or double[] or IReadOnlyList<object?>;
         var found = DataSearch.Find(checkpoint, (path, value) =>
             DataSearch.IsStateDict(value)
             || (IsNamedSo(path) && HoldsNumbers(value))
-            || (path.Length > 0 && DataMap.Of(value) is { Entries.Count: <= 16 } parts && HasMoments(parts) && !DataSearch.HoldsNetwork(parts))
+            || (
+                path.Length > 0
+                && DataMap.Of(value) is { Entries.Count: <= 16 } parts
+                && HasMoments(parts)
+                && !DataSearch.HoldsNetwork(parts)
+            )
         );
-        if (found.TrueForAll(entry => DataSearch.IsStateDict(entry.Value)) && checkpoint is DataMap top && !DataSearch.IsStateDict(top) && HasMoments(top))
+        if (
+            found.TrueForAll(entry => DataSearch.IsStateDict(entry.Value))
+            && checkpoint is DataMap top
+            && !DataSearch.IsStateDict(top)
+            && HasMoments(top)
+        )
         {
             found.AddRange(top.Names.Where(name => LayerNames.Has(name, "mean") && !IsOfOthers(name)).Select(name => (name, (object)name)));
         }

@@ -35,7 +35,11 @@ internal static class TrainingWrappers
             .FindAll(file => file.Name != StatisticsName.Other || settings.StateSize is not { } size || MayFit(file.Path, size));
         if (found.Count > 0)
         {
-            return Choose(found, statistics => wasWrapped ?? Shows(config, statistics) ?? settings.SawStatesScaledBy(statistics.States), options);
+            return Choose(
+                found,
+                statistics => wasWrapped ?? Shows(config, statistics) ?? settings.SawStatesScaledBy(statistics.States),
+                options
+            );
         }
 
         var evidence =
@@ -65,7 +69,11 @@ internal static class TrainingWrappers
         statistics.States is null && config?.NormalizesRewardsAlone == true ? true : config?.NormalizesStates;
 
     // A file that does not bear the zip's name may be that of another agent in the folder.
-    private static VecNormalize? Choose(List<(string Path, StatisticsName Name)> found, Func<VecNormalize, bool?> wasUsed, ImportOptions options)
+    private static VecNormalize? Choose(
+        List<(string Path, StatisticsName Name)> found,
+        Func<VecNormalize, bool?> wasUsed,
+        ImportOptions options
+    )
     {
         var zip = options.Spec.Name;
         var likely = found

@@ -33,7 +33,9 @@ internal static class KerasFile
             $"It has more than {StateDict.MaxTensors} tensors, which is the limit."
         );
         var model = (config as DataMap)?["config"];
-        var described = Data.Items((model as DataMap)?["layers"] ?? model) is { Count: > 0 } listed ? Describe(listed, saved, isNamed) : null;
+        var described = Data.Items((model as DataMap)?["layers"] ?? model) is { Count: > 0 } listed
+            ? Describe(listed, saved, isNamed)
+            : null;
         if (saved.Concat(described ?? []).FirstOrDefault(layer => layer.IsRecurrent) is { } memory)
         {
             throw PythonRoute.Recurrent($"it has the layer {Messages.Quote(memory.Name)}");
@@ -109,7 +111,14 @@ internal static class KerasFile
             var calls = Data.Items(entry["inbound_nodes"]);
             List<string> inputs = calls is null ? [.. layers.TakeLast(1).Select(layer => layer.Name)] : [.. References(calls)];
             Require.That(calls is not { Count: > 1 }, $"Its layer {Messages.Quote(name)} is used more than once. {KerasLayer.Export}");
-            layers.Add(new(name, type, own?.Weights ?? []) { Config = config, Inputs = inputs, Call = calls?.ElementAtOrDefault(0) });
+            layers.Add(
+                new(name, type, own?.Weights ?? [])
+                {
+                    Config = config,
+                    Inputs = inputs,
+                    Call = calls?.ElementAtOrDefault(0),
+                }
+            );
         }
 
         return layers;

@@ -24,11 +24,20 @@ internal sealed record KerasLayer(string Name, string Class, List<NdArray> Weigh
     /// <summary>By its class, or by its weights: a kernel on the input, and one as wide on its memory.</summary>
     public bool IsRecurrent =>
         Class is "lstm" or "gru" or "simplernn" or "rnn" or "bidirectional" or "cudnnlstm" or "cudnngru"
-        || (Weights is [{ Shape: [_, var gates] }, { Shape: [> 0 and var units, var same] }, { } bias] && gates == same && gates % units == 0 && bias.Shape is [.., var last] && last == gates);
+        || (
+            Weights is [{ Shape: [_, var gates] }, { Shape: [> 0 and var units, var same] }, { } bias]
+            && gates == same
+            && gates % units == 0
+            && bias.Shape is [.., var last]
+            && last == gates
+        );
 
     /// <summary>What it computes, where it is one of TensorFlow's operators or Keras's merging layers: add, sub, mean and so on.</summary>
     public string Operator =>
-        DataMap.Plain((Class == "tfoplambda" ? Config["function"] as string : (Config["node_def"] as DataMap)?["op"] as string)?.Split('.')[^1] ?? Class) switch
+        DataMap.Plain(
+            (Class == "tfoplambda" ? Config["function"] as string : (Config["node_def"] as DataMap)?["op"] as string)?.Split('.')[^1]
+                ?? Class
+        ) switch
         {
             "addv2" => "add",
             "sub" => "subtract",

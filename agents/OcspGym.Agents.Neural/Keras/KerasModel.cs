@@ -5,18 +5,7 @@ namespace OcspGym.Agents.Neural;
 /// <summary>A Keras model that records its layers: one chain, or two streams that a few layers without weights join.</summary>
 internal sealed class KerasModel(List<KerasLayer> layers, object? outputs, ImportOptions options) : NetworkSource
 {
-    private static readonly string[] Settled =
-    [
-        "key",
-        "activation",
-        "slope",
-        "alpha",
-        "embedding",
-        "layers",
-        "norm",
-        "value",
-        "advantage",
-    ];
+    private static readonly string[] Settled = ["key", "activation", "slope", "alpha", "embedding", "layers", "norm", "value", "advantage"];
 
     public override DenseNetwork ToNetwork()
     {
@@ -86,7 +75,12 @@ internal sealed class KerasModel(List<KerasLayer> layers, object? outputs, Impor
         var isUnit = stream.Layers is [.., { Activation.Kind: Activation.Tanh }];
         var factor = join is [var last] ? KerasJoin.Factor(last) : null;
         Require.That(
-            ends.Count == 1 && (join.Count == 0 || factor is not null || (isUnit && join.TrueForAll(layer => layer.Class == "lambda" || layer.Operator == "multiply"))),
+            ends.Count == 1
+                && (
+                    join.Count == 0
+                    || factor is not null
+                    || (isUnit && join.TrueForAll(layer => layer.Class == "lambda" || layer.Operator == "multiply"))
+                ),
             $"It ends in {Messages.List(join.Select(layer => layer.Name))}, which is code, and is never run. {KerasLayer.Export}"
         );
         if (factor is { } scale)
@@ -128,7 +122,12 @@ internal sealed class KerasModel(List<KerasLayer> layers, object? outputs, Impor
 
         if (inputs is [var one, var other])
         {
-            critic.ActionIsFirst = ActionUnits.ActionIsFirst(critic.Spec, (one[0].Name, sizes![0]!.Value), (other[0].Name, sizes[1]!.Value), critic.ActionInputs);
+            critic.ActionIsFirst = ActionUnits.ActionIsFirst(
+                critic.Spec,
+                (one[0].Name, sizes![0]!.Value),
+                (other[0].Name, sizes[1]!.Value),
+                critic.ActionInputs
+            );
         }
 
         var stream = new KerasStream(Chain(ends[0], first), inputSize);
@@ -167,7 +166,9 @@ internal sealed class KerasModel(List<KerasLayer> layers, object? outputs, Impor
         if (options.Spec.GetString("output") is { } given)
         {
             return all.Find(layer => layer.Name == given)
-                ?? throw Require.Error($"It records its own layers, so output= must name one of its outputs: {Messages.List(all.Select(layer => layer.Name))}.");
+                ?? throw Require.Error(
+                    $"It records its own layers, so output= must name one of its outputs: {Messages.List(all.Select(layer => layer.Name))}."
+                );
         }
 
         var choices = all;
@@ -178,10 +179,18 @@ internal sealed class KerasModel(List<KerasLayer> layers, object? outputs, Impor
         Prefer(layer => layer.Weights is not [{ Shape: [_, 1] }, ..]);
         Prefer(layer => LayerNames.Has(layer.Name, "action", "actions", "actor", "policy", "pi", "logits", "mu", "mean", "q"));
         var names = Messages.List(all.Select(layer => layer.Name));
-        Require.That(choices.Count == 1, $"It has the outputs {names}, and does not show which is the action or its values. Name that with output=NAME.");
+        Require.That(
+            choices.Count == 1,
+            $"It has the outputs {names}, and does not show which is the action or its values. Name that with output=NAME."
+        );
         if (all.Count > 1)
         {
-            options.Guess("output", choices[0].Name, all.Select(layer => layer.Name), $"Of its outputs {names}, {Messages.Quote(choices[0].Name)} is taken.");
+            options.Guess(
+                "output",
+                choices[0].Name,
+                all.Select(layer => layer.Name),
+                $"Of its outputs {names}, {Messages.Quote(choices[0].Name)} is taken."
+            );
         }
 
         return choices[0];
@@ -195,7 +204,7 @@ internal sealed class KerasModel(List<KerasLayer> layers, object? outputs, Impor
         List<KerasLayer> ends = [];
         List<KerasLayer> join = [];
         var seen = new HashSet<string>();
-        for (var queue = new Queue<KerasLayer>([output]); queue.TryDequeue(out var layer);)
+        for (var queue = new Queue<KerasLayer>([output]); queue.TryDequeue(out var layer); )
         {
             if (!seen.Add(layer.Name))
             {

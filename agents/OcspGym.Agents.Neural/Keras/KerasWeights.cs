@@ -12,7 +12,8 @@ internal sealed class KerasWeights(List<KerasLayer> saved, bool isOrdered, Impor
     {
         var last = saved.FindLastIndex(layer => layer.Weights.Count > 0);
         bool IsAtEnd(KerasLayer layer) => !isOrdered || saved.IndexOf(layer) > last;
-        return Open(layer => IsGiven("layers") || (IsAtEnd(layer) && (IsGiven("squash") || LayerNames.Has(layer.Name, "multiply", "mul")))).ToActor();
+        return Open(layer => IsGiven("layers") || (IsAtEnd(layer) && (IsGiven("squash") || LayerNames.Has(layer.Name, "multiply", "mul"))))
+            .ToActor();
     }
 
     public override List<DenseNetwork> ToCritics(int inputSize, ImportOptions critic)

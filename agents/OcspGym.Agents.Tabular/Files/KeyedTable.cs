@@ -45,7 +45,12 @@ internal sealed class KeyedTable(TableRequest request, bool inOrder, bool transp
     public NdArray ToArray()
     {
         Require.That(_cells.Count > 0, $"Its table is empty.");
-        if (request is { IsPartial: true, StateNames: { } names } && Names.Places([.. _states.Keys], names) is var places && places.Min() < 0 && places.Max() >= 0)
+        if (
+            request is { IsPartial: true, StateNames: { } names }
+            && Names.Places([.. _states.Keys], names) is var places
+            && places.Min() < 0
+            && places.Max() >= 0
+        )
         {
             return WithoutUnseen(places);
         }
@@ -106,7 +111,9 @@ internal sealed class KeyedTable(TableRequest request, bool inOrder, bool transp
 
     private NdArray WithoutUnseen(int[] places)
     {
-        request.Assumptions.Note($"The log never reaches {Messages.List(_states.Keys.Where((_, i) => places[i] < 0))}, so the table's values there are not used.");
+        request.Assumptions.Note(
+            $"The log never reaches {Messages.List(_states.Keys.Where((_, i) => places[i] < 0))}, so the table's values there are not used."
+        );
         var seen = new KeyedTable(request, inOrder, transpose: false) { _positions = _positions };
         foreach (var (state, action, value) in _cells.Where(cell => places[cell.State] >= 0))
         {

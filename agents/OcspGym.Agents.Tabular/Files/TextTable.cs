@@ -142,19 +142,33 @@ internal static class TextTable
         }
 
         bool IsComputed(int column) =>
-            DataMap.Plain(sheet.Name(column) ?? "") is "max" or "maximum" or "best" or "v" or "value" or "min" or "mean" or "average" or "sum" or "gap";
+            DataMap.Plain(sheet.Name(column) ?? "")
+                is "max"
+                    or "maximum"
+                    or "best"
+                    or "v"
+                    or "value"
+                    or "min"
+                    or "mean"
+                    or "average"
+                    or "sum"
+                    or "gap";
         bool IsAction(int column) =>
             sheet.Name(column) is { } name && (request.ActionOrder?.Contains(name) ?? Header.Known([name], request) > 0);
         int[][] readings = [Array.FindAll(columns, IsAction), Array.FindAll(columns, column => !IsComputed(column))];
 
         // One more name that is no summary's may be an action of another environment.
-        var isNamed = request.ActionOrder is not null || columns.Except(readings[0]).All(column => IsComputed(column) || IsLargest(sheet, column, readings[0]));
+        var isNamed =
+            request.ActionOrder is not null
+            || columns.Except(readings[0]).All(column => IsComputed(column) || IsLargest(sheet, column, readings[0]));
         return Array.Find(isNamed ? readings : readings[1..], kept => kept.Length == request.ActionCount) ?? columns;
     }
 
     private static bool IsLargest(Sheet sheet, int column, int[] others) =>
         others.Length > 0
-        && sheet.Rows.TrueForAll(row => sheet.TryNumber(sheet.Cell(row, column)) == others.Max(other => sheet.TryNumber(sheet.Cell(row, other))));
+        && sheet.Rows.TrueForAll(row =>
+            sheet.TryNumber(sheet.Cell(row, column)) == others.Max(other => sheet.TryNumber(sheet.Cell(row, other)))
+        );
 
     // What pandas writes for a Series whose index is the state and the action, without their names.
     private static NdArray Stacked(Sheet sheet, int[] keys, int value, TableRequest request)

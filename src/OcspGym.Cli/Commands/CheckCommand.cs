@@ -22,7 +22,16 @@ internal static class CheckCommand
     private static readonly Option<string> Steps = Flag("--steps", "N", "The steps that each check may play. [default: 20000]");
 
     public static Command Create() =>
-        Define("check", "Check an environment against the contract, and an agent's fit to it.", Run, Flags.Env, Agent, Against, Steps, Flags.Seed);
+        Define(
+            "check",
+            "Check an environment against the contract, and an agent's fit to it.",
+            Run,
+            Flags.Env,
+            Agent,
+            Against,
+            Steps,
+            Flags.Seed
+        );
 
     private static int Run(Call call)
     {
@@ -76,7 +85,9 @@ internal static class CheckCommand
     private static Verification Verify(Call call, string original, long seed)
     {
         var agent = call.Text(Agent) ?? throw new InvalidInputException("--against needs --agent, the file to compare with the original.");
-        return Work.Run("Searching other readings", work => Verification.Run(call.Text(Flags.Env)!, agent, original, Opening, seed, work, Stopping));
+        return Work.Run("Searching other readings", work =>
+            Verification.Run(call.Text(Flags.Env)!, agent, original, Opening, seed, work, Stopping)
+        );
     }
 
     private static JsonObject ToJson(Verification verified) =>

@@ -12,10 +12,28 @@ internal static class EstimateCommand
         "This is a rough estimate: the wrapper only watched, and in control it would visit other states. The interval leaves that out. "
         + "Expect a rate within about 0.1 of this one, or up to 0.2 lower where wrong actions add up. It says nothing of reward.";
 
-    private static readonly Option<string> Log = Flag("--log", Flags.Named, "A log of the agent's play, with every state seen.", required: true);
-    private static readonly Option<string> Agent = Flag("--agent", Flags.Named, "The agent's file, or python:FILE.py:NAME.", required: true);
-    private static readonly Option<string> Env = Flag("--env", Flags.Named, "Gives the spaces and names. [default: from the log and the agent]");
-    private static readonly Option<string> Policy = Flag("--policy", Flags.Named, "How to probe: any policy that follows no plans. [default: adaptive]");
+    private static readonly Option<string> Log = Flag(
+        "--log",
+        Flags.Named,
+        "A log of the agent's play, with every state seen.",
+        required: true
+    );
+    private static readonly Option<string> Agent = Flag(
+        "--agent",
+        Flags.Named,
+        "The agent's file, or python:FILE.py:NAME.",
+        required: true
+    );
+    private static readonly Option<string> Env = Flag(
+        "--env",
+        Flags.Named,
+        "Gives the spaces and names. [default: from the log and the agent]"
+    );
+    private static readonly Option<string> Policy = Flag(
+        "--policy",
+        Flags.Named,
+        "How to probe: any policy that follows no plans. [default: adaptive]"
+    );
     private static readonly Option<string> Belief = Flag(
         "--belief",
         Flags.Named,
@@ -48,9 +66,18 @@ internal static class EstimateCommand
             Loader = new NativeFiles(),
             Output = Terminal.Log,
         };
-        var options = new EstimateOptions { Ocsp = rule.Ocsp, AutoTolerance = rule.AutoTolerance, Seed = call.Long(Flags.Seed) ?? 0 };
+        var options = new EstimateOptions
+        {
+            Ocsp = rule.Ocsp,
+            AutoTolerance = rule.AutoTolerance,
+            Seed = call.Long(Flags.Seed) ?? 0,
+        };
         options = options with { Policy = call.Text(Policy) ?? options.Policy };
-        var estimate = Work.Run("Replaying the log", work => LogEstimate.Of(task, options with { Progress = work }, Stopping), "Use a part of the log.");
+        var estimate = Work.Run(
+            "Replaying the log",
+            work => LogEstimate.Of(task, options with { Progress = work }, Stopping),
+            "Use a part of the log."
+        );
         Terminal.Remarks("note", estimate.Notes);
         if (call.Json)
         {
@@ -62,7 +89,11 @@ internal static class EstimateCommand
             Terminal.Line($"{estimate.Policy}, replayed on {estimate.Steps:N0} logged steps");
             Terminal.Table([
                 ["", "Estimate ± 95%", "Meaning"],
-                ["Probing rate", $"{estimate.ProbingRate}", $"It would save about {100 * (1 - estimate.ProbingRate.Mean):F0}% of the readings."],
+                [
+                    "Probing rate",
+                    $"{estimate.ProbingRate}",
+                    $"It would save about {100 * (1 - estimate.ProbingRate.Mean):F0}% of the readings.",
+                ],
                 ["MQE", $"{estimate.Mqe}", "The share of outages that it missed."],
                 ["Outages", $"{estimate.Outages:N0}", $"Steps on which acting blind had a regret above {estimate.Tolerance:G4}."],
                 ["Agreement", $"{estimate.Agreement:F2}", "The share of logged actions that the agent would have played."],
@@ -75,7 +106,8 @@ internal static class EstimateCommand
     }
 
     private static Box? Bounds(double[]? low, double[]? high) =>
-        low?.Length != high?.Length ? throw new InvalidInputException("--action-low and --action-high each need a number for every part of an action.")
+        low?.Length != high?.Length
+            ? throw new InvalidInputException("--action-low and --action-high each need a number for every part of an action.")
         : low is null ? null
         : new(Array.ConvertAll(low, bound => (float)bound), Array.ConvertAll(high!, bound => (float)bound));
 

@@ -20,7 +20,9 @@ internal sealed class MaskFollower<TState> : IValueAgent<TState>
     public MaskFollower(IValueAgent<TState> agent, SeenMasks<TState>? surveyed = null)
     {
         Surveyed = surveyed is null ? null : agent.WithActionMask(surveyed.Allows);
-        _masked = agent.WithActionMask((state, action) => surveyed?.Allows(state, action) != false && _seen?.Allows(state, action) != false);
+        _masked = agent.WithActionMask(
+            (state, action) => surveyed?.Allows(state, action) != false && _seen?.Allows(state, action) != false
+        );
     }
 
     /// <summary>The agent under the masks that were collected beforehand, if any were. It is fixed, as plans need.</summary>

@@ -18,7 +18,16 @@ internal static class LogStage
         Require.That(task.Env is null || task.ActionBounds is null, $"The environment gives the actions' bounds, so leave them out.");
         var log = task.Env is null ? TransitionLog.Load(task.Log) : null;
         var source = log is null ? new EnvSource(task.Env!, task.Output) : SourceOf(log, agent, task);
-        using var scenario = Scenario.Open(source, task.Agent, new() { Belief = task.Belief ?? "last", Loader = task.Loader, Log = task.Output });
+        using var scenario = Scenario.Open(
+            source,
+            task.Agent,
+            new()
+            {
+                Belief = task.Belief ?? "last",
+                Loader = task.Loader,
+                Log = task.Output,
+            }
+        );
         try
         {
             scenario.Prepare(null, cancellationToken);
@@ -30,10 +39,18 @@ internal static class LogStage
 
         var estimate = scenario switch
         {
-            Scenario<int> finite => Replays.OfValues(Read(finite), finite.Agent, finite.Sample.ObservationSpace, Given(finite) ?? Replays.Counting).Run(options, cancellationToken),
-            Scenario<FloatVector> vector => Replays.OfValues(Read(vector), vector.Agent, vector.Sample.ObservationSpace, Fitted(vector)).Run(options, cancellationToken),
-            ActorScenario<FloatVector> vector => Replays.OfActor(Read(vector), vector.Actor, vector.Sample.ObservationSpace, Fitted(vector)).Run(options, cancellationToken),
-            _ => throw Require.Error($"No predictor is learned for numbered states with continuous actions. Leave the environment out, so that states are taken as vectors."),
+            Scenario<int> finite => Replays
+                .OfValues(Read(finite), finite.Agent, finite.Sample.ObservationSpace, Given(finite) ?? Replays.Counting)
+                .Run(options, cancellationToken),
+            Scenario<FloatVector> vector => Replays
+                .OfValues(Read(vector), vector.Agent, vector.Sample.ObservationSpace, Fitted(vector))
+                .Run(options, cancellationToken),
+            ActorScenario<FloatVector> vector => Replays
+                .OfActor(Read(vector), vector.Actor, vector.Sample.ObservationSpace, Fitted(vector))
+                .Run(options, cancellationToken),
+            _ => throw Require.Error(
+                $"No predictor is learned for numbered states with continuous actions. Leave the environment out, so that states are taken as vectors."
+            ),
         };
         return estimate with
         {
@@ -66,17 +83,25 @@ internal static class LogStage
             var known = task.ActionBounds ?? (file == FileKind.Network ? DenseActor.Load(agent.With("gamma", null)).TrainedBounds : null);
             var bounds = known ?? RangeOf(log);
             string[] notes = known is null
-                ? [$"The actions' bounds are taken from the log's range, as {bounds}. If it never reaches them, give them with --action-low and --action-high."]
+                ?
+                [
+                    $"The actions' bounds are taken from the log's range, as {bounds}. If it never reaches them, give them with --action-low and --action-high.",
+                ]
                 : [];
             return EnvSource.OfSpaces(Replays.Vectors(log), bounds, notes);
         }
 
-        Require.That(task.ActionBounds is null, $"The log's actions are whole numbers or names, which have no bounds. If they are continuous, give the environment.");
+        Require.That(
+            task.ActionBounds is null,
+            $"The log's actions are whole numbers or names, which have no bounds. If they are continuous, give the environment."
+        );
 
         // Names are matched to a table's. Any other agent knows only numbers, and a log's order of appearance is not theirs.
         var namesActions = log.ActionNames?.All(name => int.TryParse(name, out _)) == false;
         Require.That(
-            !namesActions || (file == FileKind.Table && log.StateCount is not null) || Spec.Parse(task.Log).GetString("all_actions") is not null,
+            !namesActions
+                || (file == FileKind.Table && log.StateCount is not null)
+                || Spec.Parse(task.Log).GetString("all_actions") is not null,
             $"The log names its actions {Messages.List(log.ActionNames!)}, and the agent numbers them. Give the log the option all_actions=, with every action in the agent's order."
         );
         Require.That(
@@ -93,7 +118,8 @@ internal static class LogStage
         var actions = new Discrete(sizes?.Actions ?? log.ActionCount);
 
         // A network of one input takes a state's number as it is, and learned dynamics then serve better than counts on a wide range.
-        return log.StateCount is { } seen && (sizes?.Inputs ?? seen) > 1 && agent.GetString("low") is null && agent.GetString("edges0") is null
+        return
+            log.StateCount is { } seen && (sizes?.Inputs ?? seen) > 1 && agent.GetString("low") is null && agent.GetString("edges0") is null
             ? EnvSource.OfSpaces(new Discrete(Math.Max(seen, sizes?.Inputs ?? 0)), actions)
             : EnvSource.OfSpaces(Replays.Vectors(log), actions);
     }

@@ -38,7 +38,12 @@ internal sealed class Replay<TState, TAction>(
         Require.That(log.Count >= FewestSteps, $"An estimate needs at least {FewestSteps} transitions, but the log has {log.Count}.");
         var spec = Spec.Parse(options.Policy);
         Require.That(
-            !(Catalog.Policy(spec).Retrains || spec.Name == "planned" || spec.GetString("score") == "plan" || Catalog.Policy(spec) is SavedPolicy),
+            !(
+                Catalog.Policy(spec).Retrains
+                || spec.Name == "planned"
+                || spec.GetString("score") == "plan"
+                || Catalog.Policy(spec) is SavedPolicy
+            ),
             $"The policy '{spec}' plays plans of its own, and a log shows only what the logged actions did. Use 'adaptive', 'ocsp' or a timer."
         );
         var (ocsp, notes) = Settle(options, cancellationToken);
@@ -66,7 +71,10 @@ internal sealed class Replay<TState, TAction>(
     {
         var total = (double)batches.Sum(whole);
         var ratio = total == 0 ? 0 : batches.Sum(part) / total;
-        return new(ratio, total == 0 ? null : Estimate.Of(batches.Select(batch => (part(batch) - (ratio * whole(batch))) * Batches / total)).HalfWidth);
+        return new(
+            ratio,
+            total == 0 ? null : Estimate.Of(batches.Select(batch => (part(batch) - (ratio * whole(batch))) * Batches / total)).HalfWidth
+        );
     }
 
     private (OcspOptions Options, IReadOnlyList<string> Notes) Settle(EstimateOptions options, CancellationToken cancellationToken)
@@ -77,7 +85,12 @@ internal sealed class Replay<TState, TAction>(
         }
 
         using var watching = open(null, Predictors.LastState<TState, TAction>);
-        var (measured, notes) = ToleranceStage.Measure(watching.ResolvedAgent, watching.Sample, options.Ocsp, cancellationToken: cancellationToken);
+        var (measured, notes) = ToleranceStage.Measure(
+            watching.ResolvedAgent,
+            watching.Sample,
+            options.Ocsp,
+            cancellationToken: cancellationToken
+        );
         return (measured, notes);
     }
 
@@ -96,7 +109,12 @@ internal sealed class Replay<TState, TAction>(
         }
     }
 
-    private Batch[] Count(Scenario<TState, TAction> scenario, ProbingPolicy<TState, TAction> policy, EstimateOptions options, CancellationToken cancellationToken)
+    private Batch[] Count(
+        Scenario<TState, TAction> scenario,
+        ProbingPolicy<TState, TAction> policy,
+        EstimateOptions options,
+        CancellationToken cancellationToken
+    )
     {
         var batches = new Batch[Batches];
         var steps = SettlingSteps + ((long)_passes * log.Count);
@@ -133,10 +151,14 @@ internal sealed class Replay<TState, TAction>(
 
         if (estimate.Outages < FewOutages)
         {
-            yield return Invariant($"The log holds only {estimate.Outages} outages, too few to judge by. Use a longer log, or a lower tolerance.");
+            yield return Invariant(
+                $"The log holds only {estimate.Outages} outages, too few to judge by. Use a longer log, or a lower tolerance."
+            );
         }
 
-        var gaps = Enumerable.Range(0, log.Count - 1).Count(i => !tape.GoesOn(i) && !log.Terminated[i] && log.Episodes[i] == log.Episodes[i + 1]);
+        var gaps = Enumerable
+            .Range(0, log.Count - 1)
+            .Count(i => !tape.GoesOn(i) && !log.Terminated[i] && log.Episodes[i] == log.Episodes[i + 1]);
         if (gaps > 0.02 * log.Count)
         {
             yield return Invariant(

@@ -17,8 +17,7 @@ internal static class Replays
     // An actor's logged action counts as its own within this share of the bounds, which allows for some noise.
     private const double Near = 0.1;
 
-    public static Fitting<int, int> Counting { get; } =
-        new(10, int.MaxValue, part => Predictors.FromModel(part.ToModel()));
+    public static Fitting<int, int> Counting { get; } = new(10, int.MaxValue, part => Predictors.FromModel(part.ToModel()));
 
     // Trees take seconds to grow, and gain little from more steps.
     public static Fitting<FloatVector, TAction> Fitting<TAction>(Func<TransitionLog, ISimulator<FloatVector, TAction>> fit) =>
@@ -29,7 +28,12 @@ internal static class Replays
             ? new(float.NegativeInfinity, float.PositiveInfinity, log.StateSize)
             : throw Require.Error($"The log's states are names, but the agent takes vectors. Name the state's columns with state=.");
 
-    public static Replay<TState, int> OfValues<TState>(TransitionLog log, IValueAgent<TState> agent, Space<TState> states, Fitting<TState, int> fitting)
+    public static Replay<TState, int> OfValues<TState>(
+        TransitionLog log,
+        IValueAgent<TState> agent,
+        Space<TState> states,
+        Fitting<TState, int> fitting
+    )
     {
         Require.That(log.ActionSize == 0, $"The log's actions are continuous, but the agent's are numbered.");
         var own = OwnActions(log, agent.ActionCount);
@@ -40,7 +44,12 @@ internal static class Replays
             fitting,
             (states as Discrete)?.Count,
             (options, predictor) =>
-                Scenario.Create(() => tape.CreateEnv(states, new Discrete(agent.ActionCount)), agent, options, () => Predictors.Numbered(predictor())),
+                Scenario.Create(
+                    () => tape.CreateEnv(states, new Discrete(agent.ActionCount)),
+                    agent,
+                    options,
+                    () => Predictors.Numbered(predictor())
+                ),
             (i, tolerance) => agent.Values(tape.StateAt(i)) is var values && values.Max() - values[own[log.Actions[i]]] <= tolerance
         );
     }
@@ -59,7 +68,8 @@ internal static class Replays
         );
         FloatVector Logged(int i) => Vector(log.ContinuousActions.Slice(i * log.ActionSize, log.ActionSize));
         bool IsNear(float own, float logged, int part) =>
-            Math.Abs(own - Math.Clamp(logged, box.Low[part], box.High[part])) <= Near * (box.IsBounded ? box.High[part] - box.Low[part] : 2);
+            Math.Abs(own - Math.Clamp(logged, box.Low[part], box.High[part]))
+            <= Near * (box.IsBounded ? box.High[part] - box.Low[part] : 2);
         var tape = new Tape<TState, FloatVector>(log, Reader<TState>(), Logged, fitting.Folds);
         return new(
             log,
@@ -91,6 +101,8 @@ internal static class Replays
 
     private static Func<ReadOnlySpan<double>, TState> Reader<TState>() =>
         (Func<ReadOnlySpan<double>, TState>)(
-            typeof(TState) == typeof(int) ? (Delegate)(Func<ReadOnlySpan<double>, int>)(row => (int)row[0]) : (Func<ReadOnlySpan<double>, FloatVector>)Vector
+            typeof(TState) == typeof(int)
+                ? (Delegate)(Func<ReadOnlySpan<double>, int>)(row => (int)row[0])
+                : (Func<ReadOnlySpan<double>, FloatVector>)Vector
         );
 }

@@ -12,7 +12,12 @@ namespace OcspGym.Experiments;
 /// <param name="state">Makes a state of a row of its numbers.</param>
 /// <param name="action">The action of a transition, as the log's predictors take it.</param>
 /// <param name="folds">The parts that it is cut into, each of which has its own predictor.</param>
-internal sealed class Tape<TState, TAction>(TransitionLog log, Func<ReadOnlySpan<double>, TState> state, Func<int, TAction> action, int folds)
+internal sealed class Tape<TState, TAction>(
+    TransitionLog log,
+    Func<ReadOnlySpan<double>, TState> state,
+    Func<int, TAction> action,
+    int folds
+)
 {
     private int _position;
     private int _played;
@@ -32,7 +37,8 @@ internal sealed class Tape<TState, TAction>(TransitionLog log, Func<ReadOnlySpan
 
     /// <param name="byFold">For each part, a predictor that was fitted without it.</param>
     /// <param name="stateCount">The number of states, if they are numbered.</param>
-    public Predictor<TState, TAction> CreatePredictor(Predictor<TState, TAction>[] byFold, int? stateCount) => new Follower(this, byFold, stateCount);
+    public Predictor<TState, TAction> CreatePredictor(Predictor<TState, TAction>[] byFold, int? stateCount) =>
+        new Follower(this, byFold, stateCount);
 
     private ReadOnlySpan<double> Row(ReadOnlySpan<double> rows, int index) => rows.Slice(index * log.StateSize, log.StateSize);
 
@@ -60,7 +66,8 @@ internal sealed class Tape<TState, TAction>(TransitionLog log, Func<ReadOnlySpan
         }
     }
 
-    private sealed class Follower(Tape<TState, TAction> tape, Predictor<TState, TAction>[] byFold, int? stateCount) : Predictor<TState, TAction>
+    private sealed class Follower(Tape<TState, TAction> tape, Predictor<TState, TAction>[] byFold, int? stateCount)
+        : Predictor<TState, TAction>
     {
         private Predictor<TState, TAction> _current = byFold[0];
 

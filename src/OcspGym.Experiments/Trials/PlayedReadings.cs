@@ -15,13 +15,18 @@ internal static class PlayedReadings
         [
             .. open.Where(reading => reading.Others.Count > 0 && !Unseen.Contains(reading.Option))
                 .Select(reading => (reading.Option, reading.Others.Take(MostValues).ToArray())),
-            .. hasMask && given.GetString(AgentMask.Option.Name) is null ? [(AgentMask.Option.Name, ["true"])] : Array.Empty<(string, string[])>(),
+            .. hasMask && given.GetString(AgentMask.Option.Name) is null
+                ? [(AgentMask.Option.Name, ["true"])]
+                : Array.Empty<(string, string[])>(),
         ];
 
     // Two wrong guesses can hide each other, so combinations are played too, those that change least first.
     public static IEnumerable<string[]> Combine(List<(string Name, string[] Values)> open)
     {
-        List<string[]> readings = [[]];
+        List<string[]> readings =
+        [
+            [],
+        ];
         foreach (var (name, values) in open)
         {
             readings.AddRange([.. readings.SelectMany(reading => values.Select(value => (string[])[.. reading, $"{name}={value}"]))]);

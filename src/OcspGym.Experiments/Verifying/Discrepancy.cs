@@ -24,7 +24,10 @@ internal sealed record Discrepancy(int Differing, double Excess, string Worst)
     public static Discrepancy Of(string where, double[] ours, double[] theirs, double rounding, double leastScale)
     {
         var scale = theirs.Where(double.IsFinite).Select(Math.Abs).Append(leastScale).Max();
-        var error = ours.Zip(theirs, (one, other) => one == other ? 0 : double.IsNaN(one - other) ? double.PositiveInfinity : Math.Abs(one - other)).Max();
+        var error = ours.Zip(theirs, (one, other) => one == other ? 0
+                : double.IsNaN(one - other) ? double.PositiveInfinity
+                : Math.Abs(one - other))
+            .Max();
         var excess = error / ((Precision * scale) + rounding);
         return excess > 1 ? new(1, excess, $"At {where} it gives {Text(ours)}, and the original {Text(theirs)}.") : None;
     }
@@ -33,5 +36,6 @@ internal sealed record Discrepancy(int Differing, double Excess, string Worst)
         each.Aggregate(None, (sum, one) => (one.Excess > sum.Excess ? one : sum) with { Differing = sum.Differing + one.Differing });
 
     public static string Text(IReadOnlyList<double> numbers) =>
-        string.Join(", ", numbers.Take(8).Select(number => number.ToString("G6", CultureInfo.InvariantCulture))) + (numbers.Count > 8 ? ", ..." : "");
+        string.Join(", ", numbers.Take(8).Select(number => number.ToString("G6", CultureInfo.InvariantCulture)))
+        + (numbers.Count > 8 ? ", ..." : "");
 }

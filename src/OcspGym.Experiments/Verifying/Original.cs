@@ -49,7 +49,11 @@ internal abstract class Original<TState, TAction>
     }
 
     /// <summary>Asks an agent. A critic is asked about the actor's action and a random one, since its units show best away from the best.</summary>
-    public static Original<TState, TAction> FromAgent(ResolvedAgent<TState, TAction> agent, Env<TState, TAction> env, IEnumerable<TState> states)
+    public static Original<TState, TAction> FromAgent(
+        ResolvedAgent<TState, TAction> agent,
+        Env<TState, TAction> env,
+        IEnumerable<TState> states
+    )
     {
         var rng = new Rng(0, Streams.Exploration);
         return Of([.. states.Select(Ask)], env, rounding: 0);
@@ -66,7 +70,12 @@ internal abstract class Original<TState, TAction>
             return agent is ResolvedActor<TState> { Instance: { HasCritic: true } actor } resolved
                 ? sample with
                 {
-                    Values = [.. new[] { actor.Act(state), resolved.RandomAction(rng) }.Select(action => (action, actor.Value(state, action)!.Value))],
+                    Values =
+                    [
+                        .. new[] { actor.Act(state), resolved.RandomAction(rng) }.Select(action =>
+                            (action, actor.Value(state, action)!.Value)
+                        ),
+                    ],
                 }
                 : sample;
         }
@@ -83,7 +92,9 @@ internal abstract class Original<TState, TAction>
     private static double Rounding(IReadOnlyList<OutputSample> rows)
     {
         var numbers = rows.SelectMany(row => row.Outputs).Where(number => Math.Abs(number) < 1e9);
-        var decimals = numbers.Select(number => number.ToString("0.############", CultureInfo.InvariantCulture).Split('.') is [_, var digits] ? digits.Length : 0);
+        var decimals = numbers.Select(number =>
+            number.ToString("0.############", CultureInfo.InvariantCulture).Split('.') is [_, var digits] ? digits.Length : 0
+        );
         return 0.5 * Math.Pow(10, -decimals.Append(3).Max());
     }
 }

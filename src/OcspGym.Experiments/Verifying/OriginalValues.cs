@@ -26,12 +26,11 @@ internal sealed class OriginalValues<TState> : Original<TState, int>
         );
         bool SumToOne(Func<double, double> chance) =>
             (_mayBeJoint || _mayBeBranches)
-            && Array.TrueForAll(
-                samples,
-                sample =>
-                    sample.Outputs.All(output => chance(output) >= 0)
-                    && sample.Outputs.Sum(chance) is var sum
-                    && Math.Min(_mayBeJoint ? Math.Abs(sum - 1) : 1, _mayBeBranches ? Math.Abs(sum - parts.Count) : 1) < 1e-5 + (width * rounding)
+            && Array.TrueForAll(samples, sample =>
+                sample.Outputs.All(output => chance(output) >= 0)
+                && sample.Outputs.Sum(chance) is var sum
+                && Math.Min(_mayBeJoint ? Math.Abs(sum - 1) : 1, _mayBeBranches ? Math.Abs(sum - parts.Count) : 1)
+                    < 1e-5 + (width * rounding)
             );
         _areProbabilities = SumToOne(output => output);
         ShowsPolicy = _areProbabilities || SumToOne(Math.Exp);
@@ -51,7 +50,10 @@ internal sealed class OriginalValues<TState> : Original<TState, int>
 
         // An agent in Python adds its branches' values up, where an import takes their mean.
         double[] ToMean(double[] sums) => Array.ConvertAll(sums, sum => sum - sums.Max() + (sums.Max() / _actions.Parts.Count));
-        var summed = _mayBeJoint && _actions.Parts.Count > 1 && !isPolicy ? Each((sample, values) => Compare(sample, values, isPolicy, ToMean)) : null;
+        var summed =
+            _mayBeJoint && _actions.Parts.Count > 1 && !isPolicy
+                ? Each((sample, values) => Compare(sample, values, isPolicy, ToMean))
+                : null;
         return new[] { joint, branched, summed }.OfType<Discrepancy>().MinBy(reading => reading.Excess) ?? Each(Choice);
     }
 
@@ -74,7 +76,13 @@ internal sealed class OriginalValues<TState> : Original<TState, int>
         var theirs = LogSoftmax(join(_areProbabilities ? Array.ConvertAll(sample.Outputs, Math.Log) : sample.Outputs));
         var scale = sample.Outputs.Where(double.IsFinite).Select(Math.Abs).Append(1).Max();
         return _areProbabilities
-            ? Discrepancy.Of(sample.Where, Array.ConvertAll(ours, Math.Exp), Array.ConvertAll(theirs, Math.Exp), rounding * ours.Length, scale)
+            ? Discrepancy.Of(
+                sample.Where,
+                Array.ConvertAll(ours, Math.Exp),
+                Array.ConvertAll(theirs, Math.Exp),
+                rounding * ours.Length,
+                scale
+            )
             : Discrepancy.Of($"{sample.Where}, as log-probabilities,", ours, theirs, 2 * rounding, scale);
     }
 
@@ -85,7 +93,9 @@ internal sealed class OriginalValues<TState> : Original<TState, int>
         return Discrepancy.Of("", [ours[played]], [best], rounding: 0, leastScale: 0.1) is { IsMatch: false } wrong
             ? wrong with
             {
-                Worst = Messages.Invariant($"At {sample.Where} it plays action {Array.IndexOf(ours, best)}, and the original {played}, counted from 0."),
+                Worst = Messages.Invariant(
+                    $"At {sample.Where} it plays action {Array.IndexOf(ours, best)}, and the original {played}, counted from 0."
+                ),
             }
             : Discrepancy.None;
     }
@@ -95,7 +105,9 @@ internal sealed class OriginalValues<TState> : Original<TState, int>
     {
         IReadOnlyList<Discrete> parts = outputs.Length == _actions.Parts.Count ? _actions.Parts : [new Discrete(_actions.Count)];
         var places = outputs.Zip(parts, (output, part) => (Place: output - part.Start, part.Count)).ToList();
-        return outputs.Length == parts.Count && places.TrueForAll(part => double.IsInteger(part.Place) && part.Place >= 0 && part.Place < part.Count)
+        return
+            outputs.Length == parts.Count
+            && places.TrueForAll(part => double.IsInteger(part.Place) && part.Place >= 0 && part.Place < part.Count)
             ? places.Aggregate(0, (number, part) => (number * part.Count) + (int)part.Place)
             : null;
     }

@@ -31,10 +31,12 @@ internal sealed class ReadingSearch<TState, TAction>(
     public List<Candidate> Matches(Candidate present, IProgress<double>? progress)
     {
         // What the user gave may be wrong too. Without it, the reader says what else it could be.
-        var given = present.Spec.Options.Keys.SelectMany(key => Try(present.Spec.With(key, null))?.Open.Where(reading => reading.Option == key) ?? []);
+        var given = present.Spec.Options.Keys.SelectMany(key =>
+            Try(present.Spec.With(key, null))?.Open.Where(reading => reading.Option == key) ?? []
+        );
         List<OpenReading> doubted = [.. given.Select(reading => reading with { Others = [reading.Taken, .. reading.Others] })];
         HashSet<string> seen = [Key(present.Spec)];
-        for (List<Candidate> level = [present]; level.Count > 0;)
+        for (List<Candidate> level = [present]; level.Count > 0; )
         {
             var from = level.OrderBy(candidate => candidate.Discrepancy.Excess).ToList();
             var specs = from.SelectMany(candidate => candidate.Open.Concat(doubted).SelectMany(reading => Others(candidate.Spec, reading)));
@@ -44,7 +46,10 @@ internal sealed class ReadingSearch<TState, TAction>(
                 progress?.Report((double)_tried.Count / MostTried);
 
                 // As a policy it would match whatever shifts all values alike, such as a dueling head that is joined wrongly.
-                if (Try(spec) is { } other && (other.Kind != RegretKind.LogProbability || present.Kind == other.Kind || original.ShowsPolicy))
+                if (
+                    Try(spec) is { } other
+                    && (other.Kind != RegretKind.LogProbability || present.Kind == other.Kind || original.ShowsPolicy)
+                )
                 {
                     level.Add(other);
                 }
@@ -80,9 +85,11 @@ internal sealed class ReadingSearch<TState, TAction>(
         return match;
     }
 
-    private static IEnumerable<Spec> Others(Spec spec, OpenReading reading) => reading.Others.Select(value => spec.With(reading.Option, value));
+    private static IEnumerable<Spec> Others(Spec spec, OpenReading reading) =>
+        reading.Others.Select(value => spec.With(reading.Option, value));
 
-    private static string Key(Spec spec) => string.Join(',', spec.Options.Select(option => $"{option.Key}={option.Value}").Order(StringComparer.Ordinal));
+    private static string Key(Spec spec) =>
+        string.Join(',', spec.Options.Select(option => $"{option.Key}={option.Value}").Order(StringComparer.Ordinal));
 
     private bool PlayAlike(Candidate one, Candidate other) =>
         one.Kind == other.Kind && With(one.Spec, imitate) is { } played && With(other.Spec, played.Compare)?.IsMatch == true;

@@ -63,20 +63,38 @@ public sealed record Verification
 
     // A mask is the environment's, and no part of what the file computes.
     private static Verification Run<TState>(Env<TState, int> env, Request request) =>
-        Run(env, spec => AgentStage.Open(spec.With(AgentMask.Option.Name, "false"), env, request.Options, null, null, request.Stop), request);
+        Run(
+            env,
+            spec => AgentStage.Open(spec.With(AgentMask.Option.Name, "false"), env, request.Options, null, null, request.Stop),
+            request
+        );
 
     private static Verification Run<TState>(Env<TState, FloatVector> env, Request request) =>
         Run(env, spec => AgentStage.Open(spec, env, request.Options), request);
 
-    private static Verification Run<TState, TAction>(Env<TState, TAction> env, Func<Spec, ResolvedAgent<TState, TAction>> open, Request request)
+    private static Verification Run<TState, TAction>(
+        Env<TState, TAction> env,
+        Func<Spec, ResolvedAgent<TState, TAction>> open,
+        Request request
+    )
     {
         var agent = open(request.Agent);
         using var process = agent.Process ?? agent.Instance as IDisposable;
         var states = new Lazy<List<TState>>(() => Play(env, agent, request));
-        var original = PythonSource.Names(request.Original) ? Ask(open(request.Original)) : Original<TState, TAction>.FromFile(request.Original, env);
+        var original = PythonSource.Names(request.Original)
+            ? Ask(open(request.Original))
+            : Original<TState, TAction>.FromFile(request.Original, env);
         var present = new Candidate(request.Agent, agent.OpenReadings, agent.RegretKind, original.Compare(agent));
-        var search = new ReadingSearch<TState, TAction>(open, original, other => Original<TState, TAction>.FromAgent(other, env, states.Value), request.Stop);
-        List<Candidate> matches = present.Discrepancy.IsMatch ? [present] : File.Exists(request.Agent.Name) ? search.Matches(present, request.Progress) : [];
+        var search = new ReadingSearch<TState, TAction>(
+            open,
+            original,
+            other => Original<TState, TAction>.FromAgent(other, env, states.Value),
+            request.Stop
+        );
+        List<Candidate> matches =
+            present.Discrepancy.IsMatch ? [present]
+            : File.Exists(request.Agent.Name) ? search.Matches(present, request.Progress)
+            : [];
         var tried = search.Tried;
 
         // Of several matches, the samples do not say which is the original.
@@ -114,7 +132,10 @@ public sealed record Verification
     }
 
     private static string Changes(Spec from, Spec to) =>
-        string.Join(',', to.Options.Where(option => from.GetString(option.Key) != option.Value).Select(option => $"{option.Key}={option.Value}"));
+        string.Join(
+            ',',
+            to.Options.Where(option => from.GetString(option.Key) != option.Value).Select(option => $"{option.Key}={option.Value}")
+        );
 
     private IEnumerable<string> Describe(Discrepancy discrepancy, int tried, Request request)
     {
@@ -129,7 +150,9 @@ public sealed record Verification
         else if (!Matches)
         {
             var route = PythonSource.Names(request.Original) ? request.Original.ToString() : "python:FILE.py:NAME";
-            yield return tried == 0 ? "Its file leaves nothing open." : Messages.Invariant($"None of {tried} other readings of its file matches.");
+            yield return tried == 0
+                ? "Its file leaves nothing open."
+                : Messages.Invariant($"None of {tried} other readings of its file matches.");
             yield return discrepancy.Excess < 100
                 ? "The difference is small: see that the original ran in float32 and in evaluation mode, and that the states have all their digits."
                 : "The original may scale its states or actions, or compute more than its weights show.";
@@ -147,5 +170,12 @@ public sealed record Verification
         }
     }
 
-    private sealed record Request(Spec Agent, Spec Original, ScenarioOptions Options, long Seed, IProgress<double>? Progress, CancellationToken Stop);
+    private sealed record Request(
+        Spec Agent,
+        Spec Original,
+        ScenarioOptions Options,
+        long Seed,
+        IProgress<double>? Progress,
+        CancellationToken Stop
+    );
 }

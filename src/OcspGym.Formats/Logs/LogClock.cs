@@ -67,7 +67,12 @@ internal sealed record LogClock(string Name, double[] Values, bool HasDates)
             return HasDates || RisesSteadily(strands);
         }
 
-        var counts = Values.Where(double.IsFinite).CountBy(value => value).OrderBy(entry => entry.Key).Select(entry => entry.Value).ToList();
+        var counts = Values
+            .Where(double.IsFinite)
+            .CountBy(value => value)
+            .OrderBy(entry => entry.Key)
+            .Select(entry => entry.Value)
+            .ToList();
         var intervals = strands.SelectMany(rows => Intervals(rows.Select(row => this[row]).Where(double.IsFinite).Order())).ToList();
         var moves = strands.SelectMany(rows => rows.Zip(rows.Skip(1), (a, b) => (From: this[a], To: this[b]))).ToList();
 
@@ -80,7 +85,9 @@ internal sealed record LogClock(string Name, double[] Values, bool HasDates)
     /// <summary>Whether, once sorted, the rows of each strand nearly all lie one even step apart.</summary>
     public bool IsSteady(List<List<LogRow>> strands)
     {
-        var intervals = strands.SelectMany(rows => Intervals(rows.DistinctBy(row => (this[row], row.Content)).Select(row => this[row]).Order())).ToList();
+        var intervals = strands
+            .SelectMany(rows => Intervals(rows.DistinctBy(row => (this[row], row.Content)).Select(row => this[row]).Order()))
+            .ToList();
         return intervals.Count >= 10 && !intervals.Exists(interval => !(interval > 0)) && IsEven(intervals);
     }
 

@@ -18,15 +18,13 @@ internal sealed class LogColumns
         Episode = One("episode", Columns.Episode);
         MarksResets = Episode >= 0 || Done >= 0 || Terminated >= 0 || Truncated >= 0 || spec.GetString("episode") == "none";
         var pairs = Pairs();
-        State =
-            Named("state")
+        State = Named("state")
             ?? Vector(Columns.State)
             ?? (pairs.Count > 0 ? pairs.Select(pair => pair.State).ToArray() : null)
             ?? throw Require.Error(
                 $"It has no column 'state', or obs_0, obs_1 and so on. Its columns are {Messages.List(records.Header)}; name the state's with state=NAME+NAME."
             );
-        Next =
-            (spec.GetString("next_state") == "none" ? [] : Named("next_state"))
+        Next = (spec.GetString("next_state") == "none" ? [] : Named("next_state"))
             ?? (
                 State.All(column => pairs.Exists(pair => pair.State == column))
                     ? Array.ConvertAll(State, column => pairs.Find(pair => pair.State == column).Next)
@@ -38,7 +36,12 @@ internal sealed class LogColumns
             Next.Length == 0 || Next.Length == State.Length,
             $"It has {State.Length} columns for the state but {Next.Length} for the next state. Name them with state= and next_state=."
         );
-        Unused = [.. Enumerable.Range(0, records.Header.Length).Except([.. State, .. Next, .. Actions, Reward, Terminated, Done, Truncated, Episode])];
+        Unused =
+        [
+            .. Enumerable
+                .Range(0, records.Header.Length)
+                .Except([.. State, .. Next, .. Actions, Reward, Terminated, Done, Truncated, Episode]),
+        ];
         Step = Take("step", () => First(Columns.Step));
         Time = Take("time", FindTime);
         Devices = Take("device", () => Array.FindAll(Unused, column => Columns.IsDevice(records.Header[column]) && IsFilled(column)));

@@ -91,6 +91,10 @@ internal static class LogContinuity
     {
         var pairs = Pairs(strands, 1).ToLookup(pair => (pair.From.Ends, pair.To.Ends), Distance);
         var (into, after, within) = (pairs[(false, true)].ToList(), pairs[(true, false)].ToList(), pairs[(false, false)].ToList());
-        return into.Count > 1 && after.Count > 1 && within.Count > 0 && into.Average() > 3 * after.Average() && after.Average() < 2 * within.Average();
+        return into.Count > 1
+            && after.Count > 1
+            && within.Count > 0
+            && into.Average() > 3 * after.Average()
+            && after.Average() < 2 * within.Average();
     }
 }

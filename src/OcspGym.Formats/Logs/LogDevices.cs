@@ -30,7 +30,8 @@ internal static class LogDevices
         }
 
         var labels = Array.ConvertAll(candidates, _ => new Dictionary<string, int>());
-        int Number(string cell, int place) => labels[place].TryAdd(cell, labels[place].Count) ? labels[place].Count - 1 : labels[place][cell];
+        int Number(string cell, int place) =>
+            labels[place].TryAdd(cell, labels[place].Count) ? labels[place].Count - 1 : labels[place][cell];
         var cells = records.Rows.Select(row => candidates.Select((column, place) => Number(row.Cells[column], place)).ToArray()).ToList();
         var (clashes, roughness) = (Clashes(strands, clock), Roughness(strands));
         foreach (var (place, column) in candidates.Index().Where(entry => labels[entry.Index].Count > 1))
@@ -38,7 +39,10 @@ internal static class LogDevices
             var split = strands.SelectMany(rows => rows.GroupBy(row => cells[row.Index][place]).Select(part => part.ToList())).ToList();
             var isNamed = records.TryNumber(first[column]) is null || Columns.MayBeDevice(records.Header[column]);
             var settles = clashes * 10 > cells.Count && Clashes(split, clock) * 10 <= clashes;
-            if (split.Count * 3 <= cells.Count && (settles || ((isNamed || isMeasured) && Roughness(split) < roughness / (isNamed ? 2 : 4))))
+            if (
+                split.Count * 3 <= cells.Count
+                && (settles || ((isNamed || isMeasured) && Roughness(split) < roughness / (isNamed ? 2 : 4)))
+            )
             {
                 return column;
             }
@@ -49,7 +53,9 @@ internal static class LogDevices
 
     // Rows that differ from the one before at the same moment.
     private static int Clashes(List<List<LogRow>> strands, LogClock? clock) =>
-        clock is null ? 0 : Pairs(strands).Count(pair => clock[pair.First] == clock[pair.Second] && pair.First.Content != pair.Second.Content);
+        clock is null
+            ? 0
+            : Pairs(strands).Count(pair => clock[pair.First] == clock[pair.Second] && pair.First.Content != pair.Second.Content);
 
     // The mean distance from a state to the next; for numbered states, the mean number of next states that a state has.
     private static double Roughness(List<List<LogRow>> strands)

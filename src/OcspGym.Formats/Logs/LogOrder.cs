@@ -71,7 +71,8 @@ internal sealed class LogOrder
             : _step[row] - _step[before] == 1 && !(_beat.IsRegular && steps >= 1.5);
     }
 
-    private static IEnumerable<double> Intervals(List<LogRow> rows, LogClock clock) => rows.Zip(rows.Skip(1), (a, b) => clock[b] - clock[a]);
+    private static IEnumerable<double> Intervals(List<LogRow> rows, LogClock clock) =>
+        rows.Zip(rows.Skip(1), (a, b) => clock[b] - clock[a]);
 
     private static double PeriodOf(List<List<LogRow>> groups, LogClock clock) =>
         LogClock.PeriodOf(groups.SelectMany(rows => Intervals([.. rows.OrderBy(row => clock[row])], clock))).Period;
@@ -144,8 +145,13 @@ internal sealed class LogOrder
             .Select(column => LogClock.Read(_records, [column], "step", isNeeded: false))
             .FirstOrDefault(clock => clock?.IsSteady(groups) == true);
         var period = counter is null ? 0 : PeriodOf(groups, counter);
-        return counter is not null && groups.Exists(rows => Intervals(rows, counter).Any(interval => interval <= 0 || interval >= 1.5 * period))
-            ? _assumptions.Assume(counter, $"The column {counter.Name} counts the rows evenly, so it is taken to order them (options step=, time=).")
+        return
+            counter is not null
+            && groups.Exists(rows => Intervals(rows, counter).Any(interval => interval <= 0 || interval >= 1.5 * period))
+            ? _assumptions.Assume(
+                counter,
+                $"The column {counter.Name} counts the rows evenly, so it is taken to order them (options step=, time=)."
+            )
             : null;
     }
 
@@ -193,7 +199,10 @@ internal sealed class LogOrder
 
     private int? FindDevice(List<List<LogRow>> strands)
     {
-        if (_assumptions.Spec.GetString("device") is not null || LogDevices.Suspect(_records, _columns, strands, Clock) is not (>= 0 and var column))
+        if (
+            _assumptions.Spec.GetString("device") is not null
+            || LogDevices.Suspect(_records, _columns, strands, Clock) is not (>= 0 and var column)
+        )
         {
             return null;
         }

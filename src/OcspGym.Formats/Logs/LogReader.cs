@@ -27,7 +27,8 @@ internal sealed class LogReader
         StateLabels = rows.HasNamedStates ? new("state", records.TryNumber, assumptions) : null;
         _incomplete = [.. _order.Unplaced];
         _shifted = _columns.HasNext && assumptions.Spec.GetString("next_state") is null ? Shifted(rows.All) : [];
-        _afterAction = !_columns.HasNext && (assumptions.Given("row", "before", "after") is { } when ? when == "after" : StartsWithoutAction());
+        _afterAction =
+            !_columns.HasNext && (assumptions.Given("row", "before", "after") is { } when ? when == "after" : StartsWithoutAction());
         _order.Strands.ForEach(Read);
 
         // A step column that never starts again may count on through resets.
@@ -72,7 +73,8 @@ internal sealed class LogReader
             return false;
         }
 
-        var othersLack = _order.Clock is not null && _order.Strands.Exists(rows => rows.Exists(row => row.Action is null && !firsts.Contains(row)));
+        var othersLack =
+            _order.Clock is not null && _order.Strands.Exists(rows => rows.Exists(row => row.Action is null && !firsts.Contains(row)));
         Require.That(
             lacking.Count > 1 || (lacking[0].Reward is null or 0 && !othersLack),
             $"Line {lacking[0].Line}, the first of its run, has no action. Give row=after if each row holds the state after its action, or row=before if that cell is only empty."
@@ -210,7 +212,6 @@ internal sealed class LogReader
     // Numbered states often stay as they are.
     private int Standstills() =>
         _order.Strands.Sum(rows =>
-            rows.Zip(rows.Skip(1))
-                .Count(pair => pair.First.Content == pair.Second.Content && LogContinuity.IsMeasured(pair.First))
+            rows.Zip(rows.Skip(1)).Count(pair => pair.First.Content == pair.Second.Content && LogContinuity.IsMeasured(pair.First))
         );
 }

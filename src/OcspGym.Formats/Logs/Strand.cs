@@ -27,7 +27,9 @@ internal sealed record Strand(List<LogRow> Rows, int Repeats = 0, int Clashes = 
         var (forward, backward) = (Disorder(listed, clock), isTimed ? 1 : Disorder(reversed, clock));
         var counted = new Strand(backward < forward ? reversed : listed, rows.Count - listed.Count);
         var isCounted = Math.Min(forward, backward) == 0 && !clock.HasDates;
-        var startsAgain = isTimed ? !isOneEpisode && listed[0] != listed.MinBy(row => clock[row]) : distinct.Count < listed.Count && !isOneEpisode;
+        var startsAgain = isTimed
+            ? !isOneEpisode && listed[0] != listed.MinBy(row => clock[row])
+            : distinct.Count < listed.Count && !isOneEpisode;
         if (isCounted && (!isUnique || startsAgain))
         {
             return counted;
@@ -37,7 +39,10 @@ internal sealed record Strand(List<LogRow> Rows, int Repeats = 0, int Clashes = 
         var clashes = moments.Where(moment => moment.Count() > 1).Sum(moment => moment.Count());
         if (clashes <= Slips * rows.Count)
         {
-            List<LogRow> kept = [.. moments.Where(moment => moment.Count() == 1).Select(moment => moment.First()).OrderBy(row => clock[row])];
+            List<LogRow> kept =
+            [
+                .. moments.Where(moment => moment.Count() == 1).Select(moment => moment.First()).OrderBy(row => clock[row]),
+            ];
             return new(kept, rows.Count - kept.Count - clashes, clashes);
         }
 

@@ -45,8 +45,14 @@ public sealed class TransitionLog
         {
             var actions = log.Actions.Labels;
             var all = assumptions.Spec.GetString("all_actions")?.Split('+', StringSplitOptions.TrimEntries);
-            var space = env is not null ? Discrete.Of(env.ActionSpace, "A transition log") : all is null ? null : new Discrete(all.Length);
-            Require.That(all is null || (all.Distinct().Count() == space!.Count && all.Length == space.Count), $"all_actions= needs each of the {space!.Count} actions once, joined with +.");
+            var space =
+                env is not null ? Discrete.Of(env.ActionSpace, "A transition log")
+                : all is null ? null
+                : new Discrete(all.Length);
+            Require.That(
+                all is null || (all.Distinct().Count() == space!.Count && all.Length == space.Count),
+                $"all_actions= needs each of the {space!.Count} actions once, joined with +."
+            );
             var isPlain = all?.Index().All(action => action.Item == Data.Text(action.Index)) != false;
             Number(actions, space, isPlain ? env?.Model?.ActionNames : all, []);
             _actions = [.. log.Actions.Tokens.Select(token => actions[token])];
@@ -100,7 +106,11 @@ public sealed class TransitionLog
         new("episode", "episode", "The column that tells episodes apart, or none for one unbroken run."),
         new("device", "device, env_id, ...", "The columns that tell devices apart, joined with +, or none."),
         new("step", "step", "The column that counts the steps, or none."),
-        new("time", "timestamp, time, ...", "The column of the time, or a date's and a time's joined with +, or none for the file's order."),
+        new(
+            "time",
+            "timestamp, time, ...",
+            "The column of the time, or a date's and a time's joined with +, or none for the file's order."
+        ),
         new("period", "the usual interval", "How long a step lasts: in seconds for dates, else in the time's own unit."),
         new("row", "before", "Without next states: whether a row's state is the one before or after its action."),
         .. CellGrid.Options,
@@ -181,7 +191,9 @@ public sealed class TransitionLog
                 $"It is not a table with a column 'action'. Save a log as CSV with the header state,action,next_state (or obs_0, obs_1, ...), or name the column with action=NAME."
             );
             Require.That(
-                records.Find("probability") < 0 || records.Find(Columns.NextState) < 0 || spec.Options.Keys.Except(CellGrid.Options.Select(option => option.Name)).Any(),
+                records.Find("probability") < 0
+                    || records.Find(Columns.NextState) < 0
+                    || spec.Options.Keys.Except(CellGrid.Options.Select(option => option.Name)).Any(),
                 $"It has a column 'probability', so it is a model and not a log. Use it as a model file."
             );
             return new TransitionLog(new LogReader(records, env?.ActionSpace, file.Assumptions), env, file.Assumptions);
@@ -196,8 +208,7 @@ public sealed class TransitionLog
     public FiniteMdp ToModel()
     {
         Require.That(ActionSize == 0, $"A log of continuous actions cannot be counted into a model. Train a predictor on it.");
-        var count =
-            StateCount
+        var count = StateCount
             ?? throw Require.Error(
                 $"Only a log whose states are names or whole numbers from 0 can be counted into a model. Train a predictor on this one."
             );

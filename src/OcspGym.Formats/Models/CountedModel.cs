@@ -27,10 +27,14 @@ internal static class CountedModel
     {
         bool Stays(int state) => model.Transitions(state, 0) is [var only] && only.NextState == state && only.Reward == 0;
         bool IsAlike(int state) =>
-            Enumerable.Range(1, model.ActionCount - 1).All(action => model.Transitions(state, action).SequenceEqual(model.Transitions(state, 0)));
+            Enumerable
+                .Range(1, model.ActionCount - 1)
+                .All(action => model.Transitions(state, action).SequenceEqual(model.Transitions(state, 0)));
         var moving = Enumerable.Range(0, model.StateCount).Where(state => !(Stays(state) && IsAlike(state))).ToList();
         var alike = moving.Count(IsAlike);
-        return model.ActionCount > 1 && alike > 0 && alike >= 0.9 * moving.Count ? new((double)alike / moving.Count, IsPartial: false) : null;
+        return model.ActionCount > 1 && alike > 0 && alike >= 0.9 * moving.Count
+            ? new((double)alike / moving.Count, IsPartial: false)
+            : null;
     }
 
     /// <summary>The model on an environment's states and actions. Those that it lacks are filled in as counting fills in untried ones.</summary>
@@ -51,7 +55,9 @@ internal static class CountedModel
                 {
                     var next = states[outcome.NextState];
                     builder.Add(state, action, next, outcome.Probability, outcome.Reward, outcome.Terminated);
-                    Array.ForEach(unplayed, other => builder.Add(state, other, next, outcome.Probability / actions.Length, outcome.Reward, outcome.Terminated));
+                    Array.ForEach(unplayed, other =>
+                        builder.Add(state, other, next, outcome.Probability / actions.Length, outcome.Reward, outcome.Terminated)
+                    );
                 }
             }
         }

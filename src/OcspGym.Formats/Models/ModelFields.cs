@@ -29,7 +29,17 @@ internal static class ModelFields
         "startstate",
     ];
     private static readonly string[] GammaNames = ["gamma", "discount", "discountfactor", "discountrate"];
-    private static readonly string[] OtherNames = ["statenames", "states", "actionnames", "actions", "layout", "format", "version", CountedModel.Key];
+    private static readonly string[] OtherNames =
+    [
+        "statenames",
+        "states",
+        "actionnames",
+        "actions",
+        "layout",
+        "format",
+        "version",
+        CountedModel.Key,
+    ];
 
     /// <summary>Refuses a near miss of an optional field, which would otherwise be ignored and change the model, and notes the other unread ones.</summary>
     public static void CheckSpelling(DataMap fields, Assumptions assumptions)

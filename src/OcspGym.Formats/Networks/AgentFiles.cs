@@ -27,7 +27,12 @@ public static class AgentFiles
     public static IEnumerable<string> Companions(Spec agent)
     {
         string?[] statistics = [Named(agent, VecNormalize.Option)];
-        if (!SettlesScaling(agent) && File.Exists(agent.Name) && VecNormalize.Beside(agent.Name) is [_, ..] found && IsStableBaselines(agent.Name))
+        if (
+            !SettlesScaling(agent)
+            && File.Exists(agent.Name)
+            && VecNormalize.Beside(agent.Name) is [_, ..] found
+            && IsStableBaselines(agent.Name)
+        )
         {
             statistics = [.. found.Select(file => file.Path)];
         }

@@ -47,7 +47,23 @@ internal static class LayerNames
 
     /// <summary>Whether an output is named as a value, a spread, a probability or a memory, and so is no action.</summary>
     public static bool IsBesideAction(string name) =>
-        IsCritic(name) || Has(name, "values", "log", "logstd", "logp", "logprob", "std", "stddev", "sigma", "var", "variance", "prob", "entropy", "hidden");
+        IsCritic(name)
+        || Has(
+            name,
+            "values",
+            "log",
+            "logstd",
+            "logp",
+            "logprob",
+            "std",
+            "stddev",
+            "sigma",
+            "var",
+            "variance",
+            "prob",
+            "entropy",
+            "hidden"
+        );
 
     /// <summary>The container and index of a module in a Sequential or a ModuleList, as in "net.2".</summary>
     public static (string Parent, int Index)? Position(string name)
@@ -64,7 +80,7 @@ internal static class LayerNames
             : Has(name, "output", "out", "head", "final", "last") ? "2"
             : "1"
         );
-        for (var i = 0; i < name.Length;)
+        for (var i = 0; i < name.Length; )
         {
             var digits = name.AsSpan(i).IndexOfAnyExceptInRange('0', '9') is >= 0 and var length ? length : name.Length - i;
             key.Append(digits > 0 ? name.Substring(i, digits).PadLeft(6, '0') : name[i..(i + 1)]);

@@ -20,7 +20,12 @@ internal static class NetworkInput
     /// <param name="sizes">The network's inputs and outputs.</param>
     /// <param name="hasBranches">Which of the two it is, if the user or the file says.</param>
     /// <param name="create">Makes the agent on the environment's states.</param>
-    public static NetworkAgent<TState> Fit<TState>(Env env, (int Inputs, int Outputs) sizes, bool? hasBranches, Func<NetworkAgent<TState>> create)
+    public static NetworkAgent<TState> Fit<TState>(
+        Env env,
+        (int Inputs, int Outputs) sizes,
+        bool? hasBranches,
+        Func<NetworkAgent<TState>> create
+    )
     {
         if (!Fits(env.ObservationSpace, sizes.Inputs))
         {

@@ -38,9 +38,12 @@ internal static class PythonRoute
     {
         try
         {
-            return IsSavedModel(path) ? throw Require.Error($"'{path}' is a TensorFlow SavedModel, which is not read. Save it as .keras, or export it to ONNX.") : identify();
+            return IsSavedModel(path)
+                ? throw Require.Error($"'{path}' is a TensorFlow SavedModel, which is not read. Save it as .keras, or export it to ONNX.")
+                : identify();
         }
-        catch (InvalidInputException error) when (IsSavedModel(path) || error.Message.Contains(Signatures.NoFormat, StringComparison.Ordinal))
+        catch (InvalidInputException error)
+            when (IsSavedModel(path) || error.Message.Contains(Signatures.NoFormat, StringComparison.Ordinal))
         {
             return Offer<T>(path, () => throw error);
         }
@@ -62,7 +65,12 @@ internal static class PythonRoute
         if (IsSavedModel(path))
         {
             var folder = Directory.Exists(path) ? path : Path.GetDirectoryName(Path.GetFullPath(path))!;
-            return ["import tensorflow", $"net = tensorflow.saved_model.load({Literal(folder)})", "def agent(states): return net(states).numpy()"];
+            return
+            [
+                "import tensorflow",
+                $"net = tensorflow.saved_model.load({Literal(folder)})",
+                "def agent(states): return net(states).numpy()",
+            ];
         }
 
         try
@@ -96,7 +104,9 @@ internal static class PythonRoute
         var load = isPlain ? $"pickle.load(open({path}, \"rb\"))" : $"torch.load({path}, \"cpu\", weights_only=False)";
         var imports = isPlain ? "import pickle, torch" : "import torch";
         var found = DataSearch.Find(data, (_, value) => DataSearch.IsStateDict(value));
-        var keys = string.Concat((found.FirstOrDefault().Path ?? "").Split('/', StringSplitOptions.RemoveEmptyEntries).Select(key => $"[{Literal(key)}]"));
+        var keys = string.Concat(
+            (found.FirstOrDefault().Path ?? "").Split('/', StringSplitOptions.RemoveEmptyEntries).Select(key => $"[{Literal(key)}]")
+        );
         return data switch
         {
             DataMap saved when (saved["data"] as DataMap)?["action_space"] is Opaque =>
@@ -106,7 +116,12 @@ internal static class PythonRoute
                 "agent = Policy.load(path, device=\"cpu\")",
             ],
             _ when DataSearch.IsModule(data) => [$"{imports}  # loading runs the file's code", $"net = {load}.eval()", Call],
-            _ when found.Count > 0 => [$"{imports}; from my_code import Net", $"net = Net().eval(); net.load_state_dict({load.Replace(", weights_only=False", "", StringComparison.Ordinal)}{keys})", Call],
+            _ when found.Count > 0 =>
+            [
+                $"{imports}; from my_code import Net",
+                $"net = Net().eval(); net.load_state_dict({load.Replace(", weights_only=False", "", StringComparison.Ordinal)}{keys})",
+                Call,
+            ],
             _ => AnyLibrary(path),
         };
     }

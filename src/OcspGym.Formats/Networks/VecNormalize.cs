@@ -62,26 +62,28 @@ internal sealed partial record VecNormalize(InputScaling? States, double? Reward
     }
 
     public static VecNormalize Read(string path) => InputFile.Read(path, file =>
-    {
-        var isData = file.Container is Container.Pickle or Container.Json || (file.Container == Container.Zip && file.Archive.Find("policy.pth") is null);
-        var saved = (isData ? DataMap.Of(file.ReadData()) : null) ?? new();
-        if (saved["norm_obs"] is not bool)
         {
-            var scaling = Moments.OfLibrary(Path.GetFileNameWithoutExtension(path), saved)?.Scaling ?? Moments.OfPlain(saved);
-            Require.That(
-                scaling is not null,
-                $"It holds no VecNormalize statistics, and no 'mean' with a 'var' or a 'std'. Give the file that VecNormalize.save wrote, or the numbers with mean= and std=."
-            );
-            return new VecNormalize(scaling, null);
-        }
+            var isData =
+                file.Container is Container.Pickle or Container.Json
+                || (file.Container == Container.Zip && file.Archive.Find("policy.pth") is null);
+            var saved = (isData ? DataMap.Of(file.ReadData()) : null) ?? new();
+            if (saved["norm_obs"] is not bool)
+            {
+                var scaling = Moments.OfLibrary(Path.GetFileNameWithoutExtension(path), saved)?.Scaling ?? Moments.OfPlain(saved);
+                Require.That(
+                    scaling is not null,
+                    $"It holds no VecNormalize statistics, and no 'mean' with a 'var' or a 'std'. Give the file that VecNormalize.save wrote, or the numbers with mean= and std=."
+                );
+                return new VecNormalize(scaling, null);
+            }
 
-        var epsilon = Data.Number(saved["epsilon"]) ?? 1e-8;
-        var returns = saved["norm_reward"] is true ? Data.Number(DataMap.Of(saved["ret_rms"])?["var"]) : null;
-        return new VecNormalize(
-            saved["norm_obs"] is true ? ScalingOf(saved, epsilon) : null,
-            returns is { } variance ? Math.Sqrt(variance + epsilon) : null
-        );
-    });
+            var epsilon = Data.Number(saved["epsilon"]) ?? 1e-8;
+            var returns = saved["norm_reward"] is true ? Data.Number(DataMap.Of(saved["ret_rms"])?["var"]) : null;
+            return new VecNormalize(
+                saved["norm_obs"] is true ? ScalingOf(saved, epsilon) : null,
+                returns is { } variance ? Math.Sqrt(variance + epsilon) : null
+            );
+        });
 
     /// <summary>Says what was done with the file at a path.</summary>
     public string Describe(string path) =>

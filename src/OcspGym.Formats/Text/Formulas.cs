@@ -48,7 +48,10 @@ internal static class Formulas
             string? Child(string name) => cell.Elements().FirstOrDefault(child => child.Name.LocalName == name)?.Value;
 
             // A formula may rightly give an empty text.
-            if (Child("f") is not null && (Child("v") is null or "" ? Attribute(cell, "t") is not ("str" or "inlineStr") : isStale && Child("v") == "0"))
+            if (
+                Child("f") is not null
+                && (Child("v") is null or "" ? Attribute(cell, "t") is not ("str" or "inlineStr") : isStale && Child("v") == "0")
+            )
             {
                 return Attribute(cell, "r") ?? "?";
             }
