@@ -110,7 +110,16 @@ internal static class CityLearn
         {
             try
             {
-                return csv.Read();
+                // Spreadsheets leave rows of bare commas.
+                while (csv.Read())
+                {
+                    if (!Enumerable.Range(0, csv.FieldCount).All(csv.IsEmpty))
+                    {
+                        return true;
+                    }
+                }
+
+                return false;
             }
             catch (CsvFormatException)
             {
