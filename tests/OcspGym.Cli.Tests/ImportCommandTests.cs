@@ -9,12 +9,13 @@ public sealed class ImportCommandTests : IDisposable
     [Fact]
     public void Check_names_the_reading_that_the_original_in_Python_has()
     {
-        TestData.Require(_tool.Exec("/usr/bin/env", "python3", "-c", "import numpy").Status == 0, "python3 has no NumPy");
+        TestData.Require(!OperatingSystem.IsWindows(), "there is no env command");
+        TestData.Require(_tool.Exec("/usr/bin/env", "python3", "--version").Status == 0, "python3 is not installed");
         const string Table = "[[[1, 0, 0], [2, 0, 0]], [[0, 0, 3], [0, 0, 4]]]";
         _tool.Folder.Write("q.json", Table);
         _tool.Folder.Write(
             "original.py",
-            $"import numpy\ndef q(states): return numpy.array({Table})[(states[:, 1] >= 0) * 1, (states[:, 0] >= -0.3) * 1]\n"
+            $"def q(states): return [{Table}[int(s[1] >= 0)][int(s[0] >= -0.3)] for s in states]\n"
         );
         const string Check = "check --env MountainCar-v0 --steps 400 --against python:original.py:q --json --agent";
         var failed = _tool.Run(Check, "q.json");
