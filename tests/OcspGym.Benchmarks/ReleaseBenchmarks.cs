@@ -2,7 +2,10 @@ using static OcspGym.Benchmarks.Bench;
 
 namespace OcspGym.Benchmarks;
 
-/// <summary>The long jobs beside an earlier release of the tool, which OCSP_RELEASE names. The two take turns, and medians are reported.</summary>
+/// <summary>
+/// The long jobs beside an earlier release of the tool, which OCSP_RELEASE names. The two take turns, and medians are reported.
+/// OCSP_LANDER names an agent for LunarLander.
+/// </summary>
 internal static class ReleaseBenchmarks
 {
     private const int Rounds = 3;
@@ -32,6 +35,20 @@ internal static class ReleaseBenchmarks
         Beside("ocsp paper", "s", tool => InNewFolder(tool, "paper"));
         Beside("A step of ocsp on the ring", "ns", tool => 1e9 * PerStep(tool, 50_000_000, "--env", "Ring-v0", "--tolerance", "0.1"));
         Beside("A step of ocsp on the lake", "ns", tool => 1e9 * PerStep(tool, 20_000_000, "--env", "FrozenLake8x8-v1"));
+        if (Environment.GetEnvironmentVariable("OCSP_LANDER") is { } agent)
+        {
+            var folder = Directory.CreateTempSubdirectory();
+            var belief = Path.Combine(folder.FullName, "lander.json");
+            string[] lander = ["--env", $"python:LunarLander-v3,python={Interpreter}", "--agent", agent];
+            Exec([.. Tool, "train", "predictor", .. lander, "--out", belief, "--json"]);
+            Beside(
+                "A step of LunarLander with fitted dynamics, 8 seeds",
+                "µs",
+                tool => 1e6 * PerStep(tool, 30_000, [.. lander, "--belief", belief, "--policy", "adaptive", "--seeds", "8"]) / 8
+            );
+            folder.Delete(recursive: true);
+        }
+
         if (Sepsis is null)
         {
             return;
