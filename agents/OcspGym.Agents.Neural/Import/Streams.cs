@@ -39,7 +39,7 @@ internal sealed record Streams(List<Affine> Shared, List<Affine> Value, List<Aff
             IsPolicy = readout.Role == Role.Policy,
             Support = readout.Support,
         };
-        return new DenseNetwork(Layers(Shared), null, head, ends) 
+        return new DenseNetwork(Layers(Shared), null, head, ends)
         {
             Notes = [.. options.Assumptions.Notes],
             OpenReadings = [.. options.Assumptions.Open],

@@ -36,7 +36,7 @@ internal sealed class ReadingSearch<TState, TAction>(
         );
         List<OpenReading> doubted = [.. given.Select(reading => reading with { Others = [reading.Taken, .. reading.Others] })];
         HashSet<string> seen = [Key(present.Spec)];
-        for (List<Candidate> level = [present]; level.Count > 0; )
+        for (List<Candidate> level = [present]; level.Count > 0;)
         {
             var from = level.OrderBy(candidate => candidate.Discrepancy.Excess).ToList();
             var specs = from.SelectMany(candidate => candidate.Open.Concat(doubted).SelectMany(reading => Others(candidate.Spec, reading)));

@@ -80,7 +80,7 @@ internal static class LayerNames
             : Has(name, "output", "out", "head", "final", "last") ? "2"
             : "1"
         );
-        for (var i = 0; i < name.Length; )
+        for (var i = 0; i < name.Length;)
         {
             var digits = name.AsSpan(i).IndexOfAnyExceptInRange('0', '9') is >= 0 and var length ? length : name.Length - i;
             key.Append(digits > 0 ? name.Substring(i, digits).PadLeft(6, '0') : name[i..(i + 1)]);
