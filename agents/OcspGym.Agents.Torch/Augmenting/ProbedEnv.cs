@@ -13,9 +13,11 @@ internal sealed class ProbedEnv(FlatEnv inner, Recall recall, AugmentedDqnOption
 
     // A network's gains are noisy, and noise in the rhythm of probes costs reward. How far to lean on a timer is settled by play.
     private const double TrainingSteadiness = 2;
+    private const double ChoosingSteadiness = 10;
     private static readonly double[] Steadiness = [0, 3, 10, 100];
 
     private ProbeGate? _gate;
+    private double _steadiness = TrainingSteadiness;
     private int _age;
     private int _unbooked;
     private (long Steps, long Probes, long Episodes) _played;
@@ -29,7 +31,7 @@ internal sealed class ProbedEnv(FlatEnv inner, Recall recall, AugmentedDqnOption
 
     public override IEnumerable<KeyValuePair<string, string>> Settings => [new(Setting, "the state and the actions since")];
 
-    public override bool AveragesWeights => true;
+    public override bool IsDelicate => true;
 
     public override Toll Toll => new(recall.FreshInput(), Pace.Price * options.Dqn.RewardScale);
 
@@ -77,7 +79,7 @@ internal sealed class ProbedEnv(FlatEnv inner, Recall recall, AugmentedDqnOption
         if (options.Rate is { } rate && _gate is null)
         {
             Pace = Pace.After(ProbeGate.Gain(values), _unbooked - rate);
-            return Pace.Gate(rate, TrainingSteadiness).Choose(values, _age);
+            return Pace.Gate(rate, _steadiness).Choose(values, _age);
         }
 
         return _gate.GetValueOrDefault().Choose(values, _age);
@@ -94,14 +96,14 @@ internal sealed class ProbedEnv(FlatEnv inner, Recall recall, AugmentedDqnOption
     public override double[] Play(DenseNetwork network, int episodes, Rng seeds, CancellationToken cancellationToken)
     {
         var pace = Pace;
-        _played = default;
+        (_played, _steadiness) = (default, ChoosingSteadiness);
         try
         {
             return base.Play(network, episodes, seeds, cancellationToken);
         }
         finally
         {
-            Pace = pace;
+            (Pace, _steadiness) = (pace, TrainingSteadiness);
         }
     }
 
@@ -118,14 +120,26 @@ internal sealed class ProbedEnv(FlatEnv inner, Recall recall, AugmentedDqnOption
             return Play(network, episodes, seeds(), cancellationToken).Average();
         }
 
-        _gate = options.Rate is { } rate
-            ? Steadiness.Select(steadiness => AtRate(network, rate, steadiness, seeds, cancellationToken)).MaxBy(Return)
-            : default;
+        // Rates come in jumps where states are few. A gate must not win by probing more than was asked.
+        ProbeGate Best(double rate)
+        {
+            var gates = Array.ConvertAll(Steadiness, steadiness => AtRate(network, rate, steadiness, seeds, cancellationToken));
+            var allowed = gates.Min(gate => gate.Miss) + (0.02 * rate);
+            return gates.Where(gate => gate.Miss <= allowed).Select(gate => gate.Gate).MaxBy(Return);
+        }
+
+        _gate = options.Rate is { } asked ? Best(asked) : default;
         return [new(AugmentedNetwork.Key, AugmentedNetwork.Describe(recall, _gate.Value))];
     }
 
     /// <summary>The fixed threshold at which play has the rate, by bisection on the same episodes.</summary>
-    private ProbeGate AtRate(DenseNetwork network, double rate, double steadiness, Func<Rng> seeds, CancellationToken cancellationToken)
+    private (ProbeGate Gate, double Miss) AtRate(
+        DenseNetwork network,
+        double rate,
+        double steadiness,
+        Func<Rng> seeds,
+        CancellationToken cancellationToken
+    )
     {
         const int MostTrials = 16;
         const int TrialSteps = 5_000;
@@ -146,6 +160,6 @@ internal sealed class ProbedEnv(FlatEnv inner, Recall recall, AugmentedDqnOption
             stride *= 2;
         }
 
-        return nearest;
+        return (nearest, miss);
     }
 }

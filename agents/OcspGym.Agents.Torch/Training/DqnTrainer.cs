@@ -13,6 +13,7 @@ internal sealed class DqnTrainer : IDisposable
     private const int ChoosingStream = 101;
     private const int JudgingStream = 102;
     private const int SettlingStream = 104;
+    private const int RivalStream = 105;
     private const int FirstConfirmingStream = 1000;
     private const int ThoroughFactor = 5;
 
@@ -40,7 +41,7 @@ internal sealed class DqnTrainer : IDisposable
         _layout = new([env.Observation.Length, .. options.HiddenLayers, env.ActionCount], options.RewardScale);
         (_replay, _batch) = (new(options.ReplayCapacity, env.Observation.Length), new(options.BatchSize, env.Observation.Length));
         _best = _layout.InitialWeights(new(options.Seed, WeightStream));
-        _average = env.AveragesWeights ? [.. _best] : null;
+        _average = env.IsDelicate ? [.. _best] : null;
         _learner = new(_layout.Widths, _best, options);
     }
 
@@ -218,8 +219,9 @@ internal sealed class DqnTrainer : IDisposable
         }
 
         // A tie goes to the later network, whose values have had longer to settle.
-        var best = Math.Max(score, _state.Curve is [.., var last] ? last.BestReturn : score);
-        if (score == best)
+        var standing = _env.IsDelicate && !_state.ReachedTarget ? Retry(network, score, cancellationToken) : score;
+        var best = Math.Max(standing, _state.Curve is [.., var last] ? last.BestReturn : standing);
+        if (standing == best)
         {
             weights.CopyTo(_best);
         }
@@ -227,6 +229,15 @@ internal sealed class DqnTrainer : IDisposable
         _state.Curve.Add(new(_state.Steps, _state.Episodes, Epsilon, _state.Loss.Mean(), _state.TrainingReturn.Mean(), score, best));
         (_state.Loss, _state.TrainingReturn) = (default, default);
         return _state.Curve[^1];
+    }
+
+    // The best of many short evaluations is mostly the luckiest. So a network that may beat the kept one plays more episodes.
+    private double Retry(DenseNetwork network, double score, CancellationToken cancellationToken)
+    {
+        var kept = _state.Curve.FindIndex(point => point.BestReturn == _state.Curve[^1].BestReturn);
+        return kept >= 0 && score < Math.Min(_state.Curve[kept].EvaluationReturn, _state.Curve[kept].BestReturn)
+            ? double.NegativeInfinity
+            : _env.Play(network, ThoroughFactor * _options.EvaluationEpisodes, new(_options.Seed, RivalStream), cancellationToken).Average();
     }
 
     private void Save()

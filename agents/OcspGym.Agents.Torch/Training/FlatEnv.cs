@@ -17,8 +17,8 @@ internal abstract class FlatEnv(int size, int actionCount)
     /// <summary>What else must be the same for a checkpoint to be resumed.</summary>
     public virtual IEnumerable<KeyValuePair<string, string>> Settings => [];
 
-    /// <summary>Whether the network to evaluate and keep is a running mean of the weights.</summary>
-    public virtual bool AveragesWeights => false;
+    /// <summary>Whether small errors in the values cost much. A running mean of the weights is then kept, and chosen on more episodes.</summary>
+    public virtual bool IsDelicate => false;
 
     public virtual Toll Toll => default;
 
