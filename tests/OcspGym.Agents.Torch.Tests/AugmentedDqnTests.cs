@@ -1,5 +1,4 @@
 using OcspGym.Agents.Neural;
-using OcspGym.Beliefs;
 using OcspGym.Evaluation;
 using OcspGym.Spaces;
 

@@ -1,4 +1,3 @@
-using OcspGym.Beliefs;
 using OcspGym.Probing;
 using OcspGym.Spaces;
 

@@ -1,4 +1,3 @@
-using OcspGym.Beliefs;
 using OcspGym.Evaluation;
 using OcspGym.Probing;
 
