@@ -161,6 +161,18 @@ public class FleetTests
     }
 
     [Fact]
+    public void Fleets_made_from_one_policy_share_no_evidence()
+    {
+        var policy = Guide().WithAdaptiveOcsp(new() { Tolerance = 0.5 });
+        var (first, second) = (Fleet.Create(() => policy, new Discrete(2)), Fleet.Create(() => policy, new Discrete(2)));
+        first.Decide(new() { Begin = States(("a", 0)) });
+        first.Act([]);
+        first.Decide(new() { Reports = States(("a", 1)) });
+
+        Assert.Equal((1, 0, 0), (first.Certificate.Value.ObservedOutages, second.Certificate.Value.ObservedOutages, policy.Certificate.ObservedOutages));
+    }
+
+    [Fact]
     public void Settings_that_cannot_work_are_refused()
     {
         ProbingPolicy<int, int> Fill() => Guide().WithAdaptiveOcsp(new() { Tolerance = 0.5, Target = Target.Fill });

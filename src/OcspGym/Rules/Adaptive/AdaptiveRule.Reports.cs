@@ -20,7 +20,17 @@ internal partial struct AdaptiveRule
             ? MqeBound.WithFloor(outages, _target.Value, _floor, _step.FirstSize, _step.Size, _options.Delta)
             : null;
 
-    public readonly GuaranteedFieldRule InField(LinkWatch link, long steps, long probes) => new AdaptiveInField(this, link);
+    public readonly GuaranteedFieldRule InField(LinkWatch link, long steps, long probes)
+    {
+        // A copy shares its cells and ledger, and a policy that has not stepped may start several fleets.
+        var rule = this;
+        if (steps == 0)
+        {
+            rule.Reset();
+        }
+
+        return new AdaptiveInField(rule, link);
+    }
 
     public readonly JsonObject Settings() =>
         new()
