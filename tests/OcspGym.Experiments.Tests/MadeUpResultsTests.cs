@@ -49,6 +49,14 @@ public class MadeUpResultsTests
     }
 
     [Fact]
+    public void A_policy_that_probes_far_less_is_called_close_only_if_its_reward_is()
+    {
+        var noise = new Rng(3);
+        var verdict = Results(Arm("timer", 0.5, 99), Arm("poor", 0.01, 5), Arm("thrifty", 0.2, 98, () => 20 * (noise.NextDouble() - 0.5))).Verdict;
+        Assert.Contains("though thrifty (on 20% of the steps) is not clearly behind", verdict);
+    }
+
+    [Fact]
     public void Without_a_clear_gain_from_seeing_there_is_no_least_rate()
     {
         var results = Results(Arm("timer", 0.5, 100)) with { Ends = [Arm("always", 1, 100, setting: ""), Arm("never", 0, 100, setting: "")] };

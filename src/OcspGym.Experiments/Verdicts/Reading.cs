@@ -96,9 +96,13 @@ internal sealed class Reading
     /// <summary>Whether it earns more than another by more than chance, and than its few extra probes, could explain.</summary>
     /// <param name="other">The other.</param>
     /// <param name="comparisons">How many such questions are asked, each a chance for noise to look like a gain.</param>
-    public bool ClearlyBeats(Reading other, int comparisons) =>
-        GainOver(other) is { HalfWidth: not null } gain
-        && gain.Mean - WorthOf(Rate.Mean - other.Rate.Mean) > gain.HalfWidthAmong(comparisons, Arm.Runs.Count);
+    public bool ClearlyBeats(Reading other, int comparisons) => Exceeds(other, comparisons, WorthOf(Rate.Mean - other.Rate.Mean));
+
+    /// <summary>Whether it earns more than another by more than chance could explain, whatever their rates.</summary>
+    public bool ClearlyEarnsMore(Reading other, int comparisons) => Exceeds(other, comparisons, 0);
+
+    private bool Exceeds(Reading other, int comparisons, double margin) =>
+        GainOver(other) is { HalfWidth: not null } gain && gain.Mean - margin > gain.HalfWidthAmong(comparisons, Arm.Runs.Count);
 
     /// <summary>
     /// The most that some extra probes may earn this policy, by the steeper side of its curve around here. Where it has no other setting

@@ -158,7 +158,9 @@ internal sealed class Referee
     private string Lead(Reading pick)
     {
         var others = _rivals.FindAll(rival => rival != pick);
-        var unbeaten = others.FindAll(rival => !Beats(pick, rival));
+
+        // One that probes far less is named with its rate, so it must be close in reward as it stands.
+        var unbeaten = others.FindAll(rival => rival.AtEqualRate ? !Beats(pick, rival) : !pick.ClearlyEarnsMore(rival, _rivals.Count - 1));
         var close = unbeaten.FindAll(rival => !rival.Arm.Retrains || Outdoes(rival) is null);
         if (close.Count > 0)
         {
