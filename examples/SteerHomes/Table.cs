@@ -31,7 +31,7 @@ internal static class Table
             return;
         }
 
-        Console.WriteLine($"{"Meters are read", -34}Readings   Bill an hour   Saving kept");
+        Console.WriteLine($"{"Meters are read",-34}Readings   Bill an hour   Saving kept");
         Row("Every hour", always);
         Row("Never", never);
         Row("Every fourth hour", timer);
@@ -42,7 +42,7 @@ internal static class Table
 
         void Row(string name, Result result) =>
             Console.WriteLine(
-                $"{name, -34}{100 * result.ProbingRate, 7:F0}%{result.Bill, 15:F4}{100 * (never.Bill - result.Bill) / (never.Bill - always.Bill), 13:F0}%"
+                $"{name,-34}{100 * result.ProbingRate,7:F0}%{result.Bill,15:F4}{100 * (never.Bill - result.Bill) / (never.Bill - always.Bill),13:F0}%"
             );
     }
 }

@@ -1,6 +1,4 @@
-using OcspGym.Agents.Neural;
 using OcspGym.Agents.Torch;
-using OcspGym.Beliefs;
 using OcspGym.Evaluation;
 using OcspGym.ML;
 using OcspGym.Probing;

@@ -1,5 +1,4 @@
 using OcspGym.Agents.Tabular;
-using OcspGym.Beliefs;
 using OcspGym.Experiments;
 using OcspGym.Fleets;
 using OcspGym.Probing;

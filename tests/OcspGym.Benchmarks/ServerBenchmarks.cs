@@ -4,7 +4,6 @@ using OcspGym.Agents.Tabular;
 using OcspGym.Environments;
 using OcspGym.Fleets;
 using OcspGym.Models;
-using OcspGym.Probing;
 using OcspGym.Spaces;
 using static OcspGym.Benchmarks.Bench;
 

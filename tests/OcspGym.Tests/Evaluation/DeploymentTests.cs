@@ -1,5 +1,4 @@
 using OcspGym.Agents.Tabular;
-using OcspGym.Beliefs;
 using OcspGym.Environments;
 using OcspGym.Evaluation;
 using OcspGym.Links;

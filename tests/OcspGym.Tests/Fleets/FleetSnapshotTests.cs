@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using OcspGym.Beliefs;
 using OcspGym.Fleets;
 using OcspGym.Probing;
 

@@ -1,5 +1,4 @@
 using System.Diagnostics.Metrics;
-using OcspGym.Beliefs;
 using OcspGym.Fleets;
 using OcspGym.Probing;
 using OcspGym.Spaces;

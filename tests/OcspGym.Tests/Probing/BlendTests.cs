@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using OcspGym.Agents.Tabular;
 using OcspGym.Beliefs;
 using OcspGym.Environments;
 using OcspGym.Evaluation;

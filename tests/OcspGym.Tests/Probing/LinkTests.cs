@@ -1,5 +1,4 @@
 using OcspGym.Agents.Tabular;
-using OcspGym.Beliefs;
 using OcspGym.Models;
 using OcspGym.Probing;
 
