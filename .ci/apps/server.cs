@@ -8,7 +8,11 @@ using OcspGym.Server;
 using var env = Gym.Make<int>("FrozenLake-v1");
 var agent = ValueIteration.Solve(env.Model!);
 var fleet = Fleet.Create(() => agent.WithAdaptiveOcsp(env.Predictor(), new() { Tolerance = 0.01 }), env.ObservationSpace);
-var options = new ServiceOptions { StateFolder = "state", Identity = new Dictionary<string, string> { ["agent"] = "lake" } };
+var options = new ServiceOptions
+{
+    StateFolder = "state",
+    Identity = new Dictionary<string, string> { ["agent"] = "lake" },
+};
 using var service = FleetService.Open(fleet, env.ObservationSpace, env.ActionSpace, options);
 await using var app = WebApplication.Create(["--urls=http://127.0.0.1:0"]);
 app.MapFleet(service);

@@ -57,15 +57,15 @@ public sealed class DenseActor
     /// <summary>The actor on flattened states, with its actions in the units of <paramref name="actions"/>.</summary>
     /// <exception cref="InvalidInputException">It was trained on other states or actions.</exception>
     public IActor<TState> AsActor<TState>(Space<TState> states, Box actions) => PythonRoute.Offer(_actor.Import?.Spec.Name, () =>
-    {
-        _actor.CheckWrappers(states);
-        var write = NetworkInput.For(states, InputSize);
-        var map = new ActionMap(_units, actions, OutputSize);
-        return new NetworkActor<TState>(_actor.Evaluate, _critics is null ? null : _critics.Evaluate, InputSize, write, map)
         {
-            OpenReadings = OpenReadings,
-        };
-    });
+            _actor.CheckWrappers(states);
+            var write = NetworkInput.For(states, InputSize);
+            var map = new ActionMap(_units, actions, OutputSize);
+            return new NetworkActor<TState>(_actor.Evaluate, _critics is null ? null : _critics.Evaluate, InputSize, write, map)
+            {
+                OpenReadings = OpenReadings,
+            };
+        });
 
     /// <summary>The actor of an environment, whose states and actions it must fit.</summary>
     /// <exception cref="InvalidInputException">It is another environment's actor.</exception>

@@ -50,8 +50,7 @@ internal sealed class OnnxFunction : IDisposable
     /// <param name="path">The model's file.</param>
     /// <param name="choose">Names the tensor to compute, and may rewrite the graph for it.</param>
     /// <param name="assumptions">Receives what was inferred.</param>
-    public static OnnxFunction Load(string path, Func<GraphProto, string> choose, Assumptions assumptions) =>
-        InputFile.Read(path, file =>
+    public static OnnxFunction Load(string path, Func<GraphProto, string> choose, Assumptions assumptions) => InputFile.Read(path, file =>
         {
             Require.That(file.Container == Container.Onnx, $"It is not an ONNX model.");
             var graph = new OnnxGraph(file.ReadBytes(), path, choose);

@@ -20,7 +20,12 @@ string[] few = ["adaptive", "adaptive:score=regret", "adaptive:score=blend", "oc
 Trial[][] tables =
 [
     [
-        new("16 rings", [.. Enumerable.Range(0, 16).Select(i => $"Ring-v0:instance={i}")]) { Tolerance = 0.1, Seeds = 5, TightPeriod = 4 },
+        new("16 rings", [.. Enumerable.Range(0, 16).Select(i => $"Ring-v0:instance={i}")])
+        {
+            Tolerance = 0.1,
+            Seeds = 5,
+            TightPeriod = 4,
+        },
         new("FrozenLake 8x8", Lake) { FreshSeeds = 100, TightPeriod = 25 },
         new("Rainy Taxi", Taxi) { FreshSeeds = 50 },
         new("ICU-Sepsis", $"{sepsis}:terminal=713+714+715")
@@ -42,7 +47,12 @@ Trial[][] tables =
         },
     ],
     [
-        new("Lake, `success_rate=0.8`", Lake) { Belief = "model:success_rate=0.8", Policies = few, TightPeriod = 16 },
+        new("Lake, `success_rate=0.8`", Lake)
+        {
+            Belief = "model:success_rate=0.8",
+            Policies = few,
+            TightPeriod = 16,
+        },
         new("Rainy Taxi, dry model", Taxi) { Belief = "model:is_rainy=false", Policies = few },
         new("CartPole, no noise", CartPole)
         {

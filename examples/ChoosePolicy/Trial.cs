@@ -32,7 +32,11 @@ internal sealed record Trial(string Name, params string[] Envs)
     public int FreshSeeds { get; init; } = 10;
 
     public Scenario Open(string env) =>
-        Scenario.Open(env, Agent, new() { Belief = Belief, Ocsp = Tolerance is { } tolerance ? new OcspOptions { Tolerance = tolerance } : null });
+        Scenario.Open(
+            env,
+            Agent,
+            new() { Belief = Belief, Ocsp = Tolerance is { } tolerance ? new OcspOptions { Tolerance = tolerance } : null }
+        );
 
     public Outcome[] Run(string folder, bool withPrice) =>
         [

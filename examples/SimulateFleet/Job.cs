@@ -26,7 +26,8 @@ internal sealed class Job
 
     public Guide<int, int> Guide() => _agent.Guide(Predictors.FromModel(_believed), _tolerance);
 
-    public Func<ProbingPolicy<int, int>> Adaptive(Target target) => () => Guide().WithAdaptiveOcsp(new() { Tolerance = _tolerance, Target = target });
+    public Func<ProbingPolicy<int, int>> Adaptive(Target target) =>
+        () => Guide().WithAdaptiveOcsp(new() { Tolerance = _tolerance, Target = target });
 
     public List<RunResult> Run(Deployment field, Func<ProbingPolicy<int, int>> policy, int ticks, int seeds) =>
         [.. Enumerable.Range(0, seeds).Select(seed => field.Evaluate(() => Gym.Make<int>(_env), policy, ticks, seed))];

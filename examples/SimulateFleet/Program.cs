@@ -32,16 +32,12 @@ Within("Largest expected regret first", job => () => job.Guide().WithActThenMeas
 
 void Row(string heading, Func<Job, string> cell) => Console.WriteLine($"| {heading} | {string.Join(" | ", jobs.Select(cell))} |");
 
-void Over(string heading, Link link) =>
-    Row(
-        heading,
-        job =>
-        {
-            var runs = job.Run(fleet with { Link = link }, job.Adaptive(Target.Mqe(0.3)), Ticks, seeds);
-            var answerable = runs.Average(run => run.Field!.AnswerableCertificate!.Value.MqeAtMost);
-            return $"{Figures(runs)} ({answerable:F2}){(runs.Exists(run => run.Warning is not null) ? ", warned" : "")}";
-        }
-    );
+void Over(string heading, Link link) => Row(heading, job =>
+    {
+        var runs = job.Run(fleet with { Link = link }, job.Adaptive(Target.Mqe(0.3)), Ticks, seeds);
+        var answerable = runs.Average(run => run.Field!.AnswerableCertificate!.Value.MqeAtMost);
+        return $"{Figures(runs)} ({answerable:F2}){(runs.Exists(run => run.Warning is not null) ? ", warned" : "")}";
+    });
 
 void Within(string heading, Func<Job, Func<ProbingPolicy<int, int>>> policy) =>
     Row(heading, job => $"{job.Run(fleet with { Capacity = job.Capacity }, policy(job), Ticks, seeds).Average(run => run.MeanReturn):F2}");

@@ -12,9 +12,7 @@ using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
 Call.Stopping = stop.Token;
 
-var root = new RootCommand(
-    "Wraps a trained agent with online conformal state probing, trains baselines, and compares ways of probing."
-)
+var root = new RootCommand("Wraps a trained agent with online conformal state probing, trains baselines, and compares ways of probing.")
 {
     RunCommand.Create(),
     CompareCommand.Create(),

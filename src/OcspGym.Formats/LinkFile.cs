@@ -34,7 +34,8 @@ public sealed class LinkFile
         var parsed = Spec.Parse(spec).Allow(Options.Select(option => option.Name));
         return InputFile.Read(new Assumptions(parsed), file =>
         {
-            var step = parsed.GetDouble("step") ?? throw Require.Error($"Give the length of a step in the unit of its times, such as :step=25.");
+            var step = parsed.GetDouble("step")
+                ?? throw Require.Error($"Give the length of a step in the unit of its times, such as :step=25.");
             Require.That(file.IsGrid, $"It is not a table. Save the round trips as CSV, one a row.");
             var (times, column) = Times(CellGrid.Of(file), file.Assumptions);
             var link = Link.Recorded(times, step);
@@ -51,8 +52,13 @@ public sealed class LinkFile
     private static (List<double?> Times, string Column) Times(CellGrid grid, Assumptions assumptions)
     {
         var (rows, given) = (grid.Rows().ToList(), assumptions.Spec.GetString("column"));
-        var first = rows.FindIndex(row => !row.IsComment && Array.Exists(row.Cells, cell => NumberText.Parse(cell, grid.DecimalComma) is not null));
-        Require.That(first is >= 0 and <= MostTitleLines, $"It holds no round trips. Save them as plain numbers without a unit, one a row.");
+        var first = rows.FindIndex(row =>
+            !row.IsComment && Array.Exists(row.Cells, cell => NumberText.Parse(cell, grid.DecimalComma) is not null)
+        );
+        Require.That(
+            first is >= 0 and <= MostTitleLines,
+            $"It holds no round trips. Save them as plain numbers without a unit, one a row."
+        );
 
         var head = Head(rows[..first], rows[first].Cells.Length, given);
         var names = head.Cells is { } cells ? cells[..(Array.FindLastIndex(cells, cell => cell.Length > 0) + 1)] : [];

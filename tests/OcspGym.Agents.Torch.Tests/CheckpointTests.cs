@@ -57,7 +57,10 @@ public sealed class CheckpointTests : IDisposable
         using var env = new Interrupted(Gym.Make<FloatVector>(Id), 6_000);
         Assert.Throws<OperationCanceledException>(() => AugmentedDqn.Train(env, options, cancellationToken: env.Source.Token));
         var seen = new List<DqnProgress>();
-        var (resumed, whole) = (AugmentedDqn.Train(env, options, new Watch(seen.Add)), AugmentedDqn.Train(env, options with { Dqn = Tiny }));
+        var (resumed, whole) = (
+            AugmentedDqn.Train(env, options, new Watch(seen.Add)),
+            AugmentedDqn.Train(env, options with { Dqn = Tiny })
+        );
 
         Assert.InRange(seen.Count, 1, whole.Training.Curve.Count - 1);
         Assert.Equal(whole.Price, resumed.Price);

@@ -43,7 +43,10 @@ internal static class AugmentBenchmarks
         }
 
         var (_, priced) = Train(env, new() { Price = price, Dqn = options });
-        Line($"  trained at the fixed price {price:G2}", $"{priced:F0} CPU s; to a rate takes at most {times.Max() / priced:F2} times that");
+        Line(
+            $"  trained at the fixed price {price:G2}",
+            $"{priced:F0} CPU s; to a rate takes at most {times.Max() / priced:F2} times that"
+        );
     }
 
     private static (AugmentedDqnResult Result, double Seconds) Train(Env<FloatVector, int> env, AugmentedDqnOptions options)

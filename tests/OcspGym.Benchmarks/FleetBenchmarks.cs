@@ -29,10 +29,8 @@ internal static class FleetBenchmarks
             using var env = task.CreateEnv();
             foreach (var count in new[] { 16, 1 })
             {
-                new World<FloatVector>(
-                    env,
-                    env.Simulator,
-                    () => task.Agent.WithAdaptiveOcsp(Predictors.Particles(env.Simulator, count), new() { Tolerance = 0.05 })
+                new World<FloatVector>(env, env.Simulator, () =>
+                    task.Agent.WithAdaptiveOcsp(Predictors.Particles(env.Simulator, count), new() { Tolerance = 0.05 })
                 ).Compare($"1,000 CartPoles, a DQN, {count} particles", 1000, null, 20_000);
             }
         }
@@ -98,7 +96,10 @@ internal static class FleetBenchmarks
 
         private double Tick(Fleet<TState, int> fleet, string[] names, TState[] states, bool[] isOver)
         {
-            var begin = Enumerable.Range(0, names.Length).Where(i => isOver[i]).ToDictionary(i => names[i], i => states[i] = env.Reset().Observation);
+            var begin = Enumerable
+                .Range(0, names.Length)
+                .Where(i => isOver[i])
+                .ToDictionary(i => names[i], i => states[i] = env.Reset().Observation);
             var seconds = Seconds(() => fleet.Decide(new() { Begin = begin }));
             var replies = fleet.Pending.Select(name => KeyValuePair.Create(name, states[Number(name)])).ToArray();
             IReadOnlyDictionary<string, int> actions = null;

@@ -41,10 +41,8 @@ internal static class ReleaseBenchmarks
             var belief = Path.Combine(folder.FullName, "lander.json");
             string[] lander = ["--env", $"python:LunarLander-v3,python={Interpreter}", "--agent", agent];
             Exec([.. Tool, "train", "predictor", .. lander, "--out", belief, "--json"]);
-            Beside(
-                "A step of LunarLander with fitted dynamics, 8 seeds",
-                "µs",
-                tool => 1e6 * PerStep(tool, 30_000, [.. lander, "--belief", belief, "--policy", "adaptive", "--seeds", "8"]) / 8
+            Beside("A step of LunarLander with fitted dynamics, 8 seeds", "µs", tool =>
+                1e6 * PerStep(tool, 30_000, [.. lander, "--belief", belief, "--policy", "adaptive", "--seeds", "8"]) / 8
             );
             folder.Delete(recursive: true);
         }
@@ -72,10 +70,8 @@ internal static class ReleaseBenchmarks
         ];
         Beside("ocsp on ICU-Sepsis, 4 seeds", "s", tool => Exec([.. tool, "run", .. sepsis, "--seeds", "4", "--json"]).Seconds);
         Beside("planned on ICU-Sepsis", "s", tool => Exec([.. tool, "run", .. sepsis, "--policy", "planned", "--json"]).Seconds);
-        Beside(
-            "A step of python:CartPole-v1, two seeds at once",
-            "µs",
-            tool => 1e6 * (PerStep(tool, 101_000, python) * 101 - PerStep(tool, 1000, python)) / 100
+        Beside("A step of python:CartPole-v1, two seeds at once", "µs", tool =>
+            1e6 * (PerStep(tool, 101_000, python) * 101 - PerStep(tool, 1000, python)) / 100
         );
         string[] policies = [.. ReleasedPolicies.SelectMany(policy => new[] { "--policy", policy })];
         Beside(

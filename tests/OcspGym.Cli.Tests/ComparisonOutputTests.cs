@@ -51,7 +51,12 @@ public sealed class ComparisonOutputTests : IDisposable
         Assert.Contains(Arms("r"), arm => arm.StartsWith("periodic every=100 ", StringComparison.Ordinal));
 
         List<string> Arms(string folder) =>
-            [.. JsonNode.Parse(File.ReadAllText(_tool.Folder[$"{folder}/results.json"]))["arms"].AsArray().Select(arm => $"{arm["policy"]} {arm["setting"]} {arm["meanReward"]}")];
+            [
+                .. JsonNode
+                    .Parse(File.ReadAllText(_tool.Folder[$"{folder}/results.json"]))["arms"]
+                    .AsArray()
+                    .Select(arm => $"{arm["policy"]} {arm["setting"]} {arm["meanReward"]}"),
+            ];
     }
 
     [Theory]

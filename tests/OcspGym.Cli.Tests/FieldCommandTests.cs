@@ -13,7 +13,9 @@ public sealed class FieldCommandTests : IDisposable
     {
         // In time, late by 1, late by 2, empty, and past the patience.
         File.WriteAllText(_tool.Folder["link.csv"], "time,rtt\n1,24.9\n2,25\n3,60\n4,\n5,100\n");
-        var run = _tool.Run("run --policy always --devices 4 --steps 1000 --link link.csv:step=25 --patience 3 --trace t.csv --json").Json();
+        var run = _tool
+            .Run("run --policy always --devices 4 --steps 1000 --link link.csv:step=25 --patience 3 --trace t.csv --json")
+            .Json();
 
         Assert.Equal((4000, 4, 4), ((int)(double)run["steps"], (int)(double)run["devices"], (int)(double)run["peakProbes"]));
         Assert.Equal(1600, (double)run["lateProbes"], 20.0);
@@ -29,7 +31,10 @@ public sealed class FieldCommandTests : IDisposable
     public void On_measured_round_trips_a_fleet_keeps_its_target_and_certifies_it()
     {
         var run = _tool
-            .Run("run --env Taxi-v4:is_rainy=true --policy adaptive --devices 200 --steps 500 --json --link", $"{TestData.Shared("links/5g.csv")}:step=25")
+            .Run(
+                "run --env Taxi-v4:is_rainy=true --policy adaptive --devices 200 --steps 500 --json --link",
+                $"{TestData.Shared("links/5g.csv")}:step=25"
+            )
             .Json();
         Assert.Equal(0.3, (double)run["mqe"], 0.02);
         Assert.Equal((double)run["mqe"], (double)run["mqeEstimate"], 0.02);
@@ -41,7 +46,11 @@ public sealed class FieldCommandTests : IDisposable
     public void A_comparison_in_the_field_adds_filling_and_its_command_repeats_its_row()
     {
         const string Runs = "--steps 400 --seeds 2";
-        _tool.Run($"compare --env Ring-v0 --belief last --alpha 0.5 --devices 10 --capacity 8 --link lossy:loss=0.05 --patience 2 {Runs} --out r").Succeeded();
+        _tool
+            .Run(
+                $"compare --env Ring-v0 --belief last --alpha 0.5 --devices 10 --capacity 8 --link lossy:loss=0.05 --patience 2 {Runs} --out r"
+            )
+            .Succeeded();
         var results = JsonNode.Parse(File.ReadAllText(_tool.Folder["r/results.json"]));
         var fill = results["arms"].AsArray().Single(arm => (string)arm["policy"] == "adaptive:fill=true");
         var again = _tool.Run($"{((string)fill["command"])["ocsp ".Length..]} {Runs} --json").Json();

@@ -13,10 +13,7 @@ public sealed class ImportCommandTests : IDisposable
         TestData.Require(_tool.Exec("/usr/bin/env", "python3", "--version").Status == 0, "python3 is not installed");
         const string Table = "[[[1, 0, 0], [2, 0, 0]], [[0, 0, 3], [0, 0, 4]]]";
         _tool.Folder.Write("q.json", Table);
-        _tool.Folder.Write(
-            "original.py",
-            $"def q(states): return [{Table}[int(s[1] >= 0)][int(s[0] >= -0.3)] for s in states]\n"
-        );
+        _tool.Folder.Write("original.py", $"def q(states): return [{Table}[int(s[1] >= 0)][int(s[0] >= -0.3)] for s in states]\n");
         const string Check = "check --env MountainCar-v0 --steps 400 --against python:original.py:q --json --agent";
         var failed = _tool.Run(Check, "q.json");
         Assert.Equal(1, failed.Status);

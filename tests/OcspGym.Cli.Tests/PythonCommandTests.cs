@@ -63,7 +63,9 @@ public sealed class PythonCommandTests : IDisposable
         JsonNode[] Runs(string options) =>
             [
                 .. _tool
-                    .Run($"run --env python:crowd.py:Walk --agent python:home.py:values --belief last --tolerance 0.2 --policy adaptive --steps 300 --json {options}")
+                    .Run(
+                        $"run --env python:crowd.py:Walk --agent python:home.py:values --belief last --tolerance 0.2 --policy adaptive --steps 300 --json {options}"
+                    )
                     .Json()["runs"]
                     .AsArray()
                     .Select(run => new JsonArray(run["probes"].DeepClone(), run["missed"].DeepClone(), run["meanReward"].DeepClone())),
@@ -85,7 +87,9 @@ public sealed class PythonCommandTests : IDisposable
     [Fact]
     public void On_vector_states_augment_is_trained_once_at_the_rate_of_the_reference()
     {
-        _tool.Run($"compare {CartPole} --policy adaptive:rate=0.4 --policy augment:steps=1500 --steps 1000 --seeds 2 --out results").Succeeded();
+        _tool
+            .Run($"compare {CartPole} --policy adaptive:rate=0.4 --policy augment:steps=1500 --steps 1000 --seeds 2 --out results")
+            .Succeeded();
         var arms = JsonNode.Parse(File.ReadAllText(_tool.Folder["results/results.json"]))["arms"].AsArray();
         var augment = Assert.Single(arms, arm => ((string)arm["policy"]).StartsWith("augment", StringComparison.Ordinal));
         Assert.Equal(0.4, (double)augment["probingRate"], 0.03);

@@ -43,7 +43,9 @@ public sealed class FieldTests : IDisposable
     {
         var options = new AdaptiveOptions { Tolerance = _ring.Options.Tolerance, Target = Target.Mqe(0.3) };
         var direct = Hard.Evaluate(_ring.CreateEnv, () => _ring.CreateGuide().WithAdaptiveOcsp(options), 600, seed: 2);
-        Assert.All([1, 3], threads => Assert.Equal(Figures(direct), Figures(_ring.Arm("adaptive").Run(In(Hard) with { Threads = threads }).Runs[2])));
+        Assert.All([1, 3], threads =>
+            Assert.Equal(Figures(direct), Figures(_ring.Arm("adaptive").Run(In(Hard) with { Threads = threads }).Runs[2]))
+        );
         Assert.True(direct is { Steps: 7200, Field: { LostProbes: > 0, LateProbes: > 0, PeakProbes: 5 } });
     }
 
@@ -54,8 +56,14 @@ public sealed class FieldTests : IDisposable
     public void Every_policy_runs_in_the_field_and_keeps_the_capacity(string env, string agent)
     {
         using var scenario = Scenario.Open(env, agent.StartsWith('{') ? TestData.Shared(agent["{data}".Length..]) : agent);
-        var arms = scenario.SweepFor(Hard, alphas: [0.3]).GroupBy(arm => arm.Policy, (_, family) => family.ElementAt(family.Count() / 2)).ToList();
-        Assert.Superset(new HashSet<string> { "adaptive", "adaptive:fill=true", "ocsp", "atm", "periodic", "always" }, arms.Select(arm => arm.Policy).ToHashSet());
+        var arms = scenario
+            .SweepFor(Hard, alphas: [0.3])
+            .GroupBy(arm => arm.Policy, (_, family) => family.ElementAt(family.Count() / 2))
+            .ToList();
+        Assert.Superset(
+            new HashSet<string> { "adaptive", "adaptive:fill=true", "ocsp", "atm", "periodic", "always" },
+            arms.Select(arm => arm.Policy).ToHashSet()
+        );
         Assert.All(arms, arm =>
         {
             var run = arm.Run(In(Hard, ticks: 60, seeds: 1)).Runs[0];
@@ -107,7 +115,8 @@ public sealed class FieldTests : IDisposable
         Assert.Equal(run.Missed, rows.Count(row => row["outage"] == "1" && (row["probed"] == "0" || row["link"] is "lost" or "late")));
         Assert.Equal(Fates(rows), Fates(Trace("periodic").Rows));
 
-        static List<string> Fates(List<Dictionary<string, string>> rows) => rows.ConvertAll(row => $"{row["device"]} {row["link"]} {row["delay"]}");
+        static List<string> Fates(List<Dictionary<string, string>> rows) =>
+            rows.ConvertAll(row => $"{row["device"]} {row["link"]} {row["delay"]}");
     }
 
     [Fact]
@@ -134,7 +143,12 @@ public sealed class FieldTests : IDisposable
     [InlineData(0, 1, "the capacity of 1 a tick was used up")]
     public void A_target_out_of_reach_names_its_cause_and_does_not_ask_for_more_steps(double loss, int? capacity, string cause)
     {
-        var field = new Deployment { Devices = 10, Capacity = capacity, Link = loss > 0 ? Link.Lossy(loss) : null };
+        var field = new Deployment
+        {
+            Devices = 10,
+            Capacity = capacity,
+            Link = loss > 0 ? Link.Lossy(loss) : null,
+        };
         var verdict = new Experiment(_ring.Sweep(["adaptive", "periodic:every=2"], [0.3]), In(field, 1000)).Run().Verdict;
         Assert.StartsWith("No winner can be named. adaptive (alpha=0.3) did not reach its target", verdict);
         Assert.Contains(cause, verdict);
@@ -148,7 +162,10 @@ public sealed class FieldTests : IDisposable
         var arms = lake.Sweep(["periodic:every=1", "adaptive:fill=true"]);
         var results = new Experiment(arms, In(new() { Devices = 50, Capacity = 4 }, 1000, 6)).Run();
         Assert.Equal("adaptive:fill=true", results.Comparison.Reference.Label);
-        Assert.Matches(@"whole capacity of 4 probes a tick spent, adaptive:fill=true earns [^;]*; periodic \(every=1\) earns [\d.]+\.$", results.Verdict);
+        Assert.Matches(
+            @"whole capacity of 4 probes a tick spent, adaptive:fill=true earns [^;]*; periodic \(every=1\) earns [\d.]+\.$",
+            results.Verdict
+        );
     }
 
     [Fact]
@@ -163,7 +180,8 @@ public sealed class FieldTests : IDisposable
 
         using var scenario = Scenario.Create(Counted, _ring.Agent, _ring.Options);
         var arm = scenario.Arm("adaptive");
-        ExperimentResults Run(Deployment field, int seeds, string folder = "r") => new Experiment([arm], In(field, 200, seeds)).Run(_folder[folder]);
+        ExperimentResults Run(Deployment field, int seeds, string folder = "r") =>
+            new Experiment([arm], In(field, 200, seeds)).Run(_folder[folder]);
 
         Run(Hard, 2);
         Assert.Equal(Run(Hard, 4, "whole").Arms[0].Runs.Select(Figures), Run(Hard, 4).Arms[0].Runs.Select(Figures));
@@ -180,7 +198,9 @@ public sealed class FieldTests : IDisposable
             (Hard with { Link = Link.Recorded([1, 30, null], 25) }, "link"),
             (null, "devices"),
         ];
-        Assert.All(others, other => Assert.Contains($"its {other.Setting} is", Assert.Throws<InvalidInputException>(() => Run(other.Other, 4)).Message));
+        Assert.All(others, other =>
+            Assert.Contains($"its {other.Setting} is", Assert.Throws<InvalidInputException>(() => Run(other.Other, 4)).Message)
+        );
     }
 
     [Fact]
@@ -188,7 +208,10 @@ public sealed class FieldTests : IDisposable
     {
         using var lake = Scenario.Open("FrozenLake8x8-v1", options: new() { Belief = "learned" });
         var results = new Experiment(lake.Sweep(["ocsp", "atm:cost=0+0.001"], [0.3]), In(new() { Devices = 5 }, 4000, 2)).Run();
-        Assert.Equal([("ocsp", false), ("atm", true)], results.Comparison.Standings.Select(standing => (standing.Policy, standing.IsStarved)));
+        Assert.Equal(
+            [("ocsp", false), ("atm", true)],
+            results.Comparison.Standings.Select(standing => (standing.Policy, standing.IsStarved))
+        );
     }
 
     [Fact]
@@ -207,6 +230,9 @@ public sealed class FieldTests : IDisposable
     public void Without_a_field_the_keys_of_a_link_say_that_nothing_was_lost()
     {
         var json = JsonNode.Parse(_ring.Arm("adaptive").Run(new() { Steps = 2000, Seeds = 1 }).ToJson());
-        Assert.Equal(((double)json["mqe"], (double)json["certified"], 0), ((double)json["mqeAnswerable"], (double)json["certifiedAnswerable"], (double)json["lostProbes"]));
+        Assert.Equal(
+            ((double)json["mqe"], (double)json["certified"], 0),
+            ((double)json["mqeAnswerable"], (double)json["certifiedAnswerable"], (double)json["lostProbes"])
+        );
     }
 }

@@ -178,10 +178,7 @@ public sealed class FolderTests : IDisposable
     {
         sample ??= Released;
         File.Copy(Path.Combine(sample, "experiment.json"), _folder["experiment.json"]);
-        File.Copy(
-            Path.Combine(sample, "runs", "runs.log"),
-            Path.Combine(Directory.CreateDirectory(_folder["runs"]).FullName, "runs.log")
-        );
+        File.Copy(Path.Combine(sample, "runs", "runs.log"), Path.Combine(Directory.CreateDirectory(_folder["runs"]).FullName, "runs.log"));
     }
 
     private sealed class Waiter(CountdownEvent answered) : IProgress<double>

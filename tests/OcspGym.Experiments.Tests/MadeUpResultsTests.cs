@@ -8,7 +8,12 @@ public class MadeUpResultsTests
     [Fact]
     public void The_least_rate_is_read_off_the_line_and_its_interval_reaches_the_setting_below()
     {
-        var rates = Results(Arm("timer", 0.1, 50), Arm("timer", 0.2, 90), Arm("timer", 0.4, 100), Arm("weak", 0.2, 80)).Comparison.LeastRates;
+        var rates = Results(
+            Arm("timer", 0.1, 50),
+            Arm("timer", 0.2, 90),
+            Arm("timer", 0.4, 100),
+            Arm("weak", 0.2, 80)
+        ).Comparison.LeastRates;
         Assert.Equal([("timer", 0.95), ("timer", 0.99), ("weak", 0.95), ("weak", 0.99)], rates.Select(rate => (rate.Policy, rate.Share)));
         Assert.Equal(0.3, rates[0].Rate.Value, 9);
         Assert.Equal(0.38, rates[1].Rate.Value, 9);
@@ -23,7 +28,11 @@ public class MadeUpResultsTests
         double[] settings = [0.05, 0.1, 0.2, 0.35, 0.5, 0.7];
         var found = Enumerable
             .Range(0, 200)
-            .Select(_ => Results([.. settings.Select(rate => Arm("timer", rate, 100 * (1 - Math.Exp(-10 * rate)), () => 8 * (rng.NextDouble() - 0.5)))]))
+            .Select(_ =>
+                Results([
+                    .. settings.Select(rate => Arm("timer", rate, 100 * (1 - Math.Exp(-10 * rate)), () => 8 * (rng.NextDouble() - 0.5))),
+                ])
+            )
             .Select(results => results.Comparison.LeastRates[0])
             .ToList();
         Assert.InRange(found.Count(least => least.Low <= Math.Log(20) / 10 && Math.Log(20) / 10 <= least.High), 190, 200);
@@ -33,7 +42,10 @@ public class MadeUpResultsTests
     [Fact]
     public void A_much_cheaper_setting_is_named_only_if_it_earns_as_much()
     {
-        Assert.Contains("Far fewer probes earn about as much: timer (rate=0.1)", Results(Arm("timer", 0.1, 99), Arm("timer", 0.5, 100)).Verdict);
+        Assert.Contains(
+            "Far fewer probes earn about as much: timer (rate=0.1)",
+            Results(Arm("timer", 0.1, 99), Arm("timer", 0.5, 100)).Verdict
+        );
         Assert.DoesNotContain("Far fewer", Results(Arm("timer", 0.1, 90), Arm("timer", 0.5, 100)).Verdict);
     }
 
@@ -52,14 +64,21 @@ public class MadeUpResultsTests
     public void A_policy_that_probes_far_less_is_called_close_only_if_its_reward_is()
     {
         var noise = new Rng(3);
-        var verdict = Results(Arm("timer", 0.5, 99), Arm("poor", 0.01, 5), Arm("thrifty", 0.2, 98, () => 20 * (noise.NextDouble() - 0.5))).Verdict;
+        var verdict = Results(
+            Arm("timer", 0.5, 99),
+            Arm("poor", 0.01, 5),
+            Arm("thrifty", 0.2, 98, () => 20 * (noise.NextDouble() - 0.5))
+        ).Verdict;
         Assert.Contains("though thrifty (on 20% of the steps) is not clearly behind", verdict);
     }
 
     [Fact]
     public void Without_a_clear_gain_from_seeing_there_is_no_least_rate()
     {
-        var results = Results(Arm("timer", 0.5, 100)) with { Ends = [Arm("always", 1, 100, setting: ""), Arm("never", 0, 100, setting: "")] };
+        var results = Results(Arm("timer", 0.5, 100)) with
+        {
+            Ends = [Arm("always", 1, 100, setting: ""), Arm("never", 0, 100, setting: "")],
+        };
         Assert.Empty(results.Comparison.LeastRates);
         Assert.Contains("does not clearly earn more than never probing", results.Verdict);
     }
@@ -73,7 +92,10 @@ public class MadeUpResultsTests
         var trained = Arm("augment", 0.499, 94, () => 30 * (noise.NextDouble() - 0.5), retrains: true);
         var verdict = Results(Arm("timer", 0.5, 98), Arm("timer", 0.35, cheapTimer), trained).Verdict;
         Assert.Contains("It is one training", verdict);
-        Assert.Equal((isLevel, !isLevel), (verdict.Contains("augment is not clearly behind"), verdict.Contains("an upper bound here: timer (rate=0.35)")));
+        Assert.Equal(
+            (isLevel, !isLevel),
+            (verdict.Contains("augment is not clearly behind"), verdict.Contains("an upper bound here: timer (rate=0.35)"))
+        );
     }
 
     [Fact]
@@ -90,7 +112,14 @@ public class MadeUpResultsTests
     private static ExperimentResults Results(params ArmResult[] arms) =>
         new() { Arms = arms, Ends = [Arm("always", 1, 100, setting: ""), Arm("never", 0, 0, setting: "")] };
 
-    private static ArmResult Arm(string policy, double rate, double reward, Func<double> noise = null, bool retrains = false, string setting = null)
+    private static ArmResult Arm(
+        string policy,
+        double rate,
+        double reward,
+        Func<double> noise = null,
+        bool retrains = false,
+        string setting = null
+    )
     {
         var runs = Enumerable
             .Range(0, 6)

@@ -56,7 +56,15 @@ public sealed class MaskTests : IDisposable
         new DenseNetwork([new DenseLayer(weights, new float[6], Activation.Identity)]).Save(_folder["net"]);
         double Reward(string env, string agent)
         {
-            using var scenario = Scenario.Open(env, agent + ":mask=true", new() { Belief = "last", Ocsp = new() { Tolerance = 0.1 } });
+            using var scenario = Scenario.Open(
+                env,
+                agent + ":mask=true",
+                new()
+                {
+                    Belief = "last",
+                    Ocsp = new() { Tolerance = 0.1 },
+                }
+            );
             return scenario.Arm("always").Run(Runs).MeanReward.Mean;
         }
 
@@ -73,7 +81,15 @@ public sealed class MaskTests : IDisposable
         var runs = Runs with { Deployment = devices > 1 ? new() { Devices = devices } : null };
         double Reward(string agent)
         {
-            using var scenario = Scenario.Open("Masks/Rare-v0", agent, new() { Belief = "last", Ocsp = new() { Tolerance = 0.1 } });
+            using var scenario = Scenario.Open(
+                "Masks/Rare-v0",
+                agent,
+                new()
+                {
+                    Belief = "last",
+                    Ocsp = new() { Tolerance = 0.1 },
+                }
+            );
             return scenario.Arm("always").Run(runs).MeanReward.Mean;
         }
 

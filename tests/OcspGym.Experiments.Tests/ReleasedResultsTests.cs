@@ -53,9 +53,8 @@ public class ReleasedResultsTests
                 continue;
             }
 
-            Assert.All(
-                theirs.AsObject(),
-                figure => Assert.Equal((figure.Key, (double)figure.Value), (figure.Key, (double)ours[figure.Key]))
+            Assert.All(theirs.AsObject(), figure =>
+                Assert.Equal((figure.Key, (double)figure.Value), (figure.Key, (double)ours[figure.Key]))
             );
         }
     }

@@ -14,10 +14,8 @@ public sealed class ReportTests : IDisposable
     {
         using var env = Gym.Make<int>("FrozenLake-v1");
         using var scenario = (Scenario<int>)Scenario.Open("FrozenLake-v1");
-        var mine = scenario.CustomArm(
-            Markup,
-            "@k=\u001b[31m",
-            () => scenario.Agent.WithRandomProbing(env.Predictor(), 0.3, scenario.Options.Tolerance)
+        var mine = scenario.CustomArm(Markup, "@k=\u001b[31m", () =>
+            scenario.Agent.WithRandomProbing(env.Predictor(), 0.3, scenario.Options.Tolerance)
         );
         new Experiment(
             [.. scenario.Sweep(["ocsp", "ocsp:score=regret", "planned", "atm", "periodic", "random", "always"]), mine],
@@ -34,17 +32,13 @@ public sealed class ReportTests : IDisposable
     public void Names_stay_text_in_the_figures_and_the_spreadsheet()
     {
         Assert.Equal(5, Directory.GetFiles(_folder.Path, "*.svg").Length);
-        Assert.All(
-            Directory.GetFiles(_folder.Path, "*.svg").Select(XDocument.Load),
-            svg =>
-            {
-                Assert.DoesNotContain(svg.Descendants(), element => element.Name.LocalName == "script");
-                Assert.Contains(
-                    svg.Descendants(),
-                    element => element.Name.LocalName == "text" && element.Value.StartsWith("=<script>", StringComparison.Ordinal)
-                );
-            }
-        );
+        Assert.All(Directory.GetFiles(_folder.Path, "*.svg").Select(XDocument.Load), svg =>
+        {
+            Assert.DoesNotContain(svg.Descendants(), element => element.Name.LocalName == "script");
+            Assert.Contains(svg.Descendants(), element =>
+                element.Name.LocalName == "text" && element.Value.StartsWith("=<script>", StringComparison.Ordinal)
+            );
+        });
         Assert.StartsWith(
             "\"'=<script>alert(1)</script>&\"\"x_{2}\"\"\",\"'@k=?[31m",
             File.ReadLines(_folder["results.csv"]).Last(line => line.Contains("script"))
@@ -57,9 +51,8 @@ public sealed class ReportTests : IDisposable
     {
         using var scenario = Scenario.Open("Ring-v0");
         new Experiment(scenario.Sweep(["periodic", "atm"]), new() { Steps = 200, Seeds = 2 }).Run(_folder["other"]);
-        Assert.All(
-            ["atm", "periodic"],
-            policy => Assert.Equal(Colour("reward-vs-rate.svg", policy), Colour("other/reward-vs-rate.svg", policy))
+        Assert.All(["atm", "periodic"], policy =>
+            Assert.Equal(Colour("reward-vs-rate.svg", policy), Colour("other/reward-vs-rate.svg", policy))
         );
 
         var defaults = scenario.Sweep().Select(arm => arm.Policy).Distinct().ToList();

@@ -23,7 +23,9 @@ public sealed class StageTests : IDisposable
         var env = EnvStage.Open(new EnvSource("Ring-v0:sigma2=2"), _ring);
         var made = env.CreateMany(2).Append(env.Create()).ToList();
         Assert.Equal(4, made.Append(env.Sample).Distinct().Count());
-        Assert.All(made, one => Assert.Equal(Gym.Make("Ring-v0:sigma2=2").Model.Transitions(3, 1).ToArray(), one.Model.Transitions(3, 1).ToArray()));
+        Assert.All(made, one =>
+            Assert.Equal(Gym.Make("Ring-v0:sigma2=2").Model.Transitions(3, 1).ToArray(), one.Model.Transitions(3, 1).ToArray())
+        );
     }
 
     [Fact]
@@ -40,9 +42,15 @@ public sealed class StageTests : IDisposable
     public void Experiments_sees_the_internals_of_no_other_package()
     {
         var ours = typeof(Scenario).Assembly;
-        var used = ours.GetReferencedAssemblies().Where(name => name.Name.StartsWith("OcspGym", StringComparison.Ordinal)).Select(Assembly.Load).ToList();
+        var used = ours.GetReferencedAssemblies()
+            .Where(name => name.Name.StartsWith("OcspGym", StringComparison.Ordinal))
+            .Select(Assembly.Load)
+            .ToList();
         Assert.Contains(typeof(ModelFile).Assembly, used);
-        Assert.DoesNotContain(ours.GetName().Name, used.SelectMany(other => other.GetCustomAttributes<InternalsVisibleToAttribute>()).Select(friend => friend.AssemblyName));
+        Assert.DoesNotContain(
+            ours.GetName().Name,
+            used.SelectMany(other => other.GetCustomAttributes<InternalsVisibleToAttribute>()).Select(friend => friend.AssemblyName)
+        );
     }
 
     [Fact]
@@ -106,7 +114,15 @@ public sealed class StageTests : IDisposable
         IReadOnlyDictionary<string, string> Identity(string name, double gamma)
         {
             ValueIteration.Solve(_ring.Model, gamma).Save(_folder[name]);
-            using var setup = Setup.Resolve(null, _folder[name], new() { Belief = "last", Ocsp = new() { Tolerance = 0.1 } });
+            using var setup = Setup.Resolve(
+                null,
+                _folder[name],
+                new()
+                {
+                    Belief = "last",
+                    Ocsp = new() { Tolerance = 0.1 },
+                }
+            );
             return setup.Identity;
         }
 

@@ -39,7 +39,10 @@ public sealed class TimedTests : IDisposable
         Assert.InRange(_clock.Seconds, 0.6 * seconds, 1.25 * seconds);
 
         var results = plan.Experiment.Run(_folder["r"]);
-        Assert.Superset(new HashSet<string> { "adaptive", "periodic", "adaptive:score=blend" }, results.Arms.Select(arm => arm.Policy).ToHashSet());
+        Assert.Superset(
+            new HashSet<string> { "adaptive", "periodic", "adaptive:score=blend" },
+            results.Arms.Select(arm => arm.Policy).ToHashSet()
+        );
         Assert.Contains("There was no time for", results.Verdict);
         Assert.NotEmpty(results.Comparison.LeastRates);
         var plain = new Experiment(_scenario.Sweep(plan.Policies), plan.Experiment.Options).Run();
@@ -73,7 +76,11 @@ public sealed class TimedTests : IDisposable
             Scenario.From(
                 () => Gym.Make<int>("Ring-v0").TransformReward(reward => reward),
                 _scenario.Agent,
-                TimedComparison.Shorten(new() { PrefersFitted = true }, Directory.Exists(_folder["r"]) ? TimeSpan.FromDays(1) : TimeSpan.Zero, _folder["r"])
+                TimedComparison.Shorten(
+                    new() { PrefersFitted = true },
+                    Directory.Exists(_folder["r"]) ? TimeSpan.FromDays(1) : TimeSpan.Zero,
+                    _folder["r"]
+                )
             );
         using var hasty = Open();
         var plan = new TimedComparison(hasty, TimeSpan.Zero).Run(_folder["r"]);
@@ -88,7 +95,11 @@ public sealed class TimedTests : IDisposable
         [.. results.Arms.Select(arm => (arm.Label, arm.ProbingRate, arm.MeanReward))];
 
     private ExperimentPlan Run(int seconds) =>
-        new TimedComparison(_scenario, TimeSpan.FromSeconds(seconds)) { Clock = _clock, Options = new() { Threads = 1 } }.Run(_folder["r"]);
+        new TimedComparison(_scenario, TimeSpan.FromSeconds(seconds))
+        {
+            Clock = _clock,
+            Options = new() { Threads = 1 },
+        }.Run(_folder["r"]);
 
     private sealed class Ticking(Env<int, int> inner, StepClock clock) : Wrapper<int, int>(inner)
     {

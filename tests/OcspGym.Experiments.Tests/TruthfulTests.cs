@@ -15,7 +15,12 @@ public sealed class TruthfulTests : IDisposable
     public void A_policy_that_hangs_has_no_return_and_is_never_offered(int devices, int steps)
     {
         using var dock = Dock();
-        var options = new RunOptions { Steps = steps, Seeds = 3, Deployment = devices > 1 ? new Deployment { Devices = devices } : null };
+        var options = new RunOptions
+        {
+            Steps = steps,
+            Seeds = 3,
+            Deployment = devices > 1 ? new Deployment { Devices = devices } : null,
+        };
         var results = new Experiment(dock.Sweep(["adaptive:rate=0.2", "atm"]), options).Run(_folder["r"]);
 
         var atm = results.Comparison.Standings.Single(standing => standing.Policy == "atm");
@@ -42,9 +47,18 @@ public sealed class TruthfulTests : IDisposable
     [Theory]
     [InlineData("FrozenLake8x8-v1", null, null, "adaptive:rate=0.015", "first steps and the floor")]
     [InlineData("CliffWalkingSlippery-v1", "last", 0.05, "adaptive:loss=0.05,max_regret=5", "Raise max_regret")]
-    public void A_broken_promise_is_not_recommended_and_its_true_cause_is_named(string env, string belief, double? tolerance, string policy, string cause)
+    public void A_broken_promise_is_not_recommended_and_its_true_cause_is_named(
+        string env,
+        string belief,
+        double? tolerance,
+        string policy,
+        string cause
+    )
     {
-        using var scenario = Scenario.Open(env, options: new() { Belief = belief, Ocsp = tolerance is { } given ? new() { Tolerance = given } : null });
+        using var scenario = Scenario.Open(
+            env,
+            options: new() { Belief = belief, Ocsp = tolerance is { } given ? new() { Tolerance = given } : null }
+        );
         RequireRefusal(new Experiment([scenario.Arm(policy)], new() { Steps = 50_000, Seeds = 3 }).Run(), cause);
     }
 
@@ -63,7 +77,14 @@ public sealed class TruthfulTests : IDisposable
     [Fact]
     public void With_the_last_state_as_belief_a_loss_is_held_and_its_certificate_covers_it()
     {
-        using var cliff = Scenario.Open("CliffWalkingSlippery-v1", options: new() { Belief = "last", Ocsp = new() { Tolerance = 0.05 } });
+        using var cliff = Scenario.Open(
+            "CliffWalkingSlippery-v1",
+            options: new()
+            {
+                Belief = "last",
+                Ocsp = new() { Tolerance = 0.05 },
+            }
+        );
         var result = cliff.Arm("adaptive:loss=0.05").Run(new() { Seeds = 3 });
         Assert.InRange(result.LostValue.Value.Mean, 0, 0.06);
         Assert.All(result.Runs, run => Assert.True(run.LossCertificate.Value.AtMost >= run.LostValue));
@@ -74,7 +95,10 @@ public sealed class TruthfulTests : IDisposable
     {
         using var ring = Scenario.Open("Ring-v0");
         var verdict = new Experiment(ring.Sweep(["adaptive:rate=0.03", "periodic"]), new() { Steps = 20_000, Seeds = 3 }).Run().Verdict;
-        Assert.Matches(@"So few probes cost much: adaptive \(rate=0.03\) keeps only \d\d?% .* periodic needs about \d\d% of the steps", verdict);
+        Assert.Matches(
+            @"So few probes cost much: adaptive \(rate=0.03\) keeps only \d\d?% .* periodic needs about \d\d% of the steps",
+            verdict
+        );
     }
 
     [Theory]
@@ -88,7 +112,20 @@ public sealed class TruthfulTests : IDisposable
         // At 5% a trial, more than 4 of 24 has a chance of 0.6%.
         using var ring = Scenario.Open("Ring-v0");
         Arm[] arms = [ring.Arm(policy), ring.Arm(itself)];
-        var verdicts = Enumerable.Range(0, 24).Select(trial => new Experiment(arms, new() { Steps = 6000, Seeds = 4, Seed = 5 * trial }).Run()).ToList();
+        var verdicts = Enumerable
+            .Range(0, 24)
+            .Select(trial =>
+                new Experiment(
+                    arms,
+                    new()
+                    {
+                        Steps = 6000,
+                        Seeds = 4,
+                        Seed = 5 * trial,
+                    }
+                ).Run()
+            )
+            .ToList();
         Assert.All(verdicts, results => Assert.All(results.Comparison.Standings, standing => Assert.NotNull(standing.Reward)));
         Assert.InRange(verdicts.Count(results => results.Verdict.StartsWith("Use ", StringComparison.Ordinal)), 20, 24);
         Assert.InRange(verdicts.Count(HasWinner), 0, 4);
@@ -101,7 +138,10 @@ public sealed class TruthfulTests : IDisposable
     public void A_true_gain_at_a_slightly_higher_rate_still_counts()
     {
         using var ring = Scenario.Open("Ring-v0");
-        var results = new Experiment([ring.Arm("adaptive:rate=0.304"), ring.Arm("random:rate=0.3")], new() { Steps = 15_000, Seeds = 5 }).Run();
+        var results = new Experiment(
+            [ring.Arm("adaptive:rate=0.304"), ring.Arm("random:rate=0.3")],
+            new() { Steps = 15_000, Seeds = 5 }
+        ).Run();
         Assert.Contains("adaptive earns the most", results.Verdict);
     }
 
@@ -121,7 +161,13 @@ public sealed class TruthfulTests : IDisposable
                 name,
                 "state,action,next_state,probability,reward,terminated\n5,go,5,1,-1,0\n5,dock,5,1,-1,1\n"
                     + string.Concat(
-                        Enumerable.Range(0, 5).Select(s => FormattableString.Invariant($"{s},go,{s + 1},{1 - chance},-1,0\n{s},go,{s},{chance},-1,0\n{s},dock,{s},1,-1,0\n"))
+                        Enumerable
+                            .Range(0, 5)
+                            .Select(s =>
+                                FormattableString.Invariant(
+                                    $"{s},go,{s + 1},{1 - chance},-1,0\n{s},go,{s},{chance},-1,0\n{s},dock,{s},1,-1,0\n"
+                                )
+                            )
                     )
             );
         return Scenario.Open($"{Model("dock.csv", slip)}:initial=0", "optimal:gamma=0.99", new() { Belief = Model("nominal.csv", 0) });

@@ -102,7 +102,11 @@ public class VerdictTests
     }
 
     [Theory]
-    [InlineData("CartPole-v1", "agents/state_dict_cartpole.pth", "augment, is left out for its time: training it takes [0-9 to]+ minutes.*To add it")]
+    [InlineData(
+        "CartPole-v1",
+        "agents/state_dict_cartpole.pth",
+        "augment, is left out for its time: training it takes [0-9 to]+ minutes.*To add it"
+    )]
     [InlineData("Pendulum-v1", "policies/ppo_Pendulum-v1/Pendulum-v1.zip", "augment, cannot run here: it needs discrete actions")]
     public void The_default_comparison_says_why_the_baseline_is_missing(string env, string agent, string words)
     {

@@ -15,7 +15,9 @@ public sealed class LinkFileTests : FileTest
     [InlineData("up,down\n1,30\n99,75\n", ",column=down", "30 75")]
     public void Round_trips_are_read_as_people_save_them(string text, string options, string expected)
     {
-        var times = expected.Split(' ').Select(time => time == "-" ? (double?)null : double.Parse(time, System.Globalization.CultureInfo.InvariantCulture));
+        var times = expected
+            .Split(' ')
+            .Select(time => time == "-" ? (double?)null : double.Parse(time, System.Globalization.CultureInfo.InvariantCulture));
 
         // A link's name holds a digest of its delays, which this short step makes as fine as the times.
         Assert.Equal(Link.Recorded(times, 0.25).ToString(), LinkFile.Load($"{Write(text)}:step=0.25{options}").Link.ToString());
@@ -36,5 +38,8 @@ public sealed class LinkFileTests : FileTest
 
     [Fact]
     public void The_note_shows_a_step_in_the_wrong_unit() =>
-        Noted("4 round trips under 'rtt', 0% take a step of 25 or more, and 1 have no time", LinkFile.Load($"{Write("rtt\n0.012\n0.03\n\n0.075\n")}:step=25").Notes);
+        Noted(
+            "4 round trips under 'rtt', 0% take a step of 25 or more, and 1 have no time",
+            LinkFile.Load($"{Write("rtt\n0.012\n0.03\n\n0.075\n")}:step=25").Notes
+        );
 }

@@ -14,7 +14,12 @@ public class ForestTests
                     var rng = new Rng(seed);
                     float[] thresholds = [0, .. Enumerable.Range(1, count - 1).Select(_ => (float)rng.NextNormal())];
                     float[] values = [.. thresholds, -0f, -9, 0.1f, float.NaN, float.PositiveInfinity];
-                    Trees[] sums = [RandomTrees(rng, leaves, thresholds, 1 + rng.NextInt(20)), Trees.Constant(3), RandomTrees(rng, leaves, thresholds, 8)];
+                    Trees[] sums =
+                    [
+                        RandomTrees(rng, leaves, thresholds, 1 + rng.NextInt(20)),
+                        Trees.Constant(3),
+                        RandomTrees(rng, leaves, thresholds, 8),
+                    ];
                     var (forest, results) = (new Forest(sums), new double[sums.Length]);
                     Assert.Equal(leaves is > 1 and <= 32, forest.HasTable);
                     for (var i = 0; i < 10; i++)

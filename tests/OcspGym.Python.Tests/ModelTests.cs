@@ -38,8 +38,19 @@ public class ModelTests
         {
             using var actor = PythonAgent.OpenActor(Spec(name), Pair, new Box(0, 8, 1));
             var (action, value) = (new float[1], new double[1]);
-            actor.GetActions([[0.3f, -0.6f]], action);
-            actor.GetValues([[0.3f, -0.6f]], [7], value);
+            actor.GetActions(
+                [
+                    [0.3f, -0.6f],
+                ],
+                action
+            );
+            actor.GetValues(
+                [
+                    [0.3f, -0.6f],
+                ],
+                [7],
+                value
+            );
             return (action[0], value[0]);
         }
 

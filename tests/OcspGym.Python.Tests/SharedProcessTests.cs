@@ -95,7 +95,10 @@ public sealed class SharedProcessTests : IDisposable
 
     private List<Env<FloatVector, int>> Make(string options, int count)
     {
-        var envs = PythonEnv.MakeMany(Spec.Parse(Samples.Spec($"Walk,{options}", "Envs/crowd.py")), count).Cast<Env<FloatVector, int>>().ToList();
+        var envs = PythonEnv
+            .MakeMany(Spec.Parse(Samples.Spec($"Walk,{options}", "Envs/crowd.py")), count)
+            .Cast<Env<FloatVector, int>>()
+            .ToList();
         _envs.AddRange(envs);
         return envs;
     }

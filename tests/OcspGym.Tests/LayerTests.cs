@@ -79,8 +79,13 @@ public partial class LayerTests
         static IEnumerable<string> References(string file)
         {
             var project = XDocument.Load(file);
-            var imports = project.Descendants("Import").Select(import => Path.Combine(Path.GetDirectoryName(file), import.Attribute("Project").Value));
-            return project.Descendants("ProjectReference").Select(used => used.Attribute("Include").Value).Concat(imports.SelectMany(References));
+            var imports = project
+                .Descendants("Import")
+                .Select(import => Path.Combine(Path.GetDirectoryName(file), import.Attribute("Project").Value));
+            return project
+                .Descendants("ProjectReference")
+                .Select(used => used.Attribute("Include").Value)
+                .Concat(imports.SelectMany(References));
         }
 
         static int Row(string file) => Array.FindIndex(Projects, row => row.Contains(Path.GetFileNameWithoutExtension(file)));

@@ -146,7 +146,12 @@ internal sealed class ActivationChoice(StateDict state, LayerOrder order, Import
         if (activation.Kind == Activation.LeakyRelu && Slope is null && !options.KnowsLayout)
         {
             var usual = Data.Text(options.UsualSlope)!;
-            options.Guess("slope", usual, ["0.01", "0.1", "0.2", "0.3", "0.02", "0.05"], $"It records no slope, so {usual} is assumed (option slope=).");
+            options.Guess(
+                "slope",
+                usual,
+                ["0.01", "0.1", "0.2", "0.3", "0.02", "0.05"],
+                $"It records no slope, so {usual} is assumed (option slope=)."
+            );
         }
     }
 

@@ -57,7 +57,10 @@ internal sealed record Affine(double[] Weights, double[] Biases)
     /// <summary>The first half of its outputs, where the second is their spread.</summary>
     public Affine WithoutSpread()
     {
-        Require.That(Biases.Length % 2 == 0, $"Its {Biases.Length} outputs are not a mean and a spread for each action. Give spread=false.");
+        Require.That(
+            Biases.Length % 2 == 0,
+            $"Its {Biases.Length} outputs are not a mean and a spread for each action. Give spread=false."
+        );
         return this with { Weights = Weights[..(Weights.Length / 2)], Biases = Biases[..(Biases.Length / 2)] };
     }
 

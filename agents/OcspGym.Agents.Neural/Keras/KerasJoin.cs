@@ -50,7 +50,9 @@ internal static class KerasJoin
     private static Sum? Apply(KerasLayer layer, Sum[] inputs)
     {
         // Over every axis is the same for one state. Over the batch alone is not.
-        var isOverActions = layer.Argument("axis") is var axis && (Data.Items(axis) is [var only] ? only : axis) is var one
+        var isOverActions =
+            layer.Argument("axis") is var axis
+            && (Data.Items(axis) is [var only] ? only : axis) is var one
             && (one is null || Data.Integer(one) is 1 or -1);
         return (layer.Operator, inputs) switch
         {

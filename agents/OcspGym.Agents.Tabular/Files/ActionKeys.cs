@@ -117,7 +117,9 @@ internal static class ActionKeys
     }
 
     private static IEnumerable<string> Orders(string[] labels) =>
-        labels.Length < 2 ? labels : labels.SelectMany((first, i) => Orders([.. labels[..i], .. labels[(i + 1)..]]).Select(rest => $"{first}+{rest}"));
+        labels.Length < 2
+            ? labels
+            : labels.SelectMany((first, i) => Orders([.. labels[..i], .. labels[(i + 1)..]]).Select(rest => $"{first}+{rest}"));
 
     private static int[] InOrder(string[] labels, TableRequest request)
     {

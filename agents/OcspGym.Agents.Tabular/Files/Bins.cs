@@ -29,7 +29,9 @@ internal static class Bins
                 bins.Length == box.FlatSize
             );
             throw shape is [_, var actions] && actions == request.ActionCount
-                ? Require.Error($"{error.Message} If it is a flattened grid, give the bins of each dimension from your training code, as shape={string.Join('+', Enumerable.Repeat("N", Math.Min(box.FlatSize, 8)))}.")
+                ? Require.Error(
+                    $"{error.Message} If it is a flattened grid, give the bins of each dimension from your training code, as shape={string.Join('+', Enumerable.Repeat("N", Math.Min(box.FlatSize, 8)))}."
+                )
                 : error;
         }
 

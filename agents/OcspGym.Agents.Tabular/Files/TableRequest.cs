@@ -75,7 +75,12 @@ internal sealed class TableRequest
     {
         if (Spec.GetBool("transpose") is null)
         {
-            Assumptions.Guess("transpose", "false", ["true"], $"The table would also fit with its actions first. They are taken to be last (option transpose=).");
+            Assumptions.Guess(
+                "transpose",
+                "false",
+                ["true"],
+                $"The table would also fit with its actions first. They are taken to be last (option transpose=)."
+            );
         }
     }
 
@@ -94,7 +99,12 @@ internal sealed class TableRequest
         if (AxisOrder is null && sizes.Length > 1 && sizes.SequenceEqual(Enumerable.Reverse(sizes)))
         {
             var order = Enumerable.Range(0, sizes.Length);
-            Assumptions.Guess("axes", string.Join('+', order), [string.Join('+', order.Reverse())], $"The table's axes, {Messages.Shape(sizes)}, are taken in the order of the state's parts (option axes=).");
+            Assumptions.Guess(
+                "axes",
+                string.Join('+', order),
+                [string.Join('+', order.Reverse())],
+                $"The table's axes, {Messages.Shape(sizes)}, are taken in the order of the state's parts (option axes=)."
+            );
         }
     }
 

@@ -84,13 +84,15 @@ internal static class MotionFit
 
         using var scope = NewDisposeScope();
         var change = linalg.solve(tensor(gram), tensor(moments)).contiguous().data<double>().ToArray();
-        return Enumerable.Range(0, size).SelectMany(output =>
-        {
-            var slopes = Enumerable.Range(0, size).Select(i => change[(i * size) + output] / ranges[i]).ToArray();
-            var intercept = change[(size * size) + output] - slopes.Zip(means, (slope, mean) => slope * mean).Sum();
-            slopes[output]++;
-            return slopes.Append(intercept).Select(value => (float)value);
-        });
+        return Enumerable
+            .Range(0, size)
+            .SelectMany(output =>
+            {
+                var slopes = Enumerable.Range(0, size).Select(i => change[(i * size) + output] / ranges[i]).ToArray();
+                var intercept = change[(size * size) + output] - slopes.Zip(means, (slope, mean) => slope * mean).Sum();
+                slopes[output]++;
+                return slopes.Append(intercept).Select(value => (float)value);
+            });
     }
 
     private readonly record struct Step(float[] From, int Control, float[] To, bool Terminated);

@@ -156,7 +156,13 @@ internal sealed class ProbedEnv(FlatEnv inner, Recall recall, AugmentedDqnOption
 
             (nearest, miss) = Math.Abs(PlayedRate - rate) < miss ? (gate, Math.Abs(PlayedRate - rate)) : (nearest, miss);
             (low, high) = PlayedRate > rate ? (gate.Threshold, high) : (low, gate.Threshold);
-            gate = gate with { Threshold = double.IsNaN(high) ? low + stride : double.IsNaN(low) ? high - stride : (low + high) / 2 };
+            gate = gate with
+            {
+                Threshold =
+                    double.IsNaN(high) ? low + stride
+                    : double.IsNaN(low) ? high - stride
+                    : (low + high) / 2,
+            };
             stride *= 2;
         }
 

@@ -237,7 +237,8 @@ internal sealed class DqnTrainer : IDisposable
         var kept = _state.Curve.FindIndex(point => point.BestReturn == _state.Curve[^1].BestReturn);
         return kept >= 0 && score < Math.Min(_state.Curve[kept].EvaluationReturn, _state.Curve[kept].BestReturn)
             ? double.NegativeInfinity
-            : _env.Play(network, ThoroughFactor * _options.EvaluationEpisodes, new(_options.Seed, RivalStream), cancellationToken).Average();
+            : _env.Play(network, ThoroughFactor * _options.EvaluationEpisodes, new(_options.Seed, RivalStream), cancellationToken)
+                .Average();
     }
 
     private void Save()

@@ -37,7 +37,21 @@ internal static class CompareCommand
             "compare",
             "Compare ways of probing at equal probing rates, and write a report.",
             Run,
-            [Flags.Env, Flags.Agent, Out, Minutes, Policy, Alpha, .. Flags.Rule, .. FieldFlags.All, Flags.Steps, Seeds, Flags.Seed, Flags.Threads, .. Sweep.Options]
+            [
+                Flags.Env,
+                Flags.Agent,
+                Out,
+                Minutes,
+                Policy,
+                Alpha,
+                .. Flags.Rule,
+                .. FieldFlags.All,
+                Flags.Steps,
+                Seeds,
+                Flags.Seed,
+                Flags.Threads,
+                .. Sweep.Options,
+            ]
         );
 
     private static int Run(Call call)
@@ -50,7 +64,10 @@ internal static class CompareCommand
             );
         }
 
-        var (runs, sweep) = (call.Runs(call.Int(Seeds) ?? DefaultSeeds, call.Deployment()), new Sweep(call) { Shortcut = Shortcuts.Comparison });
+        var (runs, sweep) = (
+            call.Runs(call.Int(Seeds) ?? DefaultSeeds, call.Deployment()),
+            new Sweep(call) { Shortcut = Shortcuts.Comparison }
+        );
         var time = ReadTime(call, sweep);
         var (policies, folder) = (call.All(Policy) is { Length: > 0 } named ? named : null, call.Text(Out)!);
         var options = call.RuleOptions(alphas?.MinBy(alpha => Math.Abs(alpha - 0.3))) with { PrefersFitted = true };
@@ -87,7 +104,9 @@ internal static class CompareCommand
         call.Number(Minutes) switch
         {
             null => null,
-            not (> 0 and <= 40_000) => throw new InvalidInputException($"--minutes must be above 0 and at most 40000, but is {call.Text(Minutes)}."),
+            not (> 0 and <= 40_000) => throw new InvalidInputException(
+                $"--minutes must be above 0 and at most 40000, but is {call.Text(Minutes)}."
+            ),
             { } minutes when sweep.IsWhole => TimeSpan.FromMinutes(minutes),
             _ => throw new InvalidInputException(
                 "--minutes plans by this machine's pace, so it cannot go with --shard, --merge or --slurm. Run it alone first: it prints a plain command that can."

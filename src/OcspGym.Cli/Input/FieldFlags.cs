@@ -49,7 +49,9 @@ internal static class FieldFlags
         {
             spec.Allow("loss", "burst", "late", "delay", "push");
             return spec.Options.ContainsKey("delay") && !spec.Options.ContainsKey("late")
-                ? throw new InvalidInputException("The link's delay is that of its late replies. Give their share too, such as late=1 for all.")
+                ? throw new InvalidInputException(
+                    "The link's delay is that of its late replies. Give their share too, such as late=1 for all."
+                )
                 : Links.Link.Lossy(
                     spec.GetDouble("loss") ?? 0,
                     spec.GetDouble("burst"),

@@ -8,7 +8,8 @@ internal static class RunTable
 {
     private const string NoEvidence = "no evidence";
 
-    public static IEnumerable<string[]> Rows(ArmResult result, double delta) => [.. Measured(result), .. Assured(result, delta), .. InField(result)];
+    public static IEnumerable<string[]> Rows(ArmResult result, double delta) =>
+        [.. Measured(result), .. Assured(result, delta), .. InField(result)];
 
     private static IEnumerable<string[]> Measured(ArmResult result)
     {
@@ -78,12 +79,27 @@ internal static class RunTable
         if (fields.Exists(field => field.LateProbes + field.LostProbes > 0))
         {
             yield return ["Late probes", $"{fields.Average(field => field.LateProbes):N0}", "Answered after their step"];
-            yield return ["Lost probes", $"{fields.Average(field => field.LostProbes):N0}", "Never answered. A certificate counts each as a missed outage"];
-            yield return ["MQE, answerable", $"{fields.Average(field => field.MqeAnswerable):F3}", "Over the steps on which a probe would have been answered"];
+            yield return
+            [
+                "Lost probes",
+                $"{fields.Average(field => field.LostProbes):N0}",
+                "Never answered. A certificate counts each as a missed outage",
+            ];
+            yield return
+            [
+                "MQE, answerable",
+                $"{fields.Average(field => field.MqeAnswerable):F3}",
+                "Over the steps on which a probe would have been answered",
+            ];
             if (fields.Average(field => field.AnswerableCertificate?.MqeAtMost) is { } limit)
             {
                 yield return ["Certified, answerable", Limit(limit), "The limit that the policy can prove for those steps alone"];
-                yield return ["MQE estimate", $"{result.Runs.Average(run => run.Certificate?.MqeEstimate):F3}", "The policy's own, over all steps. It takes losses to be blind to the state"];
+                yield return
+                [
+                    "MQE estimate",
+                    $"{result.Runs.Average(run => run.Certificate?.MqeEstimate):F3}",
+                    "The policy's own, over all steps. It takes losses to be blind to the state",
+                ];
             }
         }
     }

@@ -60,7 +60,8 @@ internal sealed record FirstManifest(string Library, OrderedDictionary<string, s
             identity["environment"] = main.Name;
         }
 
-        var sameFiles = arms.Count < labels.Count || Need(PolicyFiles) == Digests.OfText(string.Concat(arms.Select(arm => arm.Card.Digest)));
+        var sameFiles =
+            arms.Count < labels.Count || Need(PolicyFiles) == Digests.OfText(string.Concat(arms.Select(arm => arm.Card.Digest)));
         var digests = new OrderedDictionary<string, string>();
         foreach (var label in labels)
         {

@@ -109,5 +109,6 @@ public static class PaperExperiment
 
     private static string AtRate(string policy, double rate) => Spec.Parse(policy).With("rate", Dial.Text(rate)).ToString();
 
-    private static Arm Named(Scenario scenario, string name, string policy) => scenario.Arm(policy).With(card => card with { Policy = name });
+    private static Arm Named(Scenario scenario, string name, string policy) =>
+        scenario.Arm(policy).With(card => card with { Policy = name });
 }

@@ -95,7 +95,10 @@ internal sealed class AdaptivePolicy()
         options = (spec.GetDouble("floor") is { } floor ? options with { Floor = floor } : options).Validate();
         if (plans)
         {
-            Require.That(!spec.Options.ContainsKey(PaperPolicy.AgePower.Name), $"The option 'age_power' is for score=blend, and not for plans.");
+            Require.That(
+                !spec.Options.ContainsKey(PaperPolicy.AgePower.Name),
+                $"The option 'age_power' is for score=blend, and not for plans."
+            );
             var solvedFor = new OcspOptions
             {
                 Tolerance = options.Tolerance,

@@ -52,12 +52,14 @@ internal sealed class AugmentPolicy() : PolicyRegistration("augment", "Augment-a
             Seed = spec.GetInt("seed") ?? options.QLearning.Seed,
         };
         options = (options with { QLearning = learning }).Validate();
-        return numbered.Arm((progress, cancellationToken) =>
-        {
-            using var env = scenario.CreateEnv();
-            var trained = AugmentedPolicy.Train(env, options, progress, cancellationToken);
-            return () => scenario.Agent.WithAugmentedPolicy(scenario.CreatePredictor(), trained, scenario.Options.Tolerance);
-        });
+        return numbered.Arm(
+            (progress, cancellationToken) =>
+            {
+                using var env = scenario.CreateEnv();
+                var trained = AugmentedPolicy.Train(env, options, progress, cancellationToken);
+                return () => scenario.Agent.WithAugmentedPolicy(scenario.CreatePredictor(), trained, scenario.Options.Tolerance);
+            }
+        );
     }
 
     public static Func<ProbingPolicy<TState, int>> Follow<TState>(Scenario<TState> scenario, AugmentedNetwork trained)
@@ -74,8 +76,7 @@ internal sealed class AugmentPolicy() : PolicyRegistration("augment", "Augment-a
             context.Spec.GetString("beam") is null,
             $"beam= is for plans on numbered states, but the environment has {scenario.Sample.ObservationSpace}. Leave it out."
         );
-        var train =
-            scenario.Given.Loader?.OpenTrainer(context, scenario.Name, context.Note)
+        var train = scenario.Given.Loader?.OpenTrainer(context, scenario.Name, context.Note)
             ?? throw Require.Error(
                 $"On vector states the policy '{context.Spec}' trains a DQN, which needs TorchSharp. In your program, add the package OcspGym.Agents.Torch, save AugmentedDqn.Train(env, options).Policy.Network, and give the file as the policy."
             );

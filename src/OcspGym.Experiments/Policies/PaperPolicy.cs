@@ -14,7 +14,11 @@ internal sealed class PaperPolicy() : PolicyRegistration("ocsp", "The paper's ru
 
     internal static readonly ProbeScore[] Scores = [ProbeScore.Outage, ProbeScore.Regret, ProbeScore.Age, ProbeScore.Blend];
 
-    internal static readonly OptionInfo AgePower = new("age_power", "4", "For score=blend: the power of the age. The higher, the nearer to a timer.");
+    internal static readonly OptionInfo AgePower = new(
+        "age_power",
+        "4",
+        "For score=blend: the power of the age. The higher, the nearer to a timer."
+    );
 
     private static readonly double[] Alphas = [0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.7];
 

@@ -60,8 +60,7 @@ internal static class Plans
     {
         var (context, scenario) = Numbered(request, "Plans need a fixed finite model. Use the policy 'adaptive'.");
         var planning = Read(context);
-        var model =
-            scenario.Belief.Model
+        var model = scenario.Belief.Model
             ?? throw Require.Error(
                 $"The policy '{context.Spec}' needs a fixed finite model to plan on, but the belief is '{scenario.BeliefName}'. Give a model as the belief, or use the policy 'adaptive'."
             );

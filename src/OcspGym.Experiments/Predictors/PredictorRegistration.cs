@@ -29,7 +29,12 @@ public abstract class PredictorRegistration(string name, string description)
 /// <summary>A request for a predictor.</summary>
 public sealed class PredictorContext<TState, TAction>
 {
-    internal PredictorContext(Scenario<TState, TAction> scenario, Spec spec, IProgress<double>? progress, CancellationToken cancellationToken)
+    internal PredictorContext(
+        Scenario<TState, TAction> scenario,
+        Spec spec,
+        IProgress<double>? progress,
+        CancellationToken cancellationToken
+    )
     {
         Scenario = scenario;
         Spec = spec;

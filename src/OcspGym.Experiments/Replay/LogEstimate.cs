@@ -52,7 +52,10 @@ public sealed record LogEstimate
         CancellationToken cancellationToken = default
     )
     {
-        var seen = log.StateCount ?? throw Require.Error($"The log's states are not names or whole numbers from 0. Give an agent on vector states, and a way to fit its dynamics.");
+        var seen = log.StateCount
+            ?? throw Require.Error(
+                $"The log's states are not names or whole numbers from 0. Give an agent on vector states, and a way to fit its dynamics."
+            );
         var states = new Discrete(Math.Max(seen, (agent as Agents.Tabular.QTable)?.StateCount ?? 0));
         return Replays.OfValues(log, agent, states, Replays.Counting).Run(options ?? new(), cancellationToken);
     }

@@ -36,10 +36,8 @@ internal static class Figures
             (mqe, "Share of outages missed so far."),
             (OverTime(shown, "Probing rate so far", point => point.ProbingRate), "Share of steps probed so far."),
             (
-                OverTime(
-                    shown.FindAll(arm => arm.StuckShare is null || !comparison.PerEpisode),
-                    $"{reward} so far",
-                    point => comparison.PerEpisode ? point.MeanReturn : point.MeanReward
+                OverTime(shown.FindAll(arm => arm.StuckShare is null || !comparison.PerEpisode), $"{reward} so far", point =>
+                    comparison.PerEpisode ? point.MeanReturn : point.MeanReward
                 ),
                 $"{reward} so far."
             ),
@@ -68,11 +66,9 @@ internal static class Figures
             let policy = curve[0].Policy
             let isReference = curve.Contains(comparison.Reference)
             where isReference || policy is not (Ends.Always or Ends.Never)
-            orderby isReference descending,
-                curve.Any(arm => verdict.Any(statement => statement.Arm == arm.Label)) descending,
-                Catalog.IsBuiltIn(policy.Split(':')[0]),
-                policy == "periodic" descending,
-                standings.IndexOf(policy)
+            orderby isReference descending, curve.Any(arm =>
+                verdict.Any(statement => statement.Arm == arm.Label)
+            ) descending, Catalog.IsBuiltIn(policy.Split(':')[0]), policy == "periodic" descending, standings.IndexOf(policy)
             select curve,
         ];
     }
@@ -179,7 +175,10 @@ internal static class Figures
 
             // The bound starts far above 1, and would flatten the rest.
             var means = shown.SelectMany(arm => arm.Curve).Select(point => point.Mqe.Mean).Append(alpha).ToList();
-            chart.Y.Maximum = Math.Min(1.02, Math.Max(means.Max() + 0.03, (last.Bound < 1 ? last.Bound : last.Certified).GetValueOrDefault() + 0.12));
+            chart.Y.Maximum = Math.Min(
+                1.02,
+                Math.Max(means.Max() + 0.03, (last.Bound < 1 ? last.Bound : last.Certified).GetValueOrDefault() + 0.12)
+            );
             chart.Y.Minimum = means.Min() - 0.03;
         }
 

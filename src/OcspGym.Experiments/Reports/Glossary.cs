@@ -29,7 +29,8 @@ internal static class Glossary
                 $"Kept is a share of what full observation gains over never probing: from {Earned(blind)} to {Earned(full)} {comparison.Unit()}. "
                     + "Brackets cover chance, at 95%, and the gaps between settings; ≤ means that no cheaper setting was run, and 'not reached' that none of those run keeps that much.",
             { Gain: not null } => "No least rates are given, since these seeds show no clear gain of full observation over never probing.",
-            _ => "No least rates are given, since always or never probing has no reward to measure by: it was not run, or ended too few episodes.",
+            _ =>
+                "No least rates are given, since always or never probing has no reward to measure by: it was not run, or ended too few episodes.",
         };
 
         string Earned(ArmResult arm) => comparison.Amount(arm.Reward(comparison.PerEpisode)!.Value.Mean);
@@ -113,18 +114,26 @@ internal static class Glossary
         {
             yield return (
                 "Fleet",
-                Invariant($"{field.Devices:N0} devices that share one threshold and one certificate. Figures and promises are for them together, and not for each.")
+                Invariant(
+                    $"{field.Devices:N0} devices that share one threshold and one certificate. Figures and promises are for them together, and not for each."
+                )
             );
         }
 
         if (field.Capacity is { } capacity)
         {
-            yield return ("Capacity", Invariant($"At most {capacity:N0} probes are sent in a tick. Episodes' first states and those sent unasked come on top."));
+            yield return (
+                "Capacity",
+                Invariant($"At most {capacity:N0} probes are sent in a tick. Episodes' first states and those sent unasked come on top.")
+            );
         }
 
         if (field.HasLink)
         {
-            yield return ("Link", "It loses or delays replies, on the same steps for every policy. An outage is missed unless its state came in time.");
+            yield return (
+                "Link",
+                "It loses or delays replies, on the same steps for every policy. An outage is missed unless its state came in time."
+            );
             yield return (
                 ComparisonTables.Answerable,
                 "The limit on the MQE over the steps on which a probe would have been answered, in time or late. The limit for all steps is higher, since it takes each lost probe for a missed outage."

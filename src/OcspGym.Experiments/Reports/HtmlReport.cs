@@ -141,7 +141,11 @@ internal sealed class HtmlReport(ExperimentResults results, Comparison? comparis
         {
             _page.Element("h2", $"Value lost {(standings.PerEpisode ? "per episode" : "per step")}, by the agent's own values");
             _page.Numbers(losses, IsReference);
-            _page.Element("p", "The estimate and the limit come from the policy's own probes. A limit over ten times the loss says nothing, and is left out.", "small");
+            _page.Element(
+                "p",
+                "The estimate and the limit come from the policy's own probes. A limit over ten times the loss says nothing, and is left out.",
+                "small"
+            );
         }
 
         bool IsReference(IReadOnlyList<string> row) => row[0] == standings.Reference.Policy;
@@ -163,12 +167,10 @@ internal sealed class HtmlReport(ExperimentResults results, Comparison? comparis
             "warning"
         );
         var causes = results.Failures.GroupBy(failure => (failure.Arm, failure.Message), failure => Invariant($"{failure.Seed}"));
-        _page.Prose(
-            [
-                ["Policy", "Seeds", "Cause"],
-                .. causes.Select(cause => new[] { cause.Key.Arm, Seeds([.. cause]), cause.Key.Message }),
-            ]
-        );
+        _page.Prose([
+            ["Policy", "Seeds", "Cause"],
+            .. causes.Select(cause => new[] { cause.Key.Arm, Seeds([.. cause]), cause.Key.Message }),
+        ]);
 
         static string Seeds(List<string> seeds) =>
             string.Join(", ", seeds.Take(MostSeedsListed)) + (seeds.Count > MostSeedsListed ? ", ..." : "");
@@ -179,14 +181,12 @@ internal sealed class HtmlReport(ExperimentResults results, Comparison? comparis
         if (results.Findings.Count > 0)
         {
             _page.Element("h2", "The paper's claims, instance by instance");
-            _page.Prose(
-                [
-                    ["Claim", "Holds on", "Measured", "Judged by"],
-                    .. results.Findings.Select(finding =>
-                        new[] { finding.Claim, Invariant($"{finding.Holds} of {finding.Instances}"), finding.Detail, finding.Test }
-                    ),
-                ]
-            );
+            _page.Prose([
+                ["Claim", "Holds on", "Measured", "Judged by"],
+                .. results.Findings.Select(finding =>
+                    new[] { finding.Claim, Invariant($"{finding.Holds} of {finding.Instances}"), finding.Detail, finding.Test }
+                ),
+            ]);
         }
     }
 

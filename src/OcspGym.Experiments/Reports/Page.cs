@@ -41,7 +41,11 @@ internal sealed class Page
     /// <summary>A table whose rows are a policy, its setting and numbers. On a phone settings and intervals go on a second line.</summary>
     public void Numbers(IReadOnlyList<IReadOnlyList<string>> rows, Func<IReadOnlyList<string>, bool> isMarked)
     {
-        Table("numbers", rows[0].Skip(2).Prepend($"{rows[0][0]} and {rows[0][1].ToLowerInvariant()}").Select(Text), rows.Skip(1).Select(Row));
+        Table(
+            "numbers",
+            rows[0].Skip(2).Prepend($"{rows[0][0]} and {rows[0][1].ToLowerInvariant()}").Select(Text),
+            rows.Skip(1).Select(Row)
+        );
 
         string Row(IReadOnlyList<string> row) =>
             $"<tr{Class(isMarked(row) ? "reference" : null)}><td>{Policy(row[0])} <small>{Text(row[1])}</small></td>"

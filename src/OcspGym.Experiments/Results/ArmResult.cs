@@ -74,7 +74,8 @@ public sealed class ArmResult
     public double? Certified => Runs.Average(run => run.Certificate?.MqeAtMost);
 
     /// <summary>What a reader must know before trusting these figures.</summary>
-    public IReadOnlyList<string> Warnings => [.. new[] { StuckWarning, CutWarning, BlankWarning, CertificateWarning, PolicyWarning }.OfType<string>()];
+    public IReadOnlyList<string> Warnings =>
+        [.. new[] { StuckWarning, CutWarning, BlankWarning, CertificateWarning, PolicyWarning }.OfType<string>()];
 
     internal IReadOnlyList<CurvePoint> Curve { get; }
 
@@ -142,7 +143,8 @@ public sealed class ArmResult
     internal Estimate? GainOver(ArmResult other, bool perEpisode) =>
         (Rewards(perEpisode), other.Rewards(perEpisode)) is ({ } ours, { } theirs) ? Estimate.Of(ours.Zip(theirs, (a, b) => a - b)) : null;
 
-    internal Estimate? Lost(bool perEpisode) => !perEpisode ? LostValue
+    internal Estimate? Lost(bool perEpisode) =>
+        !perEpisode ? LostValue
         : StuckShare is null ? LostValuePerEpisode
         : null;
 

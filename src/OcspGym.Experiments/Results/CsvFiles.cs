@@ -90,7 +90,12 @@ internal static class CsvFiles
             {
                 var isLost = step.Fate.Delay > deployment.Patience || step.Fate == Links.Fate.Lost;
                 csv.WriteField(step.Device);
-                csv.WriteField(step.Fate.IsPushed ? "pushed" : isLost ? "lost" : step.Fate.Delay > 0 ? "late" : "on time");
+                csv.WriteField(
+                    step.Fate.IsPushed ? "pushed"
+                    : isLost ? "lost"
+                    : step.Fate.Delay > 0 ? "late"
+                    : "on time"
+                );
                 csv.WriteField(isLost ? null : (int?)step.Fate.Delay);
             }
 

@@ -41,7 +41,9 @@ public sealed record LeastRate(string Policy, double Share, double? Rate, double
             curve[0].Policy,
             share,
             rate,
-            possible == 0 ? 0 : possible < 0 ? curve[^1].ProbingRate.Mean : RateAt(possible - 1),
+            possible == 0 ? 0
+                : possible < 0 ? curve[^1].ProbingRate.Mean
+                : RateAt(possible - 1),
             Crossing(-1).Rate ?? 1,
             first < 0 ? null : points[first].Arm.Setting,
             first == 0

@@ -43,7 +43,6 @@ internal static class RunJson
     [
         ("longestEpisode", run => run.LongestEpisode),
         ("unfinishedSteps", run => run.UnfinishedSteps),
-
         // Without a link or a capacity every step is answerable, and there is no count of devices.
         ("devices", run => run.Field?.Devices),
         ("mqeAnswerable", run => run.Field?.MqeAnswerable ?? run.Mqe),

@@ -85,7 +85,12 @@ public abstract class Arm
     /// <summary>The same policy at another value of its dial. If that is out of its reach, it is left out.</summary>
     internal Arm At(double value) =>
         (Card.Custom?.At(value) ?? Scenario.Arm(Card.Spec!.With(Card.Dial!.Key, Dial.Text(value)).ToString())).With(card =>
-            card with { Policy = Policy, KeepsCurve = Card.KeepsCurve, IsOptional = true }
+            card with
+            {
+                Policy = Policy,
+                KeepsCurve = Card.KeepsCurve,
+                IsOptional = true,
+            }
         );
 
     internal void RequireFits(RunOptions options) =>

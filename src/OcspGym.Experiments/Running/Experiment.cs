@@ -56,7 +56,12 @@ public sealed class Experiment
     internal IReadOnlyList<Arm> Ends =>
         field ??=
             Arms.Count > 1 && Conclude is null && Arms.All(arm => arm.Scenario == Arms[0].Scenario)
-                ? [.. Experiments.Ends.ArmsOf(Arms[0].Scenario, FieldSettings.Of(Options.Deployment)).ExceptBy(Arms.Select(arm => arm.Label), arm => arm.Label)]
+                ?
+                [
+                    .. Experiments
+                        .Ends.ArmsOf(Arms[0].Scenario, FieldSettings.Of(Options.Deployment))
+                        .ExceptBy(Arms.Select(arm => arm.Label), arm => arm.Label),
+                ]
                 : [];
 
     /// <summary>Makes every run that is missing. A run that fails is reported in the results, and does not stop the others.</summary>

@@ -13,15 +13,20 @@ internal sealed record FieldSettings(int Devices, int? Capacity, bool HasLink)
     public bool Hinders => HasLink || Capacity is not null;
 
     /// <summary>What may stand between a policy and its target, in words.</summary>
-    public string Hindrance => Capacity is null ? "the link" : HasLink ? "the link and the capacity" : "the capacity";
+    public string Hindrance =>
+        Capacity is null ? "the link"
+        : HasLink ? "the link and the capacity"
+        : "the capacity";
 
-    public static FieldSettings Of(Deployment? deployment) => new(deployment?.Devices ?? 1, deployment?.Capacity, deployment?.Link is not null);
+    public static FieldSettings Of(Deployment? deployment) =>
+        new(deployment?.Devices ?? 1, deployment?.Capacity, deployment?.Link is not null);
 
     public static FieldSettings Read(IReadOnlyDictionary<string, string> settings)
     {
         return new(Number("devices") ?? 1, Number("capacity"), settings.ContainsKey("link"));
 
-        int? Number(string name) => int.TryParse(settings.GetValueOrDefault(name), CultureInfo.InvariantCulture, out var value) ? value : null;
+        int? Number(string name) =>
+            int.TryParse(settings.GetValueOrDefault(name), CultureInfo.InvariantCulture, out var value) ? value : null;
     }
 
     /// <summary>The settings by name. Without a deployment there are none.</summary>

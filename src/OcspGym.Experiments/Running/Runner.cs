@@ -79,7 +79,9 @@ internal sealed class Runner(Journal journal, RunOptions options, StepCounter st
         Workers.ForEach(items.Count, options.Threads, i => work(items[i]), cancellationToken);
 
     private Outcome Run(Arm arm, long seed, IProgress<long>? progress) =>
-        Attempt(() => new(arm.Guarded(() => arm.RunOne(options, seed, arm.Card.KeepsCurve ? CurvePoints : 0, progress, cancellationToken))))!;
+        Attempt(() =>
+            new(arm.Guarded(() => arm.RunOne(options, seed, arm.Card.KeepsCurve ? CurvePoints : 0, progress, cancellationToken)))
+        )!;
 
     // Null if one of them failed. Each is then run alone, so that the failure is its own.
     private IReadOnlyList<RunResult>? RunTogether(Arm arm, long[] seeds)

@@ -45,7 +45,10 @@ internal sealed class SettingSearch(IReadOnlyList<Arm> family, Func<Arm, double?
         }
 
         var nearest = _arms.Count == 0 ? null : Nearest(target);
-        Arm[] chosen = nearest is null ? [] : Hits(nearest, target) ? [nearest] : Around(target) ?? [];
+        Arm[] chosen =
+            nearest is null ? []
+            : Hits(nearest, target) ? [nearest]
+            : Around(target) ?? [];
         Found = [.. chosen.Except(family)];
     }
 
@@ -137,9 +140,14 @@ internal sealed class SettingSearch(IReadOnlyList<Arm> family, Func<Arm, double?
 
         var atTop = Math.Abs(Rate(_arms[^1]) - target) < Math.Abs(Rate(_arms[0]) - target);
         var (inner, end) = atTop ? (_arms[^2], _arms[^1]) : (_arms[1], _arms[0]);
-        var (least, most) = atTop ? (end.Card.DialValue, end.Card.DialValue * Furthest) : (end.Card.DialValue / Furthest, end.Card.DialValue);
+        var (least, most) = atTop
+            ? (end.Card.DialValue, end.Card.DialValue * Furthest)
+            : (end.Card.DialValue / Furthest, end.Card.DialValue);
         var share = Share(inner, end, target);
-        var guess = share > 1 && double.IsFinite(share) ? Interpolate(inner.Card.DialValue, end.Card.DialValue, share) : atTop ? most : least;
+        var guess =
+            share > 1 && double.IsFinite(share) ? Interpolate(inner.Card.DialValue, end.Card.DialValue, share)
+            : atTop ? most
+            : least;
         return Round(double.Lerp(end.Card.DialValue, double.MinNumber(double.MaxNumber(guess, least), most), reach), 3);
     }
 

@@ -71,19 +71,16 @@ internal sealed class TypedArm<TState, TAction>(
         RequireFits(options);
         Prepare(null, cancellationToken);
         RunResult? run = null;
-        AtomicFile.Write(
-            path,
-            stream =>
+        AtomicFile.Write(path, stream =>
+        {
+            using var csv = CsvFiles.Open(stream);
+            var watch = new EvaluationOptions<TState, TAction>
             {
-                using var csv = CsvFiles.Open(stream);
-                var watch = new EvaluationOptions<TState, TAction>
-                {
-                    Trace = CsvFiles.StartTrace<TState, TAction>(csv, scenario.Sample.Model, options.Deployment),
-                    Progress = new StepCounter(options.Steps, progress),
-                };
-                run = Guarded(() => Evaluate(options, options.Seed, watch, cancellationToken));
-            }
-        );
+                Trace = CsvFiles.StartTrace<TState, TAction>(csv, scenario.Sample.Model, options.Deployment),
+                Progress = new StepCounter(options.Steps, progress),
+            };
+            run = Guarded(() => Evaluate(options, options.Seed, watch, cancellationToken));
+        });
         return Judged(new(Policy, Setting, [run!]) { Seconds = run!.Seconds }, cancellationToken);
     }
 
@@ -128,7 +125,9 @@ internal sealed class TypedArm<TState, TAction>(
     {
         // A fleet's devices already share their round trips. Masks that a run collects are its thread's.
         var shares =
-            scenario.Origin?.Env.IsInProcess == false && options.Deployment is null && scenario.ResolvedAgent.Instance is not MaskFollower<TState>;
+            scenario.Origin?.Env.IsInProcess == false
+            && options.Deployment is null
+            && scenario.ResolvedAgent.Instance is not MaskFollower<TState>;
         return [.. seeds.Chunk(shares ? Math.Clamp(((seeds.Count - 1) / count) + 1, 1, MostTogether) : 1)];
     }
 
@@ -143,7 +142,12 @@ internal sealed class TypedArm<TState, TAction>(
             [
                 .. trace.Select(
                     (step, i) =>
-                        new Frame(pictures[i]!, step.Decision.Probe && step.Fate.Delay == 0, step.Outage, i == 0 || trace[i - 1].Episode != step.Episode)
+                        new Frame(
+                            pictures[i]!,
+                            step.Decision.Probe && step.Fate.Delay == 0,
+                            step.Outage,
+                            i == 0 || trace[i - 1].Episode != step.Episode
+                        )
                 ),
             ];
 
@@ -186,10 +190,8 @@ internal sealed class TypedArm<TState, TAction>(
     internal override Arm With(Func<ArmCard, ArmCard> change) => new TypedArm<TState, TAction>(scenario, change(Card), Preparation);
 
     internal override Arm Deferred(ArmCard card, Func<string> spec) =>
-        new TypedArm<TState, TAction>(
-            scenario,
-            card,
-            (progress, cancellationToken) => ((TypedArm<TState, TAction>)scenario.Arm(spec())).Preparation(progress, cancellationToken)
+        new TypedArm<TState, TAction>(scenario, card, (progress, cancellationToken) =>
+            ((TypedArm<TState, TAction>)scenario.Arm(spec())).Preparation(progress, cancellationToken)
         );
 
     private static bool IsCached(ProbingPolicy<TState, TAction> policy) =>

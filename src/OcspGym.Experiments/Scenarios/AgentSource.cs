@@ -47,7 +47,8 @@ internal static class AgentSource
             FileKind.Table => "It holds a table of values, which would be an agent.",
             FileKind.Network => "It holds a network, which would be an agent.",
             FileKind.Model => "It holds a model, which would be an environment or a belief.",
-            FileKind.TransitionLog => "It is a log of transitions, for 'ocsp estimate --log', or from which 'ocsp train predictor --log' learns a belief.",
+            FileKind.TransitionLog =>
+                "It is a log of transitions, for 'ocsp estimate --log', or from which 'ocsp train predictor --log' learns a belief.",
             FileKind.Onnx => "It is an ONNX model, which OnnxNetwork opens as an agent.",
             FileKind.MLNetModel =>
                 "It is an ML.NET model. Loading one can run code that it names, so load it in your own program and wrap it with RegressionAgent.",
@@ -103,7 +104,13 @@ internal static class AgentSource
         return model;
     }
 
-    private static IValueAgent<TState> Open<TState>(Spec spec, Env<TState, int> env, IFileLoader? loader, List<string> notes, List<OpenReading> open)
+    private static IValueAgent<TState> Open<TState>(
+        Spec spec,
+        Env<TState, int> env,
+        IFileLoader? loader,
+        List<string> notes,
+        List<OpenReading> open
+    )
     {
         var file = AgentFiles.Identify(spec);
         return file.Kind switch

@@ -46,11 +46,16 @@ public static partial class Catalog
     ];
 
     /// <summary>What <c>--policy</c> takes.</summary>
-    public static IReadOnlyList<CatalogEntry> Policies => [.. RegisteredPolicies.Append(PolicyFile).Select(known => Ask(known, () => Entry(known)))];
+    public static IReadOnlyList<CatalogEntry> Policies =>
+        [.. RegisteredPolicies.Append(PolicyFile).Select(known => Ask(known, () => Entry(known)))];
 
     /// <summary>What <c>--belief</c> takes.</summary>
     public static IReadOnlyList<CatalogEntry> Predictors =>
-        [.. RegisteredPredictors.Append(PredictorFile).Select(known => Ask(known, () => new CatalogEntry(known.Name, known.Description, known.Options)))];
+        [
+            .. RegisteredPredictors
+                .Append(PredictorFile)
+                .Select(known => Ask(known, () => new CatalogEntry(known.Name, known.Description, known.Options))),
+        ];
 
     /// <summary>Makes a policy known by its name, for the rest of the process. Default comparisons then include it.</summary>
     public static void Register(PolicyRegistration policy)
@@ -120,8 +125,11 @@ public static partial class Catalog
     internal static string? PluginName(object? registration) =>
         registration is null || PluginDigest(registration) is null
             ? null
-            : (registration is PolicyRegistration policy ? $"the policy '{policy.Name}'" : $"the belief '{((PredictorRegistration)registration).Name}'")
-                + $" of the plugin '{Path.GetFileName(registration.GetType().Assembly.Location)}'";
+            : (
+                registration is PolicyRegistration policy
+                    ? $"the policy '{policy.Name}'"
+                    : $"the belief '{((PredictorRegistration)registration).Name}'"
+            ) + $" of the plugin '{Path.GetFileName(registration.GetType().Assembly.Location)}'";
 
     /// <summary>Calls a registration. If it is a plugin's, an error names both.</summary>
     internal static T Ask<T>(object? registration, Func<T> call) => Plugin.Guard(PluginName(registration), call);

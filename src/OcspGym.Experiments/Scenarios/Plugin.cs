@@ -41,7 +41,11 @@ internal static class Plugin
         {
             return work();
         }
-        catch (Exception error) when (who is not null && !error.Data.Contains(Named) && error is not (OperationCanceledException or EnvFailedException or OutOfMemoryException))
+        catch (Exception error)
+            when (who is not null
+                && !error.Data.Contains(Named)
+                && error is not (OperationCanceledException or EnvFailedException or OutOfMemoryException)
+            )
         {
             var subject = char.ToUpperInvariant(who[0]) + who[1..];
             Exception named =
@@ -60,9 +64,8 @@ internal static class Plugin
             constructor is not null,
             $"{type.Name} needs a public constructor without parameters, to be registered from its assembly."
         );
-        return Guard(
-            $"the class {type.Name} of the plugin '{Path.GetFileName(type.Assembly.Location)}'",
-            () => (T)constructor.Invoke(BindingFlags.DoNotWrapExceptions, null, [], null)
+        return Guard($"the class {type.Name} of the plugin '{Path.GetFileName(type.Assembly.Location)}'", () =>
+            (T)constructor.Invoke(BindingFlags.DoNotWrapExceptions, null, [], null)
         );
     }
 }

@@ -14,7 +14,12 @@ internal static class PythonSource
 
     public static bool Names(Spec spec) => spec.Name.StartsWith(PythonEnv.Prefix, StringComparison.Ordinal);
 
-    public static ResolvedValueAgent<TState> Open<TState>(Spec spec, Env<TState, int> env, TextWriter? log, CancellationToken cancellationToken)
+    public static ResolvedValueAgent<TState> Open<TState>(
+        Spec spec,
+        Env<TState, int> env,
+        TextWriter? log,
+        CancellationToken cancellationToken
+    )
     {
         var mask = spec.GetBool(AgentMask.Option.Name);
         var agent = PythonAgent.Open(Own(spec.With(AgentMask.Option.Name, null)), env.ObservationSpace, env.ActionSpace, log);

@@ -16,19 +16,21 @@ public abstract class Scenario : IDisposable
     private IReadOnlyList<string>? _agentWarnings;
 
     private protected Scenario() =>
-        _observedEpisode = new((_, cancellationToken) =>
-        {
-            try
+        _observedEpisode = new(
+            (_, cancellationToken) =>
             {
-                using var player = CreatePlayer();
-                return new(Stall.ObservedEpisode(player, cancellationToken));
+                try
+                {
+                    using var player = CreatePlayer();
+                    return new(Stall.ObservedEpisode(player, cancellationToken));
+                }
+                catch (Exception error) when (error is not OperationCanceledException)
+                {
+                    // The runs have shown any fault of the environment, and their results must not be lost over it.
+                    return new(null);
+                }
             }
-            catch (Exception error) when (error is not OperationCanceledException)
-            {
-                // The runs have shown any fault of the environment, and their results must not be lost over it.
-                return new(null);
-            }
-        });
+        );
 
     /// <summary>OCSP's settings. Their tolerance judges every policy.</summary>
     public abstract OcspOptions Options { get; }
@@ -178,7 +180,17 @@ public abstract class Scenario : IDisposable
 
             // Two files of one name are told apart by their folders.
             var name = arms.Exists(other => other.Label == arm.Label && other.Card.Digest != arm.Card.Digest) ? spec.Name : arm.Policy;
-            arms.Add(arm.With(card => card with { Policy = name, IsOptional = optional, IsSwept = swept, IsOfDefaults = asked.Exists(IsDefaults) }));
+            arms.Add(
+                arm.With(card =>
+                    card with
+                    {
+                        Policy = name,
+                        IsOptional = optional,
+                        IsSwept = swept,
+                        IsOfDefaults = asked.Exists(IsDefaults),
+                    }
+                )
+            );
         }
 
         return [.. arms.DistinctBy(arm => arm.Label)];
@@ -215,7 +227,8 @@ public abstract class Scenario : IDisposable
         };
 
     // A policy of the user's own may have had this name before it meant anything.
-    internal static bool IsDefaults(string policy) => policy == Defaults && !Catalog.RegisteredPolicies.Exists(known => known.Name == policy);
+    internal static bool IsDefaults(string policy) =>
+        policy == Defaults && !Catalog.RegisteredPolicies.Exists(known => known.Name == policy);
 
     /// <summary>The policies with the default ones written out.</summary>
     internal List<string> Spell(IEnumerable<string> policies, Deployment? deployment)

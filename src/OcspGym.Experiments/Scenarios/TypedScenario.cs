@@ -33,16 +33,17 @@ public abstract class Scenario<TState, TAction> : Scenario
         (_env, Given, Origin) = (env, options, origin);
         _agent = new((progress, cancellationToken) => agent(this, progress, cancellationToken));
         _predictor = new((progress, cancellationToken) => predictor(this, progress, cancellationToken));
-        _tolerance = new((progress, cancellationToken) =>
-            ToleranceStage.Given(options)
-            ?? ToleranceStage.Measure(
-                _agent.Get(null, cancellationToken),
-                Playground(),
-                options.Ocsp,
-                Playtime.ToMeasure(this, options.Time, ToleranceStage.UsualSteps, cancellationToken),
-                progress,
-                cancellationToken
-            )
+        _tolerance = new(
+            (progress, cancellationToken) =>
+                ToleranceStage.Given(options)
+                ?? ToleranceStage.Measure(
+                    _agent.Get(null, cancellationToken),
+                    Playground(),
+                    options.Ocsp,
+                    Playtime.ToMeasure(this, options.Time, ToleranceStage.UsualSteps, cancellationToken),
+                    progress,
+                    cancellationToken
+                )
         );
         _fingerprint = new((_, _) => TakeFingerprint());
     }
@@ -91,7 +92,8 @@ public abstract class Scenario<TState, TAction> : Scenario
 
     internal sealed override string? CountedEnv => Caveats.CountedEnv(Sample.Model);
 
-    internal sealed override string? BeliefPlugin => Given.Belief is { } name ? Catalog.PluginName(Catalog.Predictor(Spec.Parse(name))) : null;
+    internal sealed override string? BeliefPlugin =>
+        Given.Belief is { } name ? Catalog.PluginName(Catalog.Predictor(Spec.Parse(name))) : null;
 
     internal sealed override string Fingerprint => _fingerprint.Get();
 
@@ -150,7 +152,8 @@ public abstract class Scenario<TState, TAction> : Scenario
     }
 
     /// <summary>New instances that one thread steps together, for the caller to dispose. Python's then take one round trip.</summary>
-    internal List<Env<TState, TAction>> CreateEnvs(int count) => [.. _env.CreateMany(count).Select(env => _agent.IfDone?.Watch(env) ?? env)];
+    internal List<Env<TState, TAction>> CreateEnvs(int count) =>
+        [.. _env.CreateMany(count).Select(env => _agent.IfDone?.Watch(env) ?? env)];
 
     internal ResolvedAgent<TState, TAction> ResolveAgent(IProgress<double>? progress, CancellationToken cancellationToken) =>
         _agent.Get(progress, cancellationToken);

@@ -25,7 +25,8 @@ public sealed class Scenario<TState> : Scenario<TState, int>
         IValueAgent<TState> agent,
         Func<Predictor<TState, int>>? createPredictor = null
     )
-        : this(env, options, origin: null, (_, _, _) => new ResolvedValueAgent<TState>(agent, env.Sample), OpenPredictor(createPredictor)) { }
+        : this(env, options, origin: null, (_, _, _) => new ResolvedValueAgent<TState>(agent, env.Sample), OpenPredictor(createPredictor))
+    { }
 
     /// <summary>The agent.</summary>
     public IValueAgent<TState> Agent => ValueAgent.Instance;

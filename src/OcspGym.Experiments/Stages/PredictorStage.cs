@@ -34,7 +34,9 @@ internal static class PredictorStage
         var spec = Spec.Parse(name);
         if (
             (task.Given.Belief, name) is (null, FittedBelief.Id)
-            && Playtime.ToFit(task, task.Given.Time, PlayedModel.DefaultSteps, cancellationToken) is < PlayedModel.DefaultSteps and var steps
+            && Playtime.ToFit(task, task.Given.Time, PlayedModel.DefaultSteps, cancellationToken)
+                is < PlayedModel.DefaultSteps
+                    and var steps
         )
         {
             spec = spec.With("steps", Dial.Text(steps));

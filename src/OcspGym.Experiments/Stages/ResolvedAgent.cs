@@ -79,9 +79,8 @@ internal sealed class ResolvedActor<TState>(IActor<TState> actor, Env<TState, Fl
     {
         var box = env.ActionSpace.ToBox();
         return box
-            .Low.Zip(
-                box.High,
-                (low, high) => box.IsBounded ? (float)rng.NextUniform(low, high) : Math.Clamp((float)rng.NextUniform(-1, 1), low, high)
+            .Low.Zip(box.High, (low, high) =>
+                box.IsBounded ? (float)rng.NextUniform(low, high) : Math.Clamp((float)rng.NextUniform(-1, 1), low, high)
             )
             .ToArray();
     }

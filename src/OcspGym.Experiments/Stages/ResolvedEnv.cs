@@ -6,7 +6,8 @@ namespace OcspGym.Experiments;
 internal sealed record ResolvedEnv<TState, TAction>(Func<Env<TState, TAction>> Create, Env<TState, TAction> Sample)
 {
     /// <summary>Makes several instances, to be stepped together on one thread.</summary>
-    public Func<int, IEnumerable<Env<TState, TAction>>> CreateMany { get; init; } = count => Enumerable.Range(0, count).Select(_ => Create());
+    public Func<int, IEnumerable<Env<TState, TAction>>> CreateMany { get; init; } =
+        count => Enumerable.Range(0, count).Select(_ => Create());
 }
 
 /// <summary>The first stage: from a name or a function to an environment.</summary>

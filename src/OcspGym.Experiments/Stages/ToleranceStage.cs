@@ -33,7 +33,10 @@ internal static class ToleranceStage
         var tolerance = agent.MeasureTolerance(new Metered<TState, TAction>(env, new(steps, progress), cancellationToken), steps);
         var over = steps == UsualSteps ? "" : Invariant($", over only {steps:N0} steps to save time");
         return new(
-            (rest ?? new() { Tolerance = 0 }).Validate() with { Tolerance = tolerance },
+            (rest ?? new() { Tolerance = 0 }).Validate() with
+            {
+                Tolerance = tolerance,
+            },
             [Invariant($"The automatic tolerance is {tolerance:G4}: a tenth of {agent.Gap}{over}.")]
         )
         {

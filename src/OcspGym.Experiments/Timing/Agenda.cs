@@ -26,9 +26,18 @@ internal sealed class Agenda
         Require.That(_asked.Count > 0, $"An experiment needs at least one policy.");
         var reference = _asked.MinBy(entry => Comparison.Precedence(entry.First.Policy, entry.First.Card.Registration!.IsGuaranteed))!;
         var named = policies ?? [];
-        _ranked = [.. _asked.OrderBy(entry => entry != reference).ThenBy(entry => entry.First.Card.Registration!.Retrains).ThenBy(entry => !named.Contains(entry.Whole)).ThenBy(Urgency)];
+        _ranked =
+        [
+            .. _asked
+                .OrderBy(entry => entry != reference)
+                .ThenBy(entry => entry.First.Card.Registration!.Retrains)
+                .ThenBy(entry => !named.Contains(entry.Whole))
+                .ThenBy(Urgency),
+        ];
         Reference = reference.Arms.MinBy(arm => arm.Card.Dial is { } dial ? Math.Abs(arm.Card.DialValue - dial.Default) : 0)!;
-        var core = _ranked.Take(_isOfDefaults ? Math.Max(CorePolicies + (deployment?.Capacity is null ? 0 : 1), named.Count) : _ranked.Count);
+        var core = _ranked.Take(
+            _isOfDefaults ? Math.Max(CorePolicies + (deployment?.Capacity is null ? 0 : 1), named.Count) : _ranked.Count
+        );
         CoreArms = Work(null, new(core.ToImmutableDictionary(entry => entry.Whole, entry => entry.Coarse)));
     }
 
@@ -94,7 +103,8 @@ internal sealed class Agenda
             _ => 5,
         };
 
-    private List<string> Specs(Choice choice) => [.. _asked.Where(entry => choice.Has(entry.Whole)).Select(entry => choice.Specs[entry.Whole])];
+    private List<string> Specs(Choice choice) =>
+        [.. _asked.Where(entry => choice.Has(entry.Whole)).Select(entry => choice.Specs[entry.Whole])];
 
     // The timer is cheap to run and shows how few probes will do. A baseline's settings may be out of reach, which only its whole sweep forgives.
     private Entry Read(string policy)
@@ -122,7 +132,8 @@ internal sealed class Agenda
         public bool Has(string policy) => Specs.ContainsKey(policy);
 
         /// <summary>A policy that is whole stays so.</summary>
-        public Choice With(Round round) => Specs.GetValueOrDefault(round.Policy) == round.Policy ? this : new(Specs.SetItem(round.Policy, round.Spec));
+        public Choice With(Round round) =>
+            Specs.GetValueOrDefault(round.Policy) == round.Policy ? this : new(Specs.SetItem(round.Policy, round.Spec));
     }
 
     private sealed record Entry(string Whole, string Coarse, IReadOnlyList<Arm> Arms)

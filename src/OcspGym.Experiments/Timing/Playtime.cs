@@ -17,7 +17,14 @@ internal static class Playtime
     public static int ToMeasure(Scenario scenario, TimeSpan? time, int most, CancellationToken cancellationToken) =>
         time is { } all ? (int)Affordable(scenario, all, ToleranceShare, least: 200, most, cancellationToken) : most;
 
-    private static long Affordable(Scenario scenario, TimeSpan time, double share, long least, long most, CancellationToken cancellationToken)
+    private static long Affordable(
+        Scenario scenario,
+        TimeSpan time,
+        double share,
+        long least,
+        long most,
+        CancellationToken cancellationToken
+    )
     {
         // The sample stays the scenario's. The better of two trials leaves out compiling.
         var player = scenario.CreatePlayer(takesSample: true);

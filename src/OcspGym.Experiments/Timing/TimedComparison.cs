@@ -49,9 +49,19 @@ public sealed record TimedComparison(Scenario Scenario, TimeSpan Time)
         }
 
         var belief = options.Belief ?? (stored.GetValueOrDefault("belief") is { } name && IsFitted(name) ? name : null);
-        return ToleranceStage.Given(options) is null && double.TryParse(stored.GetValueOrDefault("tolerance"), CultureInfo.InvariantCulture, out var tolerance)
-            ? options with { Belief = belief, AutoTolerance = false, Ocsp = (options.Ocsp ?? new() { Tolerance = 0 }) with { Tolerance = tolerance } }
-            : options with { Belief = belief };
+        return
+            ToleranceStage.Given(options) is null
+            && double.TryParse(stored.GetValueOrDefault("tolerance"), CultureInfo.InvariantCulture, out var tolerance)
+            ? options with
+            {
+                Belief = belief,
+                AutoTolerance = false,
+                Ocsp = (options.Ocsp ?? new() { Tolerance = 0 }) with { Tolerance = tolerance },
+            }
+            : options with
+            {
+                Belief = belief,
+            };
     }
 
     /// <summary>Makes the runs, and gives the experiment that they amount to. Running that on the folder writes the report.</summary>

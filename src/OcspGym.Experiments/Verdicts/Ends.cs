@@ -18,7 +18,9 @@ internal sealed record Ends(ArmResult? Full, ArmResult? Blind, bool PerEpisode)
     /// <summary>The arms that give the two.</summary>
     public static Arm[] ArmsOf(Scenario scenario, FieldSettings field) =>
         [
-            field.Hinders ? scenario.Arm(Always).With(card => card with { Policy = Unhindered, IsUnhindered = true }) : scenario.Arm(Always),
+            field.Hinders
+                ? scenario.Arm(Always).With(card => card with { Policy = Unhindered, IsUnhindered = true })
+                : scenario.Arm(Always),
             scenario.Arm(Never),
         ];
 

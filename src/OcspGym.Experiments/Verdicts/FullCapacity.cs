@@ -33,11 +33,17 @@ internal static class FullCapacity
         }
 
         // Filling and taking turns are the two that a user chooses between.
-        var others = spenders.Skip(1).OrderBy(arm => arm.Target?.Kind != Probing.TargetKind.Fill && arm.Policy != "periodic").Take(MostNamed);
-        var behind = spenders.Intersect(others).Select(arm => $"{arm.Label} earns {Earned(arm)}{(IsClear(arm) ? "" : ", which is not clearly less")}");
+        var others = spenders
+            .Skip(1)
+            .OrderBy(arm => arm.Target?.Kind != Probing.TargetKind.Fill && arm.Policy != "periodic")
+            .Take(MostNamed);
+        var behind = spenders
+            .Intersect(others)
+            .Select(arm => $"{arm.Label} earns {Earned(arm)}{(IsClear(arm) ? "" : ", which is not clearly less")}");
         yield return new(
-            Invariant($"With the whole capacity of {capacity:N0} probes a tick spent, {best.Label} earns {Earned(best)} {comparison.Unit()}")
-                + $" and misses {Percent(best.Mqe.Mean)} of the outages; {string.Join("; ", behind)}."
+            Invariant(
+                $"With the whole capacity of {capacity:N0} probes a tick spent, {best.Label} earns {Earned(best)} {comparison.Unit()}"
+            ) + $" and misses {Percent(best.Mqe.Mean)} of the outages; {string.Join("; ", behind)}."
         );
 
         string Earned(ArmResult arm) => comparison.Amount(arm.Reward(perEpisode)!.Value.Mean);

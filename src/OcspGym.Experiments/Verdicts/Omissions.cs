@@ -11,7 +11,9 @@ internal static class Omissions
     {
         if (experiment.Unplanned is [_, ..] unplanned)
         {
-            yield return new($"There was no time for {Names(unplanned)}. More minutes on the same folder would add {(unplanned.Count == 1 ? "it" : "them")}.");
+            yield return new(
+                $"There was no time for {Names(unplanned)}. More minutes on the same folder would add {(unplanned.Count == 1 ? "it" : "them")}."
+            );
         }
 
         var isCovered = experiment.Unplanned.Contains(Baseline) || experiment.Arms.Any(arm => arm.Card.Registration?.Retrains == true);
@@ -22,7 +24,9 @@ internal static class Omissions
 
         if (experiment.Arms[0].Scenario.BaselineForecast() is not { } forecast)
         {
-            yield return new($"The baseline that is trained both to act and to probe, {Baseline}, cannot run here: it needs discrete actions, and states that are numbers or vectors.");
+            yield return new(
+                $"The baseline that is trained both to act and to probe, {Baseline}, cannot run here: it needs discrete actions, and states that are numbers or vectors."
+            );
             yield break;
         }
 

@@ -57,7 +57,11 @@ internal sealed class Referee
         if (_reference.StuckShare is null)
         {
             statements.Add(new($"{_reference.Arm.Label} {Record(_reference)}"));
-            statements.AddRange(isAgentSound && !Reservations.IsBrief(_reference.Arm) ? Thrift.Of(_comparison, _reference.Arm, []).Select(part => new Statement(part.Text)) : []);
+            statements.AddRange(
+                isAgentSound && !Reservations.IsBrief(_reference.Arm)
+                    ? Thrift.Of(_comparison, _reference.Arm, []).Select(part => new Statement(part.Text))
+                    : []
+            );
             statements.AddRange(Baselines([_reference.Arm.Label]));
         }
 
@@ -97,23 +101,20 @@ internal sealed class Referee
         }
 
         var offered = statements.ConvertAll(statement => statement.Arm);
-        return
-        [
-            .. statements,
-            .. Thrift.Of(_comparison, pick.Arm, offered),
-            .. Baselines(offered),
-        ];
+        return [.. statements, .. Thrift.Of(_comparison, pick.Arm, offered), .. Baselines(offered)];
     }
 
     private IEnumerable<Statement> Baselines(List<string?> offered) =>
-        _comparison.Readings.Where(reading => reading is { Arm.Retrains: true, Reward: not null } && !offered.Contains(reading.Arm.Label)).Select(Baseline);
+        _comparison
+            .Readings.Where(reading => reading is { Arm.Retrains: true, Reward: not null } && !offered.Contains(reading.Arm.Label))
+            .Select(Baseline);
 
     private bool Beats(Reading first, Reading second) => first != second && first.ClearlyBeats(second, _rivals.Count - 1);
 
     private string Record(Reading reading)
     {
-        var seeing =
-            _comparison.Ends.Full ?? Settings().FirstOrDefault(arm => arm.ProbingRate.Mean == 1 && !arm.Retrains && !_comparison.Field.Hinders);
+        var seeing = _comparison.Ends.Full
+            ?? Settings().FirstOrDefault(arm => arm.ProbingRate.Mean == 1 && !arm.Retrains && !_comparison.Field.Hinders);
         var against =
             seeing != reading.Arm && seeing?.Reward(_comparison.PerEpisode) is { } full
                 ? $", against {_comparison.Amount(full.Mean)} with every state seen"

@@ -38,7 +38,9 @@ internal static class Thrift
         var cheaper = comparison
             .Curves.Where(curve => !curve.Any(arm => arm.IsStarved))
             .SelectMany(curve => curve)
-            .Where(arm => !arm.Retrains && arm.ProbingRate.Mean <= Cheaper * pick.ProbingRate.Mean && EarnsAsMuch(arm, pick, comparison.Ends))
+            .Where(arm =>
+                !arm.Retrains && arm.ProbingRate.Mean <= Cheaper * pick.ProbingRate.Mean && EarnsAsMuch(arm, pick, comparison.Ends)
+            )
             .OrderBy(arm => arm.ProbingRate.Mean)
             .ToList();
         var opening = "Far fewer probes earn about as much:";
@@ -62,13 +64,20 @@ internal static class Thrift
 
     private static string? Shortfall(Comparison comparison, ArmResult pick)
     {
-        if (comparison.Ends is not { Gain: { Sign: > 0 } gain, Blind: { } blind } || pick.GainOver(blind, comparison.PerEpisode) is not { } kept || kept.Mean >= Poor * gain.Mean)
+        if (
+            comparison.Ends is not { Gain: { Sign: > 0 } gain, Blind: { } blind }
+            || pick.GainOver(blind, comparison.PerEpisode) is not { } kept
+            || kept.Mean >= Poor * gain.Mean
+        )
         {
             return null;
         }
 
-        var much = kept.Sign > 0 ? $"keeps only {Percent(kept.Mean / gain.Mean)} of what full observation gains over" : "earns no clear gain over";
-        var enough = comparison.LeastRates is [{ Rate: { } rate } least, ..] ? $" To keep 95% of what can be gained, {least.Policy} needs about {Percent(rate)} of the steps." : "";
+        var much =
+            kept.Sign > 0 ? $"keeps only {Percent(kept.Mean / gain.Mean)} of what full observation gains over" : "earns no clear gain over";
+        var enough = comparison.LeastRates is [{ Rate: { } rate } least, ..]
+            ? $" To keep 95% of what can be gained, {least.Policy} needs about {Percent(rate)} of the steps."
+            : "";
         return $"So few probes cost much: {pick.Label} {much} never probing.{enough}";
     }
 
@@ -81,6 +90,8 @@ internal static class Thrift
 
         var slight = OfReward * Math.Abs(pick.Reward(ends.PerEpisode)!.Value.Mean);
         var margin = OfGain * ends.Gain?.Mean ?? slight;
-        return difference.Mean >= -margin && difference.Mean - halfWidth >= -2 * margin && (difference.Sign >= 0 || difference.Mean >= -slight);
+        return difference.Mean >= -margin
+            && difference.Mean - halfWidth >= -2 * margin
+            && (difference.Sign >= 0 || difference.Mean >= -slight);
     }
 }

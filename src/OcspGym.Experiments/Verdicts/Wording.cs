@@ -13,7 +13,8 @@ internal static class Wording
     public static string Percent(double share) =>
         share is > 0 and < 0.095 ? Invariant($"{100 * share:F1}%") : Invariant($"{100 * share:F0}%");
 
-    public static string Amount(this Comparison comparison, double reward) => new Estimate(reward, null).ToString(comparison.RewardDecimals);
+    public static string Amount(this Comparison comparison, double reward) =>
+        new Estimate(reward, null).ToString(comparison.RewardDecimals);
 
     public static string Fetches(this Comparison comparison) => comparison.Field.HasLink ? "asks for" : "fetches";
 

@@ -13,34 +13,34 @@ internal static class ModelWriter
     private const int BufferSize = 1 << 16;
 
     public static void Save(string path, FiniteMdp model) => AtomicFile.Write(path, stream =>
-    {
-        using var json = new Utf8JsonWriter(stream);
-        json.WriteStartObject();
-        json.WriteString("format", Format);
-        json.WriteNumber("version", Version);
-        json.WriteNumber("gamma", model.DefaultGamma);
-        WriteNames(json, "state_names", model.StateNames);
-        WriteNames(json, "action_names", model.ActionNames);
-        WriteInitial(json, model);
-        if (model.Coverage is { } coverage)
         {
-            CountedModel.Write(json, coverage);
-        }
-
-        json.WriteStartArray("transitions");
-        for (var row = 0; row < model.StateCount * model.ActionCount; row++)
-        {
-            var (state, action) = Math.DivRem(row, model.ActionCount);
-            WriteOutcomes(json, model, state, action);
-            if (json.BytesPending > BufferSize)
+            using var json = new Utf8JsonWriter(stream);
+            json.WriteStartObject();
+            json.WriteString("format", Format);
+            json.WriteNumber("version", Version);
+            json.WriteNumber("gamma", model.DefaultGamma);
+            WriteNames(json, "state_names", model.StateNames);
+            WriteNames(json, "action_names", model.ActionNames);
+            WriteInitial(json, model);
+            if (model.Coverage is { } coverage)
             {
-                json.Flush();
+                CountedModel.Write(json, coverage);
             }
-        }
 
-        json.WriteEndArray();
-        json.WriteEndObject();
-    });
+            json.WriteStartArray("transitions");
+            for (var row = 0; row < model.StateCount * model.ActionCount; row++)
+            {
+                var (state, action) = Math.DivRem(row, model.ActionCount);
+                WriteOutcomes(json, model, state, action);
+                if (json.BytesPending > BufferSize)
+                {
+                    json.Flush();
+                }
+            }
+
+            json.WriteEndArray();
+            json.WriteEndObject();
+        });
 
     private static void WriteNames(Utf8JsonWriter json, string key, IReadOnlyList<string>? names)
     {

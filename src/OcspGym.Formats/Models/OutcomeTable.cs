@@ -10,7 +10,8 @@ internal static class OutcomeTable
     public static bool IsGymnasiumTable(object? data) =>
         Children(data).FirstOrDefault() is var (state, actions)
         && Children(actions).Take(1000).FirstOrDefault(action => action.Value is IReadOnlyList<object?> { Count: > 0 }).Value
-            is IReadOnlyList<object?> and [var outcome, ..]
+            is IReadOnlyList<object?>
+                and [var outcome, ..]
         && Data.Items(outcome) is [_, _, _, var terminated]
         && (terminated is bool || (actions is DataMap && int.TryParse(state, out _)));
 

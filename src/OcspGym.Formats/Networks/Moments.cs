@@ -15,7 +15,8 @@ internal static class Moments
         && name.EndsWith("running_mean_std", StringComparison.Ordinal)
         && parts["count"] is not null
             ? (running, "rl_games")
-        : parts.Names.Contains("clip_max") && Data.Number(parts["eps"]) is { } epsilon
+        : parts.Names.Contains("clip_max")
+        && Data.Number(parts["eps"]) is { } epsilon
         && Read(parts, "mean", "var", variance => Math.Sqrt(variance + epsilon), Data.Number(parts["clip_max"])) is { } clipped
             ? (clipped, "Tianshou")
         : null;

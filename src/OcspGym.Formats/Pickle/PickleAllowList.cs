@@ -44,10 +44,7 @@ internal sealed class PickleAllowList
                 && !(module == "builtins" && name is "eval" or "exec" or "execfile" or "compile" or "open" or "__import__"),
             $"Its pickle would run {Messages.Quote(full)}, which is not on the allow-list. Nothing was run. Do not open this file in Python; ask for the arrays as .npy or safetensors."
         );
-        Require.That(
-            name != "NumpyArrayWrapper",
-            $"It was saved with joblib, whose arrays are not read. {ForeignData.FromJoblib}"
-        );
+        Require.That(name != "NumpyArrayWrapper", $"It was saved with joblib, whose arrays are not read. {ForeignData.FromJoblib}");
         return new Opaque($"the Python name {Messages.Quote(full)}", full);
     }
 
@@ -77,8 +74,10 @@ internal sealed class PickleAllowList
                 : value,
             ("numpy.core.numeric._frombuffer", [var data, DataType type, var shape, ("C" or "F") and var order, .. [] or [null]]) =>
                 NumPyArray(shape, type, order is "F", data),
-            ("numpy.core.numeric._frombuffer", [var data, DataType type, var shape, "K", var axes]) =>
-                Transposed(NumPyArray(shape, type, false, data), Sizes(axes)),
+            ("numpy.core.numeric._frombuffer", [var data, DataType type, var shape, "K", var axes]) => Transposed(
+                NumPyArray(shape, type, false, data),
+                Sizes(axes)
+            ),
             (
                 "torch._utils._rebuild_tensor"
                     or "torch._utils._rebuild_tensor_v2",

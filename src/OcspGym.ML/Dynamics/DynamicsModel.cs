@@ -14,7 +14,8 @@ namespace OcspGym.ML;
 /// <param name="Range">The values that can occur.</param>
 internal sealed record DimensionModel(double[][] Linear, Trees Correction, Trees Spread, double LeastSpread, ValueRange Range)
 {
-    public double Mean(ReadOnlySpan<float> features, int group, float current) => Mean(features, group, current, Correction.Evaluate(features));
+    public double Mean(ReadOnlySpan<float> features, int group, float current) =>
+        Mean(features, group, current, Correction.Evaluate(features));
 
     public double Mean(ReadOnlySpan<float> features, int group, float current, double correction) =>
         current + LinearFit.At(Linear[group], features) + correction;

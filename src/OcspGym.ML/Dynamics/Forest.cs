@@ -50,7 +50,9 @@ internal sealed class Forest
             place += Blocks(sum) * BlockSize;
         }
 
-        var features = splits.GroupBy(split => split.Feature, (_, own) => own.GroupBy(split => split.Threshold).OrderBy(same => same.Key).ToList()).ToList();
+        var features = splits
+            .GroupBy(split => split.Feature, (_, own) => own.GroupBy(split => split.Threshold).OrderBy(same => same.Key).ToList())
+            .ToList();
         var rows = features.Sum(thresholds => thresholds.Count + 1L);
         if (rows * _rowLength * Vector256<byte>.Count > MostTableBytes || features.Count is 0 or > MostFeatures)
         {
@@ -172,8 +174,10 @@ internal sealed class Forest
             {
                 var block = bits.Slice(first, BlockSize);
                 ref var leaves = ref _leaves[first * MostLeaves];
-                sum = sum + Leaf(block, ref leaves, 0) + Leaf(block, ref leaves, 1) + Leaf(block, ref leaves, 2) + Leaf(block, ref leaves, 3);
-                sum = sum + Leaf(block, ref leaves, 4) + Leaf(block, ref leaves, 5) + Leaf(block, ref leaves, 6) + Leaf(block, ref leaves, 7);
+                sum =
+                    sum + Leaf(block, ref leaves, 0) + Leaf(block, ref leaves, 1) + Leaf(block, ref leaves, 2) + Leaf(block, ref leaves, 3);
+                sum =
+                    sum + Leaf(block, ref leaves, 4) + Leaf(block, ref leaves, 5) + Leaf(block, ref leaves, 6) + Leaf(block, ref leaves, 7);
             }
 
             results[i] = sum;

@@ -56,7 +56,12 @@ internal static class AgentOptions
     /// <summary>What to add to an error on the first states that an agent is given.</summary>
     public static string Advice(Spec spec, JsonObject states, string error)
     {
-        var meant = spec.Options.Keys.Except(Keys).Where(error.Contains).Select(key => Spelling.Nearest(key, Keys)).OfType<string>().FirstOrDefault();
+        var meant = spec
+            .Options.Keys.Except(Keys)
+            .Where(error.Contains)
+            .Select(key => Spelling.Nearest(key, Keys))
+            .OfType<string>()
+            .FirstOrDefault();
         var each =
             states["shape"] is JsonArray shape ? $"{states["dtype"]} of shape ({string.Join(", ", shape)})"
             : states["parts"] is null ? "whole numbers"

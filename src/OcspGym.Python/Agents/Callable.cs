@@ -52,10 +52,14 @@ internal sealed class Callable<TState> : IDisposable
 
         // A batch's size changes the order of sums, and so the last digits, more so in half precision.
         bool Agree(IEnumerable<double> a, double[] b, double slack) =>
-            a.Count() == b.Length && a.Zip(b).All(pair => pair.First.Equals(pair.Second) || Math.Abs(pair.First - pair.Second) <= slack * scale);
+            a.Count() == b.Length
+            && a.Zip(b).All(pair => pair.First.Equals(pair.Second) || Math.Abs(pair.First - pair.Second) <= slack * scale);
         var repeats = Agree(first, again, 1e-5);
         Require.That(
-            !repeats || Enumerable.Range(0, 3).All(i => Agree(first.Skip(i * width).Take(width), AskOnTrial(states.AsSpan(i * _states.Size, _states.Size)), 0.02)),
+            !repeats
+                || Enumerable
+                    .Range(0, 3)
+                    .All(i => Agree(first.Skip(i * width).Take(width), AskOnTrial(states.AsSpan(i * _states.Size, _states.Size)), 0.02)),
             $"'{_spec.Name}' gives a state other outputs alone than in a batch. The first axis of its input runs over the states: check the axis of any softmax or mean, and put a network in eval mode. If it takes one state, add batch=false."
         );
         _recent = repeats ? new(_states.Size, width) : null;
@@ -88,7 +92,9 @@ internal sealed class Callable<TState> : IDisposable
     /// <summary>Refuses a critic that fails or gives other than one value.</summary>
     public void TryCritic(FloatVector action)
     {
-        var width = AskOnTrial(_states.Draw(TrialStates), [.. Enumerable.Repeat(action, TrialStates).SelectMany(parts => parts)]).Length / TrialStates;
+        var width =
+            AskOnTrial(_states.Draw(TrialStates), [.. Enumerable.Repeat(action, TrialStates).SelectMany(parts => parts)]).Length
+            / TrialStates;
         Require.That(width == 1, $"The critic of '{_spec.Name}' must give one value for each state and action, but gives {width}.");
     }
 
@@ -134,7 +140,10 @@ internal sealed class Callable<TState> : IDisposable
         }
         catch (EnvFailedException error) when (worker.Bridge.IsAlive)
         {
-            throw new InvalidInputException($"{error.Message} {AgentOptions.Advice(_spec, _states.Describe(), error.Message)}".TrimEnd(), error);
+            throw new InvalidInputException(
+                $"{error.Message} {AgentOptions.Advice(_spec, _states.Describe(), error.Message)}".TrimEnd(),
+                error
+            );
         }
         finally
         {

@@ -33,7 +33,12 @@ public static class PythonAgent
     }
 
     /// <summary>As <see cref="Open"/>, for continuous actions, which the callable gives in the environment's units.</summary>
-    public static PythonActor<TState> OpenActor<TState>(string spec, Space<TState> states, Space<FloatVector> actions, TextWriter? log = null)
+    public static PythonActor<TState> OpenActor<TState>(
+        string spec,
+        Space<TState> states,
+        Space<FloatVector> actions,
+        TextWriter? log = null
+    )
     {
         var (parsed, box) = (Spec.Parse(spec), actions.ToBox());
 
@@ -49,7 +54,13 @@ public static class PythonAgent
         return Connect(parsed, states, described, log, callable => new PythonActor<TState>(parsed, callable, box));
     }
 
-    private static T Connect<TState, T>(Spec spec, Space<TState> states, JsonObject actions, TextWriter? log, Func<Callable<TState>, T> wrap)
+    private static T Connect<TState, T>(
+        Spec spec,
+        Space<TState> states,
+        JsonObject actions,
+        TextWriter? log,
+        Func<Callable<TState>, T> wrap
+    )
     {
         var callable = new Callable<TState>(spec, new(states), actions, log);
         try

@@ -27,7 +27,9 @@ internal sealed record Readout(string Name, Discrete Actions, OutputKind Kind, b
                 stray.Count == 0,
                 $"'{spec.Name}' gives {stray.FirstOrDefault().Item}, which is no action of {actions.Source ?? actions}. It must give a value or a logit for each of the {actions.Count} actions, or the action itself."
             );
-            notes.Add($"'{spec.Name}' gives only its action, so every other counts as an outage, at a distance of 1. Values would tell the harmless ones apart.");
+            notes.Add(
+                $"'{spec.Name}' gives only its action, so every other counts as an outage, at a distance of 1. Values would tell the harmless ones apart."
+            );
             return readout;
         }
 
@@ -96,7 +98,8 @@ internal sealed record Readout(string Name, Discrete Actions, OutputKind Kind, b
         }
     }
 
-    private bool IsPart(int part, double value) => double.IsInteger(value) && Math.Abs(value) <= int.MaxValue && Actions.Parts[part].Contains((int)value);
+    private bool IsPart(int part, double value) =>
+        double.IsInteger(value) && Math.Abs(value) <= int.MaxValue && Actions.Parts[part].Contains((int)value);
 
     private int Played(ReadOnlySpan<double> outputs)
     {

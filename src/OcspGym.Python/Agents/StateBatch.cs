@@ -84,5 +84,6 @@ internal sealed class StateBatch<TState>(Space<TState> space)
             ["scalar"] = scalar,
         };
 
-    private static JsonObject Array(IEnumerable<int> shape, string? type) => new() { ["shape"] = Wire.Json(shape), ["dtype"] = type ?? "float32" };
+    private static JsonObject Array(IEnumerable<int> shape, string? type) =>
+        new() { ["shape"] = Wire.Json(shape), ["dtype"] = type ?? "float32" };
 }

@@ -36,7 +36,8 @@ internal sealed partial class ActorJudge<TState>
             }
         }
 
-        static bool Differs(FloatVector candidate, ReadOnlySpan<float> best) => candidate.Count > 0 && !candidate.AsSpan().SequenceEqual(best);
+        static bool Differs(FloatVector candidate, ReadOnlySpan<float> best) =>
+            candidate.Count > 0 && !candidate.AsSpan().SequenceEqual(best);
     }
 
     public override void ChooseAll(BeliefBatch<TState, FloatVector> beliefs, double tolerance, Span<Choice<FloatVector>> choices)

@@ -73,7 +73,14 @@ internal abstract class ValueJudge<TState>(IValueAgent<TState> agent) : Judge<TS
     protected abstract double[] Over(ReadOnlySpan<TState> states, out ReadOnlySpan<int> rows);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Choice<int> Choose(double[] matrix, ReadOnlySpan<int> rows, ReadOnlySpan<double> weights, double total, double tolerance, int given)
+    private Choice<int> Choose(
+        double[] matrix,
+        ReadOnlySpan<int> rows,
+        ReadOnlySpan<double> weights,
+        double total,
+        double tolerance,
+        int given
+    )
     {
         var expected = _expected.AsSpan();
         expected.Clear();

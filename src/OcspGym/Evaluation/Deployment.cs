@@ -57,7 +57,16 @@ public sealed record Deployment
         Require.NotNegative(options.CurvePoints, "The number of curve points");
 
         var started = Stopwatch.GetTimestamp();
-        var fleet = new Fleet<TState, TAction>(policy, null, new() { Capacity = Validate().Capacity, Patience = Patience, Seed = seed });
+        var fleet = new Fleet<TState, TAction>(
+            policy,
+            null,
+            new()
+            {
+                Capacity = Validate().Capacity,
+                Patience = Patience,
+                Seed = seed,
+            }
+        );
         using var devices = new SimulatedDevices<TState, TAction>();
         devices.Open(this, env, seed, cancellationToken);
         var run = new FleetRun<TState, TAction>(fleet, devices, options.Trace);

@@ -65,7 +65,8 @@ public static class Evaluator
         );
 
         var started = Stopwatch.GetTimestamp();
-        var all = runs.Select(run => (Run: new Run<TState, TAction>(run.Env, run.Policy, run.Seed, null), Curve: new List<RunTotals>())).ToList();
+        var all = runs.Select(run => (Run: new Run<TState, TAction>(run.Env, run.Policy, run.Seed, null), Curve: new List<RunTotals>()))
+            .ToList();
         var turns = all.ConvertAll(each => each.Run.PlayInTurns(steps, Math.Min(options.CurvePoints, steps), each.Curve));
         for (var step = 0L; step <= steps; step++)
         {

@@ -85,7 +85,13 @@ internal sealed class FleetRun<TState, TAction>
         {
             var isFirst = EqualityComparer<TAction>.Default.Equals(decision.Proposal.Candidate, _fleet.Judge.None);
             var shown = isFirst ? decision with { Proposal = decision.Proposal with { Candidate = action } } : decision;
-            _trace(new(tick, tally.Episodes, _truth.State(device), shown, outage, action, reward) { Device = device, Fate = _devices.Fates[device] });
+            _trace(
+                new(tick, tally.Episodes, _truth.State(device), shown, outage, action, reward)
+                {
+                    Device = device,
+                    Fate = _devices.Fates[device],
+                }
+            );
         }
 
         tally.Lost +=

@@ -37,7 +37,10 @@ internal sealed class SimulatedDevices<TState, TAction> : IDisposable
         {
             cancellationToken.ThrowIfCancellationRequested();
             _envs.Add(create());
-            Require.That(i == 0 || _envs[i] != _envs[0], $"Each device needs an environment of its own, but the function gave the same one twice.");
+            Require.That(
+                i == 0 || _envs[i] != _envs[0],
+                $"Each device needs an environment of its own, but the function gave the same one twice."
+            );
         }
 
         (_seed, _patience) = (seed, deployment.Patience);
@@ -72,7 +75,12 @@ internal sealed class SimulatedDevices<TState, TAction> : IDisposable
             }
         }
 
-        return new() { Begin = _begin, Reports = _reports, Late = _arriving.Remove(tick, out var late) ? late : [] };
+        return new()
+        {
+            Begin = _begin,
+            Reports = _reports,
+            Late = _arriving.Remove(tick, out var late) ? late : [],
+        };
     }
 
     /// <summary>Gives the replies that come in time, and keeps the late ones for their ticks.</summary>
@@ -87,9 +95,13 @@ internal sealed class SimulatedDevices<TState, TAction> : IDisposable
             }
             else if (IsAnswerable(i))
             {
-                (System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(_arriving, tick + Fates[i].Delay, out _) ??= []).Add(
-                    new(name, tick, States[i])
-                );
+                (
+                    System.Runtime.InteropServices.CollectionsMarshal.GetValueRefOrAddDefault(
+                        _arriving,
+                        tick + Fates[i].Delay,
+                        out _
+                    ) ??= []
+                ).Add(new(name, tick, States[i]));
             }
         }
     }

@@ -17,7 +17,8 @@ internal sealed class BeliefGuides<TState, TAction>(GuideParts<TState, TAction> 
 
     public static BeliefGuide<TState, TAction> Of(in Device<TAction> device) => (BeliefGuide<TState, TAction>)device.Belief!;
 
-    public BeliefGuide<TState, TAction> NewGuide(long seed) => new(parts with { Predictor = parts.Predictor.ForDevice(seed) ?? NewPredictor(seed) });
+    public BeliefGuide<TState, TAction> NewGuide(long seed) =>
+        new(parts with { Predictor = parts.Predictor.ForDevice(seed) ?? NewPredictor(seed) });
 
     public override void Join(ref Device<TAction> device, long seed) => device.Belief = NewGuide(seed);
 

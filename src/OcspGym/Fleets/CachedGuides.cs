@@ -77,7 +77,9 @@ internal sealed class CachedGuides(CachedGuide guide, BeliefGuides<int, int> gen
 
         var place = saved is JsonValue value && value.TryGetValue<long>(out var number) ? number : -1;
         var (age, root) = Math.DivRem(place, _cache.Roots.Length);
-        (device.Age, device.Root) = age is >= 1 and <= DecisionCache.MaxAge + 1 ? ((int)age, (int)root) : throw StateJson.Damaged("beliefs");
+        (device.Age, device.Root) = age is >= 1 and <= DecisionCache.MaxAge + 1
+            ? ((int)age, (int)root)
+            : throw StateJson.Damaged("beliefs");
     }
 
     /// <summary>Finds the device's node, or else leaves it with a belief.</summary>

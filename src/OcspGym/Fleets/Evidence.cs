@@ -78,7 +78,9 @@ public sealed class Evidence
     /// <summary>Tells fleets apart by their seed. It is hashed, since whoever knew the seed could foresee the draws.</summary>
     internal static string OriginOf(long seed) =>
         Convert.ToHexStringLower(
-            System.Security.Cryptography.SHA256.HashData(System.Text.Encoding.ASCII.GetBytes(seed.ToString(CultureInfo.InvariantCulture)))[..12]
+            System.Security.Cryptography.SHA256.HashData(System.Text.Encoding.ASCII.GetBytes(seed.ToString(CultureInfo.InvariantCulture)))[
+                ..12
+            ]
         );
 
     private (double Tolerance, double Floor, double Delta) Settings => (_tolerance, _sums.Floor, _sums.Delta);

@@ -34,7 +34,9 @@ public sealed partial class Fleet<TState, TAction>
         {
             if (news.Begin.ContainsKey(device) || _leavers.Contains(SlotOf(device)))
             {
-                throw Require.Error($"Device {Roster<TAction>.Quote(device)} reports a state, but also begins or ends an episode on this tick.");
+                throw Require.Error(
+                    $"Device {Roster<TAction>.Quote(device)} reports a state, but also begins or ends an episode on this tick."
+                );
             }
 
             _reported.Add(device, SlotOf(device), state, none);
@@ -60,7 +62,9 @@ public sealed partial class Fleet<TState, TAction>
                 continue;
             }
 
-            var slot = _roster.Find(device) is >= 0 and var known ? known : throw new InvalidInputException(Roster<TAction>.Unknown(device));
+            var slot = _roster.Find(device) is >= 0 and var known
+                ? known
+                : throw new InvalidInputException(Roster<TAction>.Unknown(device));
             if (_roster.All[slot].Backlog?.Find(tick) is { } flight && _answered.Add((slot, tick)))
             {
                 _late.Add(device, slot, state, flight.Candidate);
@@ -83,7 +87,8 @@ public sealed partial class Fleet<TState, TAction>
                 var slot = next < _asked.Count && ReferenceEquals(name, all[_asked[next]].Name) ? _asked[next++] : Seek(name, ref next);
                 if (all[slot].Part != Part.Probed || all[slot].Reply > 0)
                 {
-                    var fault = all[slot].Reply > 0 ? "has two replies" : "was not probed. A state sent unasked goes into the next tick's reports";
+                    var fault =
+                        all[slot].Reply > 0 ? "has two replies" : "was not probed. A state sent unasked goes into the next tick's reports";
                     throw Require.Error($"On tick {Tick}, device {Roster<TAction>.Quote(name)} {fault}.");
                 }
 
@@ -174,7 +179,9 @@ public sealed partial class Fleet<TState, TAction>
         {
             ref var device = ref _roster.All[intake.Slots[i]];
             (device.Part, device.Reply, device.AskedAt, device.Probability, device.Score) = (Part.Given, 0, Tick, 1, 0);
-            (device.Candidate, device.Risk) = beginsEpisode ? (_shared.Judge.None, default) : (device.Candidate, FieldRule.Forced(device.Risk));
+            (device.Candidate, device.Risk) = beginsEpisode
+                ? (_shared.Judge.None, default)
+                : (device.Candidate, FieldRule.Forced(device.Risk));
             See(ref device, intake, i, beginsEpisode);
         }
     }

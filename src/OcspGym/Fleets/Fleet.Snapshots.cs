@@ -57,11 +57,19 @@ public sealed partial class Fleet<TState, TAction>
         SnapshotJson.RequireSettings(root, _shared.Settings(), "fleet");
         var progress = StateJson.Part(root, "progress");
         var (tick, isPending) = (StateJson.Count(progress, "tick"), StateJson.Read<bool>(progress, "pending"));
-        var (steps, probes, caught) = (StateJson.Count(progress, "steps"), StateJson.Count(progress, "probes"), StateJson.Count(progress, "caught"));
+        var (steps, probes, caught) = (
+            StateJson.Count(progress, "steps"),
+            StateJson.Count(progress, "probes"),
+            StateJson.Count(progress, "caught")
+        );
         var (ignored, joined) = (StateJson.Count(progress, "ignored"), StateJson.Count(progress, "joined"));
         var (peak, threshold) = (StateJson.Read<int>(progress, "peak"), StateJson.Read<double>(progress, "tickThreshold"));
         var rng = StateJson.Read<Rng>(progress, "random");
-        var hasSeed = long.TryParse(StateJson.Read<string>(progress, "seed"), System.Globalization.CultureInfo.InvariantCulture, out var seed);
+        var hasSeed = long.TryParse(
+            StateJson.Read<string>(progress, "seed"),
+            System.Globalization.CultureInfo.InvariantCulture,
+            out var seed
+        );
         Require.That(hasSeed && steps >= probes && probes >= caught, $"The snapshot is damaged: its counters contradict each other.");
         var shared = new Shared<TState, TAction>(_makePolicy, LinkWatch.Restore(StateJson.Part(progress, "link")));
         shared.Guarantee?.Restore(progress, steps, probes);
@@ -92,7 +100,9 @@ public sealed partial class Fleet<TState, TAction>
         var (root, settings) = (Parse(snapshot), _shared.Settings());
         var needed = settings.Where(setting => setting.Key is "rule" or "tolerance" or "score" or "actions" or "predictor" or "states");
         SnapshotJson.RequireSettings(root, needed, "fleet");
-        var sameTarget = settings.Where(setting => setting.Key is "target" or "alpha").All(s => JsonNode.DeepEquals(s.Value, root["settings"]![s.Key]));
+        var sameTarget = settings
+            .Where(setting => setting.Key is "target" or "alpha")
+            .All(s => JsonNode.DeepEquals(s.Value, root["settings"]![s.Key]));
         var shared = new Shared<TState, TAction>(_makePolicy, new());
         shared.Guarantee?.StartFrom(StateJson.Part(root, "progress"), sameTarget);
         shared.Learner?.RestoreState(StateJson.Part(root, "learned"));

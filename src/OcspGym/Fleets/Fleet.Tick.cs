@@ -108,7 +108,10 @@ public sealed partial class Fleet<TState, TAction>
             var some = all[from..Math.Min(from + Stride, all.Length)];
             foreach (ref var device in some)
             {
-                device.Part = device.Part == Part.Gone ? Part.Gone : device.Reply == Device<TAction>.FirstState ? Part.Given : Part.Blind;
+                device.Part =
+                    device.Part == Part.Gone ? Part.Gone
+                    : device.Reply == Device<TAction>.FirstState ? Part.Given
+                    : Part.Blind;
             }
 
             _shared.Guides.Assess(some);
@@ -123,7 +126,12 @@ public sealed partial class Fleet<TState, TAction>
                 Weigh(ref device);
                 if (_gateway is not null)
                 {
-                    _gateway.Add(device.Probability, device.Risk.Score > 1 ? Ration.Forced : device.Score > 0 ? Math.Min(device.Score, 1) : 0);
+                    _gateway.Add(
+                        device.Probability,
+                        device.Risk.Score > 1 ? Ration.Forced
+                            : device.Score > 0 ? Math.Min(device.Score, 1)
+                            : 0
+                    );
                 }
                 else if (_rng.NextDouble() < device.Probability)
                 {

@@ -133,7 +133,12 @@ public sealed partial class Fleet<TState, TAction>
         metrics.Progress(() => _steps, () => _probes, () => double.IsFinite(Threshold) ? Threshold : null);
         metrics.Gauge("ocsp.devices", "Devices being steered.", () => DeviceCount, "{device}");
         metrics.Gauge("ocsp.capacity", "The most probes that a tick may send.", () => Options.Capacity, "{probe}");
-        metrics.Gauge("ocsp.probes.in_flight", "Probes of earlier ticks that may still be answered.", () => Counts.ProbesInFlight, "{probe}");
+        metrics.Gauge(
+            "ocsp.probes.in_flight",
+            "Probes of earlier ticks that may still be answered.",
+            () => Counts.ProbesInFlight,
+            "{probe}"
+        );
         metrics.Count("ocsp.probes.late", "{probe}", "Probes answered after their tick.", () => Counts.LateProbes);
         metrics.Count("ocsp.probes.lost", "{probe}", "Probes not answered within the patience.", () => Counts.LostProbes);
         metrics.Count("ocsp.steps.skipped", "{step}", "Steps taken with nobody steering.", () => Counts.SkippedSteps);
@@ -141,7 +146,9 @@ public sealed partial class Fleet<TState, TAction>
         if (Target is not null)
         {
             metrics.Certificates(() => Certificate!.Value, () => LossCertificate);
-            metrics.Gauge("ocsp.mqe.certified_answerable", "That limit for answerable steps alone.", () => AnswerableCertificate?.MqeAtMost);
+            metrics.Gauge("ocsp.mqe.certified_answerable", "That limit for answerable steps alone.", () =>
+                AnswerableCertificate?.MqeAtMost
+            );
         }
     }
 
@@ -163,7 +170,9 @@ public sealed partial class Fleet<TState, TAction>
     {
         if (IsBroken)
         {
-            throw new InvalidOperationException("The agent, predictor or rule failed in the middle of a tick. Restore a snapshot, or make a new fleet.");
+            throw new InvalidOperationException(
+                "The agent, predictor or rule failed in the middle of a tick. Restore a snapshot, or make a new fleet."
+            );
         }
     }
 }

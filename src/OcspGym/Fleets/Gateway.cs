@@ -22,7 +22,8 @@ internal sealed class Gateway(int capacity)
     public void Clear(int room)
     {
         var length = room + Lanes;
-        (_scores, _chances) = _scores.Length < length ? (new double[length + (room / 4)], new double[length + (room / 4)]) : (_scores, _chances);
+        (_scores, _chances) =
+            _scores.Length < length ? (new double[length + (room / 4)], new double[length + (room / 4)]) : (_scores, _chances);
         _count = 0;
     }
 

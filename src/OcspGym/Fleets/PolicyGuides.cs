@@ -10,7 +10,10 @@ internal sealed class PolicyGuides<TState, TAction>(ProbingPolicy<TState, TActio
     public override void Join(ref Device<TAction> device, long seed)
     {
         var policy = another();
-        Require.That(policy != first, $"Each device needs a {policy.GetType().Name} of its own. Make it inside the function that makes the policy.");
+        Require.That(
+            policy != first,
+            $"Each device needs a {policy.GetType().Name} of its own. Make it inside the function that makes the policy."
+        );
         policy.Reset(seed);
         device.Belief = policy;
     }

@@ -20,7 +20,8 @@ internal sealed class Roster<TAction> : IReadOnlyDictionary<string, TAction>
 
     public TAction this[string key] => TryGetValue(key, out var action) ? action : throw new KeyNotFoundException(Unknown(key));
 
-    public static string Unknown(string name) => $"The fleet has no device {Quote(name)}. A device joins with the first state of an episode.";
+    public static string Unknown(string name) =>
+        $"The fleet has no device {Quote(name)}. A device joins with the first state of an episode.";
 
     /// <summary>A name as it may stand in a message: short, and without control characters.</summary>
     public static string Quote(string name) =>

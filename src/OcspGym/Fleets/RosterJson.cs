@@ -43,10 +43,20 @@ internal static class RosterJson
         for (var i = 0; i < names.Length; i++)
         {
             var name = names[i] is { } given && roster.Find(given) < 0 ? given : throw StateJson.Damaged("names");
-            ref var device = ref roster.Add(new() { Name = name, Part = (Part)parts[i], IsStale = stale[i], AskedAt = askedAt[i] });
+            ref var device = ref roster.Add(
+                new()
+                {
+                    Name = name,
+                    Part = (Part)parts[i],
+                    IsStale = stale[i],
+                    AskedAt = askedAt[i],
+                }
+            );
             (device.Candidate, device.Action) = (shared.Judge.None, shared.Judge.None);
             shared.Guides.Restore(ref device, beliefs[i] ?? throw StateJson.Damaged("beliefs"));
-            device.Backlog = backlogs[i] is { } backlog ? new Backlog<TAction>(shared.Rule, shared.Link).Restore(backlog, tick, shared.Judge.Allows) : null;
+            device.Backlog = backlogs[i] is { } backlog
+                ? new Backlog<TAction>(shared.Rule, shared.Link).Restore(backlog, tick, shared.Judge.Allows)
+                : null;
             inFlight += device.Backlog?.Count ?? 0;
         }
 

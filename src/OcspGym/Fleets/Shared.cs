@@ -34,7 +34,8 @@ internal sealed class Shared<TState, TAction>
     public LinkWatch Link { get; }
 
     /// <summary>The predictor that holds what all devices have taught it, if there is one.</summary>
-    public Predictor<TState, TAction>? Learner => Parts?.Predictor is { IsFixed: false } predictor && predictor.ForDevice(0) is not null ? predictor : null;
+    public Predictor<TState, TAction>? Learner =>
+        Parts?.Predictor is { IsFixed: false } predictor && predictor.ForDevice(0) is not null ? predictor : null;
 
     public JsonObject Settings()
     {

@@ -27,8 +27,12 @@ internal sealed class RecordedLink : Link
     // With a digest, so that an experiment's folder can tell one recording from another.
     public override string ToString()
     {
-        var digest = System.Security.Cryptography.SHA256.HashData(MemoryMarshal.AsBytes(Array.ConvertAll(_fates, fate => fate.Delay).AsSpan()));
-        return FormattableString.Invariant($"{_fates.Length:N0} recorded round trips at a step of {_step} ({Convert.ToHexStringLower(digest[..6])})");
+        var digest = System.Security.Cryptography.SHA256.HashData(
+            MemoryMarshal.AsBytes(Array.ConvertAll(_fates, fate => fate.Delay).AsSpan())
+        );
+        return FormattableString.Invariant(
+            $"{_fates.Length:N0} recorded round trips at a step of {_step} ({Convert.ToHexStringLower(digest[..6])})"
+        );
     }
 
     private Fate FateOf(double? time, int index)

@@ -56,7 +56,8 @@ public sealed class AdaptiveOcsp<TState, TAction> : ThresholdPolicy<TState, TAct
     private Steering<TState, TAction, AdaptiveRule>? SteeringForOldDefaults(JsonObject settings)
     {
         var (guide, cap) = (FirstSteering!.Guide, 100 * Tolerance);
-        var hadRegret = Options.Score is null && guide.Parts.Score == ProbeScore.Blend && settings["score"]?.ToString() == ProbeScore.Regret.Name;
+        var hadRegret =
+            Options.Score is null && guide.Parts.Score == ProbeScore.Blend && settings["score"]?.ToString() == ProbeScore.Regret.Name;
         var hadCap = Options.MaxRegret is null && JsonNode.DeepEquals(settings["maxRegret"], cap > 0 ? cap : 1);
         return hadRegret || (hadCap && guide.Parts.Judge.LargestRegret is not null)
             ? Steer(hadRegret ? guide.Scoring(ProbeScore.Regret) : guide, hadCap ? Options with { MaxRegret = cap > 0 ? cap : 1 } : Options)

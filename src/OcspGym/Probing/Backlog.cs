@@ -99,7 +99,9 @@ internal sealed class Backlog<TAction>(FieldRule rule, LinkWatch link)
         }
 
         _flights.AddRange(
-            steps.Select((step, i) => new Flight<TAction>(step, candidates[i], risks[i], chances[i], new(guesses[2 * i], guesses[(2 * i) + 1])))
+            steps.Select(
+                (step, i) => new Flight<TAction>(step, candidates[i], risks[i], chances[i], new(guesses[2 * i], guesses[(2 * i) + 1]))
+            )
         );
         return this;
     }

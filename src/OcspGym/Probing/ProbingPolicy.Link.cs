@@ -89,9 +89,9 @@ public abstract partial class ProbingPolicy<TState, TAction>
             throw OutOfOrder(nameof(Refetch));
         }
 
-        (InField() ?? throw new NotSupportedException($"{GetType().Name} is no guide with a rule, so it has no belief to refetch.")).Refetch(
-            missedSteps
-        );
+        (
+            InField() ?? throw new NotSupportedException($"{GetType().Name} is no guide with a rule, so it has no belief to refetch.")
+        ).Refetch(missedSteps);
     }
 
     private FieldSteering<TState, TAction>? InField()

@@ -33,7 +33,12 @@ internal static class RiskJson
         StateJson.Write<double[]>([.. risks.SelectMany(r => new[] { r.Score, r.OutageProbability, r.ExpectedRegret, r.Margin, r.Age })]);
 
     public static Risk[] Read(JsonNode parent, string name, int count) =>
-        [.. StateJson.Column<double>(parent, name, Parts * count).Chunk(Parts).Select(r => Checked(new(r[0], r[1], r[2], r[3], (long)r[4])))];
+        [
+            .. StateJson
+                .Column<double>(parent, name, Parts * count)
+                .Chunk(Parts)
+                .Select(r => Checked(new(r[0], r[1], r[2], r[3], (long)r[4]))),
+        ];
 
     private static Risk Checked(Risk risk) =>
         risk is { Score: > 1 } or { Score: >= 0, OutageProbability: >= 0, ExpectedRegret: >= 0 and < double.PositiveInfinity }

@@ -20,7 +20,8 @@ internal static class SnapshotJson
             throw new InvalidInputException($"The snapshot is cut off or damaged: {error.Message}", error);
         }
 
-        var root = node is JsonObject fields && fields["format"]?.ToString() == format ? fields : throw Require.Error($"This is not {what}.");
+        var root =
+            node is JsonObject fields && fields["format"]?.ToString() == format ? fields : throw Require.Error($"This is not {what}.");
         var version = StateJson.Read<int>(root, "version");
         Require.That(
             version >= 1 && version <= newest,

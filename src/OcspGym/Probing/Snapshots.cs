@@ -53,7 +53,9 @@ internal static class Snapshots
         var pendingFits = pending is not { } decision || atEpisodeStart || policy.Judge.Allows(decision.Proposal.Candidate);
         Require.That(pendingFits && steps >= probes, $"The snapshot is damaged: its counters contradict each other.");
         var field = progress["link"] is null ? null : FieldSteering<TState, TAction>.Restored(policy, perfect, progress, steps, probes);
-        var rule = field is null ? ((IGuaranteedRule)perfect.Guarantee!).Restored(progress, steps, probes, pending?.Proposal.Probability) : null;
+        var rule = field is null
+            ? ((IGuaranteedRule)perfect.Guarantee!).Restored(progress, steps, probes, pending?.Proposal.Probability)
+            : null;
         var risk = (progress["pending"] as JsonObject)?["risk"] is { } saved ? RiskJson.Read(saved) : default;
 
         // The last call that can fail.

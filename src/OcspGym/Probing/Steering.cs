@@ -71,8 +71,7 @@ internal interface ISteeringVisitor<TState, TAction, out TResult>
 }
 
 /// <summary>One step of any policy that is a guide and a rule.</summary>
-internal sealed class Steering<TState, TAction, TRule>(Guide<TState, TAction> guide, TRule rule)
-    : PerfectSteering<TState, TAction>(guide)
+internal sealed class Steering<TState, TAction, TRule>(Guide<TState, TAction> guide, TRule rule) : PerfectSteering<TState, TAction>(guide)
     where TRule : IProbingRule
 {
     private TRule _rule = rule;
@@ -97,8 +96,9 @@ internal sealed class Steering<TState, TAction, TRule>(Guide<TState, TAction> gu
     {
         var candidate = Guide.Assess(out Risk);
         var (probability, score) = double.IsPositiveInfinity(Risk.Score) ? new Chance(1, 1) : _rule.Weigh(Risk);
-        proposal =
-            probability is >= 0 and <= 1 ? new(candidate, probability, score, _rule.Threshold) : throw Chances.Invalid<TRule>(probability);
+        proposal = probability is >= 0 and <= 1
+            ? new(candidate, probability, score, _rule.Threshold)
+            : throw Chances.Invalid<TRule>(probability);
     }
 
     public override TAction Probe(TState state, TAction best, bool outage, in Proposal<TAction> proposal, bool beginsEpisode, Rng rng)

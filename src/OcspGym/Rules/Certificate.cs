@@ -23,8 +23,10 @@ public readonly record struct Certificate(double MqeAtMost, double MqeEstimate, 
         return FormattableString.Invariant(
             IsInformative ? (FormattableString)$"With {100 * (1 - Delta):0.######}% confidence, the MQE is at most {limit:F3}."
             : 10 * UnknownSteps > ObservedOutages
-                ? (FormattableString)$"The MQE could be as high as {limit:F3}, since {UnknownSteps} steps that were skipped or whose probes got no reply count as missed outages."
-            : (FormattableString)$"Too few outages have been seen ({ObservedOutages}) to certify anything useful: the MQE could be as high as {limit:F3}."
+                ? (FormattableString)
+                    $"The MQE could be as high as {limit:F3}, since {UnknownSteps} steps that were skipped or whose probes got no reply count as missed outages."
+            : (FormattableString)
+                $"Too few outages have been seen ({ObservedOutages}) to certify anything useful: the MQE could be as high as {limit:F3}."
         );
     }
 

@@ -39,7 +39,10 @@ public sealed record OcspOptions
             Rho > 0 && Rho <= 1 && Rho <= 1 - Alpha + Slack,
             $"rho must be above 0 and at most 1 - alpha = {1 - Alpha:G10}, but is {Rho}."
         );
-        Require.That(Rho >= HiddenSum.LeastFloor, $"rho must be at least {HiddenSum.LeastFloor} for a certificate to be worked out, but is {Rho}.");
+        Require.That(
+            Rho >= HiddenSum.LeastFloor,
+            $"rho must be at least {HiddenSum.LeastFloor} for a certificate to be worked out, but is {Rho}."
+        );
         Require.Positive(Eta, "eta");
         Require.InUnitRange(Mu, "mu");
         Require.That(Delta is > 0 and < 1, $"delta must be above 0 and below 1, but is {Delta}.");

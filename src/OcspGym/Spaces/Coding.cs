@@ -20,7 +20,11 @@ internal static class Coding
     }
 
     public static Coding<FloatVector, T> Flattened<T>(Space<T> space) =>
-        new(Space.StandingFor(space.ToBox(), space), space.Flatten, CanUnflatten(space) ? vector => space.Unflatten(vector.AsSpan()) : null);
+        new(
+            Space.StandingFor(space.ToBox(), space),
+            space.Flatten,
+            CanUnflatten(space) ? vector => space.Unflatten(vector.AsSpan()) : null
+        );
 
     private static bool CanUnflatten(Space space)
     {

@@ -38,7 +38,12 @@ public class DeploymentTests
     [Fact]
     public void Every_policy_meets_the_same_fates_and_the_totals_are_the_traces()
     {
-        var field = new Deployment { Devices = 5, Link = Link.Lossy(loss: 0.2, late: 0.3), Patience = 2 };
+        var field = new Deployment
+        {
+            Devices = 5,
+            Link = Link.Lossy(loss: 0.2, late: 0.3),
+            Patience = 2,
+        };
         var (ring, agent) = Worlds.SolvedRing(0);
         (RunResult, List<TracedStep<int, int>>) Trace(double rate)
         {
@@ -61,7 +66,9 @@ public class DeploymentTests
     public void A_fleet_holds_a_tight_alpha_with_a_crude_model()
     {
         var dry = Gym.Make<int>("Taxi-v4").Model;
-        var run = Run(new() { Devices = 200 }, () => Agent.WithAdaptiveOcsp(Predictors.FromModel(dry), new() { Tolerance = Tolerance, Target = Target.Mqe(0.1) }));
+        var run = Run(new() { Devices = 200 }, () =>
+            Agent.WithAdaptiveOcsp(Predictors.FromModel(dry), new() { Tolerance = Tolerance, Target = Target.Mqe(0.1) })
+        );
 
         Assert.InRange(run.Mqe, 0.08, 0.12);
         Assert.InRange(run.Certificate.Value.MqeAtMost, run.Mqe, 0.2);
@@ -71,7 +78,9 @@ public class DeploymentTests
     public void Filling_a_capacity_beats_taking_turns()
     {
         var field = new Deployment { Devices = 200, Capacity = 50 };
-        var fill = Run(field, () => Agent.WithAdaptiveOcsp(Predictors.FromModel(Model), new() { Tolerance = Tolerance, Target = Target.Fill }));
+        var fill = Run(field, () =>
+            Agent.WithAdaptiveOcsp(Predictors.FromModel(Model), new() { Tolerance = Tolerance, Target = Target.Fill })
+        );
         var turns = Run(field, () => Agent.Guide(Predictors.FromModel(Model), Tolerance).WithPeriodicProbing(1));
 
         Assert.Equal((50, 50), (fill.Field.PeakProbes, turns.Field.PeakProbes));
@@ -82,12 +91,15 @@ public class DeploymentTests
     public void Alpha_is_held_on_a_measured_link()
     {
         var link = Formats.LinkFile.Load(TestData.Shared("links/5g.csv") + ":step=25").Link;
-        var run = Run(new() { Devices = 200, Link = link }, () => Agent.WithAdaptiveOcsp(Predictors.FromModel(Model), new() { Tolerance = Tolerance }));
+        var run = Run(new() { Devices = 200, Link = link }, () =>
+            Agent.WithAdaptiveOcsp(Predictors.FromModel(Model), new() { Tolerance = Tolerance })
+        );
 
         Assert.Equal(0.3, run.Mqe, 0.02);
         Assert.InRange(run.Certificate.Value.MqeAtMost, run.Mqe, 0.4);
         Assert.InRange((double)run.Field.LateProbes / run.Probes, 0.08, 0.2);
     }
 
-    private static RunResult Run(Deployment field, Func<ProbingPolicy<int, int>> policy) => field.Evaluate(() => Gym.Make<int>(Rainy), policy, 500, 0);
+    private static RunResult Run(Deployment field, Func<ProbingPolicy<int, int>> policy) =>
+        field.Evaluate(() => Gym.Make<int>(Rainy), policy, 500, 0);
 }

@@ -24,15 +24,16 @@ public class FieldGuaranteeTests
     [InlineData("drops most outages", 6)]
     public void No_capacity_makes_a_certificate_false(string world, int capacity) =>
         Assert.All(
-            AssertCertified(seed => new(world, seed, seed % 3 == 0 ? Target.Fill : Target.Mqe(0.2), capacity: capacity, paper: seed % 3 == 2)),
+            AssertCertified(seed =>
+                new(world, seed, seed % 3 == 0 ? Target.Fill : Target.Mqe(0.2), capacity: capacity, paper: seed % 3 == 2)
+            ),
             run => Assert.Equal((capacity, capacity), (run.Peak, run.Fleet.Counts.PeakProbes))
         );
 
     [Fact]
     public void A_capacity_too_small_for_the_floor_is_named_and_still_certified() =>
-        Assert.All(
-            AssertCertified(seed => new("ranking", seed, Target.Fill, devices: 30, capacity: 1)),
-            run => Assert.Contains(run.Fleet.Warnings, warning => warning.Contains("too small for the floor"))
+        Assert.All(AssertCertified(seed => new("ranking", seed, Target.Fill, devices: 30, capacity: 1)), run =>
+            Assert.Contains(run.Fleet.Warnings, warning => warning.Contains("too small for the floor"))
         );
 
     [Fact]
@@ -57,7 +58,9 @@ public class FieldGuaranteeTests
         Assert.Equal(0.4, runs.Average(run => run.Mqe), 0.02);
         Assert.Equal(runs.Average(run => run.Mqe), runs.Average(run => run.Fleet.Certificate.Value.MqeEstimate), 0.02);
         Assert.All(runs, run => Assert.Empty(run.Fleet.Warnings));
-        Assert.All(runs, run => Assert.Equal(run.Unanswered, run.Fleet.Counts is var n ? n.LateProbes + n.LostProbes + n.ProbesInFlight : 0));
+        Assert.All(runs, run =>
+            Assert.Equal(run.Unanswered, run.Fleet.Counts is var n ? n.LateProbes + n.LostProbes + n.ProbesInFlight : 0)
+        );
     }
 
     [Fact]
@@ -83,7 +86,11 @@ public class FieldGuaranteeTests
         Assert.Contains("alpha=0.3 cannot be reached", warning);
         Assert.Contains(cause, warning);
         Assert.DoesNotContain(innocent, warning);
-        Assert.Equal(run.Mqe, double.Parse(warning.Split("About ")[1].Split(' ')[0], System.Globalization.CultureInfo.InvariantCulture), 0.03);
+        Assert.Equal(
+            run.Mqe,
+            double.Parse(warning.Split("About ")[1].Split(' ')[0], System.Globalization.CultureInfo.InvariantCulture),
+            0.03
+        );
     }
 
     [Fact]

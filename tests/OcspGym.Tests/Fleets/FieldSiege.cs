@@ -23,11 +23,28 @@ internal sealed class FieldSiege
     private readonly List<(long Due, LateReply<int> Reply)> _underWay = [];
     private int _joined;
 
-    public FieldSiege(string kind, long seed, Target target, int devices = 20, int? capacity = null, double delta = 0.05, bool paper = false)
+    public FieldSiege(
+        string kind,
+        long seed,
+        Target target,
+        int devices = 20,
+        int? capacity = null,
+        double delta = 0.05,
+        bool paper = false
+    )
     {
         (_kind, _rng) = (kind, new(seed));
         var made = 0;
-        Fleet = OcspGym.Fleets.Fleet.Create(Policy, new OcspGym.Spaces.Discrete(4), new() { Seed = seed, Capacity = capacity, Patience = Patience });
+        Fleet = OcspGym.Fleets.Fleet.Create(
+            Policy,
+            new OcspGym.Spaces.Discrete(4),
+            new()
+            {
+                Seed = seed,
+                Capacity = capacity,
+                Patience = Patience,
+            }
+        );
         _names.AddRange(Enumerable.Range(0, devices).Select(_ => $"{_joined++}"));
 
         // Every other device is believed to be safe, so it ranks last.
@@ -36,7 +53,14 @@ internal sealed class FieldSiege
             var isSafe = made++ % 2 == 0;
             var guide = Agent.Guide(new ScriptedPredictor(() => isSafe ? 0 : 0.2 + (0.29 * _rng.NextDouble())), 0.5);
             return paper
-                ? guide.WithOcsp(new() { Tolerance = 0.5, Alpha = target.Value, Delta = delta })
+                ? guide.WithOcsp(
+                    new()
+                    {
+                        Tolerance = 0.5,
+                        Alpha = target.Value,
+                        Delta = delta,
+                    }
+                )
                 : guide.WithAdaptiveOcsp(
                     new()
                     {
@@ -122,7 +146,10 @@ internal sealed class FieldSiege
 
     private News<int> News()
     {
-        LateReply<int>[] late = [.. _underWay.Where(sent => sent.Due == Fleet.Tick).Select(sent => sent.Reply).OrderBy(_ => _rng.NextDouble())];
+        LateReply<int>[] late =
+        [
+            .. _underWay.Where(sent => sent.Due == Fleet.Tick).Select(sent => sent.Reply).OrderBy(_ => _rng.NextDouble()),
+        ];
         _underWay.RemoveAll(sent => sent.Due == Fleet.Tick);
         if (Fleet.Tick == 0)
         {
@@ -160,11 +187,15 @@ internal sealed class FieldSiege
         return _kind switch
         {
             "bursts" => _down.Contains(name) ? Never : 0,
-            "blind losses" => draw < 0.1 ? Never : draw < 0.2 ? 2 : 0,
+            "blind losses" => draw < 0.1 ? Never
+            : draw < 0.2 ? 2
+            : 0,
             "drops outages" => state > 0 ? Never : 0,
             "drops most outages" => state > 0 && draw < 0.6 ? Never : 0,
             "delays outages" => state > 0 && draw < 0.6 ? 3 : 0,
-            "chaos" => draw < 0.05 ? Never : draw < 0.25 ? 1 + _rng.NextInt(Patience + 2) : 0,
+            "chaos" => draw < 0.05 ? Never
+            : draw < 0.25 ? 1 + _rng.NextInt(Patience + 2)
+            : 0,
             "dead" => Never,
             _ => 0,
         };

@@ -55,7 +55,10 @@ public class FleetSnapshotTests
         }
 
         Assert.Throws<InvalidInputException>(() => fleet.Restore(whole[..^9]));
-        Assert.Contains("version 2", Assert.Throws<InvalidInputException>(() => fleet.Restore(whole.Replace("\"version\":1", "\"version\":2"))).Message);
+        Assert.Contains(
+            "version 2",
+            Assert.Throws<InvalidInputException>(() => fleet.Restore(whole.Replace("\"version\":1", "\"version\":2"))).Message
+        );
         Assert.Throws<InvalidInputException>(() => ((Yard<int, int>)Yard.Of("paper")).NewFleet().Restore(whole));
     }
 
@@ -63,13 +66,20 @@ public class FleetSnapshotTests
     public void A_new_fleet_takes_what_another_learned_but_not_its_certificate_or_its_draws()
     {
         var yard = (Yard<int, int>)Yard.Of("learned");
-        var (snapshot, old, first, second) = (yard.PlayFrom(null).Snapshot, yard.NewFleet(), yard.NewFleet(seed: 1), yard.NewFleet(seed: 2));
+        var (snapshot, old, first, second) = (
+            yard.PlayFrom(null).Snapshot,
+            yard.NewFleet(),
+            yard.NewFleet(seed: 1),
+            yard.NewFleet(seed: 2)
+        );
         old.Restore(snapshot);
         first.StartFrom(snapshot);
         second.StartFrom(snapshot);
         var (was, now, other) = (JsonNode.Parse(snapshot), JsonNode.Parse(first.Snapshot()), JsonNode.Parse(second.Snapshot()));
 
-        Assert.True(JsonNode.DeepEquals(was["learned"], now["learned"]) && JsonNode.DeepEquals(was["progress"]["cells"], now["progress"]["cells"]));
+        Assert.True(
+            JsonNode.DeepEquals(was["learned"], now["learned"]) && JsonNode.DeepEquals(was["progress"]["cells"], now["progress"]["cells"])
+        );
         Assert.NotEqual(yard.NewFleet().Threshold, first.Threshold);
         Assert.Equal(old.Threshold, first.Threshold);
         Assert.Equal((0, 0, 0), (first.Certificate.Value.ObservedOutages, first.Counts.Steps, first.DeviceCount));
@@ -92,5 +102,7 @@ public class FleetSnapshotTests
     }
 
     private static IEnumerable<JsonNode> Members(JsonNode node) =>
-        node is JsonObject members ? members.Select(member => member.Value).OfType<JsonNode>().SelectMany(value => Members(value).Prepend(value)) : [];
+        node is JsonObject members
+            ? members.Select(member => member.Value).OfType<JsonNode>().SelectMany(value => Members(value).Prepend(value))
+            : [];
 }

@@ -115,7 +115,9 @@ public class FleetTests
             fleet.Act([]);
         }
 
-        var played = Enumerable.Range(0, 4).Select(t => (fleet.Decide(t == 0 ? new() { Begin = States(("pupil", 0)) } : null), fleet.Act([])).Item2["pupil"]);
+        var played = Enumerable
+            .Range(0, 4)
+            .Select(t => (fleet.Decide(t == 0 ? new() { Begin = States(("pupil", 0)) } : null), fleet.Act([])).Item2["pupil"]);
 
         Assert.Equal([0, 1, 0, 1], played);
     }
@@ -148,7 +150,11 @@ public class FleetTests
         // Each state allows one action, and the belief is never sure of the state.
         var agent = ValueAgent.From<int>(2, (state, action) => state == action || pushes ? 0 : double.NegativeInfinity);
         var options = new AdaptiveOptions { Tolerance = 0.5, Target = Target.Rate(0.2) };
-        var fleet = Fleet.Create(() => agent.WithAdaptiveOcsp(new ScriptedPredictor(() => 0.5), options), new Discrete(2), new() { Seed = 0 });
+        var fleet = Fleet.Create(
+            () => agent.WithAdaptiveOcsp(new ScriptedPredictor(() => 0.5), options),
+            new Discrete(2),
+            new() { Seed = 0 }
+        );
         for (var tick = 0; tick < 1000; tick++)
         {
             var state = States(("a", tick % 2));
@@ -168,7 +174,10 @@ public class FleetTests
         first.Act([]);
         first.Decide(new() { Reports = States(("a", 1)) });
 
-        Assert.Equal((1, 0, 0), (first.Certificate.Value.ObservedOutages, second.Certificate.Value.ObservedOutages, policy.Certificate.ObservedOutages));
+        Assert.Equal(
+            (1, 0, 0),
+            (first.Certificate.Value.ObservedOutages, second.Certificate.Value.ObservedOutages, policy.Certificate.ObservedOutages)
+        );
     }
 
     [Fact]

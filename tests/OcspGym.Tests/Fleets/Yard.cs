@@ -20,14 +20,21 @@ internal static class Yard
         return kind switch
         {
             "cached" => Numbered(() => Agent.WithAdaptiveOcsp(Predictors.FromModel(Model), options)),
-            "changing values" => Numbered(() => Agent.Unfixed().WithAdaptiveOcsp(Predictors.FromModel(Model), options with { MaxRegret = 2 })),
+            "changing values" => Numbered(() =>
+                Agent.Unfixed().WithAdaptiveOcsp(Predictors.FromModel(Model), options with { MaxRegret = 2 })
+            ),
             "learned" => Numbered(() => Agent.WithAdaptiveOcsp(Predictors.Learned(12, 3), options)),
             "paper" => Numbered(() => Agent.Guide(Predictors.FromModel(Model), 0.1).WithOcsp(new() { Tolerance = 0.1 })),
-            "loss" => Numbered(() => Agent.WithAdaptiveOcsp(Predictors.FromModel(Model), options with { Target = Target.LossPerEpisode(3) })),
+            "loss" => Numbered(() =>
+                Agent.WithAdaptiveOcsp(Predictors.FromModel(Model), options with { Target = Target.LossPerEpisode(3) })
+            ),
             "blend" => Numbered(() => Agent.WithAdaptiveOcsp(Predictors.LastState<int>(), options with { Target = Target.Rate(0.3) })),
             "particles" => new Yard<FloatVector, int>(
                 () => Gym.Make<FloatVector>("CartPole-v1:force_noise=5"),
-                env => ValueAgent.From<FloatVector>(2, (state, action) => action * (state[2] + state[3])).WithAdaptiveOcsp(env.Predictor(), options)
+                env =>
+                    ValueAgent
+                        .From<FloatVector>(2, (state, action) => action * (state[2] + state[3]))
+                        .WithAdaptiveOcsp(env.Predictor(), options)
             ),
             _ => new Yard<FloatVector, FloatVector>(
                 () => Gym.Make<FloatVector, FloatVector>("Pendulum-v1:force_noise=1"),
@@ -54,8 +61,10 @@ internal interface IYard
     (string Snapshot, List<string> Sequel) PlayFrom(string snapshot);
 }
 
-internal sealed class Yard<TState, TAction>(Func<Env<TState, TAction>> makeEnv, Func<Env<TState, TAction>, ProbingPolicy<TState, TAction>> makePolicy)
-    : IYard
+internal sealed class Yard<TState, TAction>(
+    Func<Env<TState, TAction>> makeEnv,
+    Func<Env<TState, TAction>, ProbingPolicy<TState, TAction>> makePolicy
+) : IYard
 {
     private const int Ticks = 400;
     private const int Patience = 3;
@@ -63,14 +72,20 @@ internal sealed class Yard<TState, TAction>(Func<Env<TState, TAction>> makeEnv, 
     private readonly Env<TState, TAction> _sample = makeEnv();
 
     public Fleet<TState, TAction> NewFleet(int? capacity = null, long seed = 7) =>
-        Fleet.Create(() => makePolicy(_sample), _sample.ObservationSpace, new() { Seed = seed, Capacity = capacity, Patience = Patience });
+        Fleet.Create(
+            () => makePolicy(_sample),
+            _sample.ObservationSpace,
+            new()
+            {
+                Seed = seed,
+                Capacity = capacity,
+                Patience = Patience,
+            }
+        );
 
     public List<string> PlayFleet(int devices, int? capacity, bool restarts) =>
-        Play(
-            devices,
-            capacity,
-            Ticks,
-            (fleet, isPending) => restarts && fleet.Tick % 38 == (isPending ? 19 : 0) ? Restored(fleet.Snapshot(), capacity) : fleet
+        Play(devices, capacity, Ticks, (fleet, isPending) =>
+            restarts && fleet.Tick % 38 == (isPending ? 19 : 0) ? Restored(fleet.Snapshot(), capacity) : fleet
         );
 
     public (string Snapshot, List<string> Sequel) PlayFrom(string snapshot)
@@ -156,7 +171,17 @@ internal sealed class Yard<TState, TAction>(Func<Env<TState, TAction>> makeEnv, 
     {
         var world = new OcspGym.Evaluation.SimulatedDevices<TState, TAction>();
         var link = Links.Link.Lossy(loss: 0.1, late: 0.3, delay: 4, push: 0.03);
-        world.Open(new() { Devices = devices, Link = link, Patience = Patience }, makeEnv, 0, default);
+        world.Open(
+            new()
+            {
+                Devices = devices,
+                Link = link,
+                Patience = Patience,
+            },
+            makeEnv,
+            0,
+            default
+        );
         return world;
     }
 }

@@ -243,5 +243,8 @@ public class AdaptiveTests
 
     [Fact]
     public void A_floor_too_small_to_certify_with_is_refused() =>
-        Assert.Contains("floor", Assert.Throws<InvalidInputException>(() => new AdaptiveOptions { Tolerance = 0.1, Floor = 1e-17 }.Validate()).Message);
+        Assert.Contains(
+            "floor",
+            Assert.Throws<InvalidInputException>(() => new AdaptiveOptions { Tolerance = 0.1, Floor = 1e-17 }.Validate()).Message
+        );
 }

@@ -37,7 +37,17 @@ public class LinkTests
     [Fact]
     public void A_probe_counts_at_its_worst_until_its_reply_clears_it()
     {
-        var policy = Started(Guide().WithOcsp(new() { Tolerance = 0.5, Mu = 0, Alpha = 0 }));
+        var policy = Started(
+            Guide()
+                .WithOcsp(
+                    new()
+                    {
+                        Tolerance = 0.5,
+                        Mu = 0,
+                        Alpha = 0,
+                    }
+                )
+        );
         policy.Patience = 2;
         policy.Decide();
         policy.Observe(2);

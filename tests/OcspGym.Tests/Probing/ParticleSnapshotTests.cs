@@ -59,10 +59,23 @@ public sealed class ParticleSnapshotTests : IDisposable
     private static string Damaged(string snapshot, string particle, int first, int count)
     {
         static IEnumerable<JsonNode> All(JsonNode node) =>
-            (node switch { JsonObject parts => parts.Select(part => part.Value), JsonArray items => items, _ => [] }).SelectMany(All).Prepend(node);
+            (
+                node switch
+                {
+                    JsonObject parts => parts.Select(part => part.Value),
+                    JsonArray items => items,
+                    _ => [],
+                }
+            )
+                .SelectMany(All)
+                .Prepend(node);
 
         var root = JsonNode.Parse(snapshot);
-        var particles = All(root).OfType<JsonObject>().Select(part => part["particles"]).OfType<JsonArray>().Single(items => items[0] is JsonArray { Count: 4 });
+        var particles = All(root)
+            .OfType<JsonObject>()
+            .Select(part => part["particles"])
+            .OfType<JsonArray>()
+            .Single(items => items[0] is JsonArray { Count: 4 });
         for (var i = first; i < first + count; i++)
         {
             particles[i] = JsonNode.Parse(particle);

@@ -56,7 +56,10 @@ public sealed record AdaptiveOptions
         var (kind, value) = Target;
         Require.NotNegative(Tolerance, "The tolerance");
         Require.That(Floor is > 0 and < 1, $"The floor must be above 0 and below 1, but is {Floor}.");
-        Require.That(Floor >= HiddenSum.LeastFloor, $"The floor must be at least {HiddenSum.LeastFloor} for a certificate to be worked out, but is {Floor}.");
+        Require.That(
+            Floor >= HiddenSum.LeastFloor,
+            $"The floor must be at least {HiddenSum.LeastFloor} for a certificate to be worked out, but is {Floor}."
+        );
         Require.That(Delta is > 0 and < 1, $"delta must be above 0 and below 1, but is {Delta}.");
         Require.Positive(MaxRegret ?? 1, "The largest regret");
         Require.That(Enum.IsDefined(kind), $"There is no kind of target {kind}.");

@@ -24,7 +24,12 @@ internal abstract class GuaranteedFieldRule(Ration ration, LinkWatch link) : Fie
     protected abstract bool HasLoss { get; }
 
     public Sums Sums(long openEpisodes) =>
-        _unanswered.AddTo(Ledger.ToSums(), link) with { HasLoss = HasLoss, LeastChance = _leastChance, Open = openEpisodes };
+        _unanswered.AddTo(Ledger.ToSums(), link) with
+        {
+            HasLoss = HasLoss,
+            LeastChance = _leastChance,
+            Open = openEpisodes,
+        };
 
     public LossCertificate? Loss(bool isBetweenEpisodes) => Sums(isBetweenEpisodes ? 0 : 1).Loss;
 

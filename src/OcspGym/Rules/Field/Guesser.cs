@@ -24,7 +24,10 @@ internal sealed class Guesser
         var (outage, regret) = (0.0, 0.0);
         foreach (var cell in UpTo(risk, probability))
         {
-            (outage, regret) = ((cell.Outage + (Prior * outage)) / (cell.Count + Prior), (cell.Regret + (Prior * regret)) / (cell.Count + Prior));
+            (outage, regret) = (
+                (cell.Outage + (Prior * outage)) / (cell.Count + Prior),
+                (cell.Regret + (Prior * regret)) / (cell.Count + Prior)
+            );
         }
 
         return new(Math.Clamp(risk.OutageProbability + outage, 0, 1), Math.Max(Expected(risk) + regret, 0));

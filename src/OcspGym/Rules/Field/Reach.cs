@@ -56,7 +56,9 @@ internal sealed class Reach(Target target, double threshold, Ledger ledger, Sums
                 : 2 * Unasked > ledger.Forced ? "let the devices send less"
                 : "lower the floor";
             return least > target.Value
-                ? Invariant($"{target} cannot be reached: {Forcing()}{(Demanded + Unasked > 0 ? "," : "")} and the floor take {least:F3} of the steps. Ask for a rate above that, or {cure}.")
+                ? Invariant(
+                    $"{target} cannot be reached: {Forcing()}{(Demanded + Unasked > 0 ? "," : "")} and the floor take {least:F3} of the steps. Ask for a rate above that, or {cure}."
+                )
                 : null;
         }
 
@@ -86,7 +88,9 @@ internal sealed class Reach(Target target, double threshold, Ledger ledger, Sums
         if (target.IsBudget)
         {
             return target.Kind == TargetKind.Rate && rationed > 0.5 && Rate < 0.95 * target.Value
-                ? Invariant($"{target} cannot be reached: the capacity of {field.Capacity} a tick allows {Rate:F3}. Raise the capacity, or use fill.")
+                ? Invariant(
+                    $"{target} cannot be reached: the capacity of {field.Capacity} a tick allows {Rate:F3}. Raise the capacity, or use fill."
+                )
                 : null;
         }
 
@@ -105,7 +109,9 @@ internal sealed class Reach(Target target, double threshold, Ledger ledger, Sums
             return null;
         }
 
-        var link = Invariant($"{100 * failing:F0}% of the probes got no reply in time ({field.Link.Late:N0} late, {field.Link.Lost:N0} lost), which alone costs about {byLink:G2}");
+        var link = Invariant(
+            $"{100 * failing:F0}% of the probes got no reply in time ({field.Link.Late:N0} late, {field.Link.Lost:N0} lost), which alone costs about {byLink:G2}"
+        );
         var capacity = Invariant($"the capacity of {field.Capacity} a tick was used up on {100 * rationed:F0}% of the steps");
         var isLink = byLink > 0.5 * target.Value || (rationed == 0 && byLink > 0.25 * reached);
         var isCapacity = rationed > 0 && reached > 1.1 * byLink;
@@ -114,7 +120,9 @@ internal sealed class Reach(Target target, double threshold, Ledger ledger, Sums
             : isCapacity ? (capacity, "Raise the capacity,")
             : (link, "Mend the link,");
         return isLink || isCapacity
-            ? Invariant($"{target} cannot be reached: {cause}. About {reached:G2} is reached, at a probing rate of {Rate:F3}. {cure} or ask for no less than that.")
+            ? Invariant(
+                $"{target} cannot be reached: {cause}. About {reached:G2} is reached, at a probing rate of {Rate:F3}. {cure} or ask for no less than that."
+            )
             : null;
     }
 

@@ -63,7 +63,10 @@ internal sealed record Sums(double Floor, double MaxRegret, double Delta)
     public double LossEstimate => HiddenLoss + GuessedLoss + SeenLoss;
 
     public Certificate Certificate =>
-        new(Share(Hidden(OutagePhis, InFlightPhis, LostPhis) + LateOutages + Unknown), MqeEstimate, Observed, Delta) { UnknownSteps = Unknown };
+        new(Share(Hidden(OutagePhis, InFlightPhis, LostPhis) + LateOutages + Unknown), MqeEstimate, Observed, Delta)
+        {
+            UnknownSteps = Unknown,
+        };
 
     public Certificate Answerable =>
         new(Share(Hidden(OutagePhis, InFlightPhis) + LateOutages + InFlight), Share(LateOutages + HiddenOutages), Observed, Delta)
@@ -76,7 +79,14 @@ internal sealed record Sums(double Floor, double MaxRegret, double Delta)
         get
         {
             var limit = (MaxRegret * (Hidden(LossPhis, InFlightPhis, LostPhis) + Unknown)) + SeenLoss;
-            var perStep = new LossCertificate(limit / Math.Max(1, Steps + Skipped), LossEstimate / Math.Max(1, Steps), null, null, MaxRegret, Delta);
+            var perStep = new LossCertificate(
+                limit / Math.Max(1, Steps + Skipped),
+                LossEstimate / Math.Max(1, Steps),
+                null,
+                null,
+                MaxRegret,
+                Delta
+            );
 
             // The limit charges the finished episodes with all that was lost. The estimate takes the others to be half over.
             var finished = Episodes - Open;
