@@ -84,17 +84,7 @@ internal sealed record Readout(string Name, Discrete Actions, OutputKind Kind, b
 
         if (Kind == OutputKind.Policy)
         {
-            var (top, sum) = (values[ActionValues.Best(values, state)], 0.0);
-            foreach (var value in values)
-            {
-                sum += Math.Exp(value - top);
-            }
-
-            var shift = top + Math.Log(sum);
-            foreach (ref var value in values)
-            {
-                value -= shift;
-            }
+            ActionValues.ToLogProbabilities(values, state);
         }
     }
 

@@ -52,6 +52,22 @@ internal static class ActionValues
         return largest;
     }
 
+    /// <summary>Turns logits into log-probabilities.</summary>
+    public static void ToLogProbabilities<TState>(Span<double> values, in TState state)
+    {
+        var (top, sum) = (values[Best(values, state)], 0.0);
+        foreach (var value in values)
+        {
+            sum += Math.Exp(value - top);
+        }
+
+        var shift = top + Math.Log(sum);
+        foreach (ref var value in values)
+        {
+            value -= shift;
+        }
+    }
+
     private static InvalidInputException NotFinite(object? state, int action, double value) =>
         Require.Error(
             $"The agent's value for action {action} in state {state} is {value}. Values must be finite, or -inf for a forbidden action."

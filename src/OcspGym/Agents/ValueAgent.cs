@@ -42,17 +42,7 @@ public static class ValueAgent
         void LogSoftmax(TState state, Span<double> values)
         {
             logits(state, values);
-            var (top, sum) = (values[ActionValues.Best(values, state)], 0.0);
-            foreach (var value in values)
-            {
-                sum += Math.Exp(value - top);
-            }
-
-            var shift = top + Math.Log(sum);
-            foreach (ref var value in values)
-            {
-                value -= shift;
-            }
+            ActionValues.ToLogProbabilities(values, state);
         }
     }
 
