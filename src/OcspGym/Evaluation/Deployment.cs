@@ -81,7 +81,7 @@ public sealed record Deployment
             }
 
             options.Progress?.Report(1);
-            if (curve.Count < points && fleet.Tick == (Int128)ticks * (curve.Count + 1) / points)
+            if (curve.Count < points && fleet.Tick == Evaluator.StepOfPoint(ticks, curve.Count + 1, points))
             {
                 curve.Add(run.Totals());
             }
@@ -93,7 +93,7 @@ public sealed record Deployment
             Tolerance = fleet.Tolerance,
             RegretKind = fleet.Judge.Kind,
             Target = fleet.Target,
-            Alpha = fleet.Target is { Kind: TargetKind.Mqe, Value: var alpha } ? alpha : null,
+            Alpha = fleet.Target?.Alpha,
             Warning = Reach.Join(fleet.Warnings),
             BlankSteps = run.BlankSteps,
             Curve = curve.Count > 0 ? curve : Array.Empty<RunTotals>(),

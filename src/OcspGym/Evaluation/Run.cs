@@ -69,7 +69,7 @@ internal sealed partial class Run<TState, TAction>
             Tolerance = _policy.Tolerance,
             RegretKind = _policy.Judge.Kind,
             Target = guarantee?.Target,
-            Alpha = guarantee?.Target is { Kind: TargetKind.Mqe, Value: var alpha } ? alpha : null,
+            Alpha = guarantee?.Target.Alpha,
             Warning = guarantee?.Warning(_policy.Steps),
             BlankSteps = _tally.BlankSteps,
             Curve = curve.Count > 0 ? curve : Array.Empty<RunTotals>(),

@@ -14,7 +14,6 @@ internal sealed class Shared<TState, TAction>
         (Judge, Tolerance, Parts, Link) = (policy.Judge, policy.Tolerance, policy.FirstSteering?.Guide.Parts, link);
         Guides = DeviceGuides<TState, TAction>.For(policy, makePolicy);
         Rule = policy.FirstSteering?.RuleInField(link, 0, 0) ?? new ProposedChances();
-        Plans = Parts?.Plans;
     }
 
     public Judge<TState, TAction> Judge { get; }
@@ -23,7 +22,7 @@ internal sealed class Shared<TState, TAction>
 
     public GuideParts<TState, TAction>? Parts { get; }
 
-    public PlanBook<TState, TAction>? Plans { get; }
+    public PlanBook<TState, TAction>? Plans => Parts?.Plans;
 
     public DeviceGuides<TState, TAction> Guides { get; }
 

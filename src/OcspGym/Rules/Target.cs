@@ -29,6 +29,8 @@ public readonly record struct Target(TargetKind Kind, double Value)
     /// <summary>Spend a fleet's whole capacity on every tick, where the risk is greatest.</summary>
     public static Target Fill => new(TargetKind.Fill, 1);
 
+    internal double? Alpha => Kind == TargetKind.Mqe ? Value : null;
+
     internal bool IsLoss => Kind is TargetKind.LossPerStep or TargetKind.LossPerEpisode;
 
     /// <summary>Whether it sets the number of probes, and so needs no estimate of what is missed.</summary>
