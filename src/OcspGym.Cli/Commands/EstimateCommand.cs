@@ -39,7 +39,6 @@ internal static class EstimateCommand
         Flags.Named,
         "The predictor. [default: fitted to other parts of the log than it is replayed on]"
     );
-    private static readonly Option<string> Alpha = Flag("--alpha", "X", "The share of outages that may be missed. [default: 0.3]");
     private static readonly Option<string> Low = Flag(
         "--action-low",
         "X,X",
@@ -52,12 +51,12 @@ internal static class EstimateCommand
             "estimate",
             "Estimate what probing would save, from a log and an agent alone.",
             Run,
-            [Log, Agent, Policy, Alpha, Env, Belief, .. Flags.Rule.Except([Flags.Belief]), Low, High, Flags.Seed]
+            [Log, Agent, Policy, Flags.Alpha, Env, Belief, .. Flags.Rule.Except([Flags.Belief]), Low, High, Flags.Seed]
         );
 
     private static int Run(Call call)
     {
-        var rule = call.RuleOptions(call.Number(Alpha));
+        var rule = call.RuleOptions(call.Number(Flags.Alpha));
         var task = new LogTask(call.Text(Log)!, call.Text(Agent)!)
         {
             Env = call.Text(Env),

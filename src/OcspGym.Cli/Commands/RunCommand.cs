@@ -12,7 +12,6 @@ internal static class RunCommand
         Flags.Named,
         "How to probe: adaptive, which is recommended; ocsp, the paper's rule; a baseline or a saved policy. [default: ocsp]"
     );
-    private static readonly Option<string> Alpha = Flag("--alpha", "X", "The share of outages that may be missed. [default: 0.3]");
     private static readonly Option<string> Seeds = Flags.Seeds(1);
     private static readonly Option<string> Trace = Flag("--trace", "FILE", "Write a CSV row for each step of the one run.");
 
@@ -21,7 +20,7 @@ internal static class RunCommand
             "run",
             "Wrap an agent and evaluate it.",
             Run,
-            [Env, Flags.Agent, Policy, Alpha, .. Flags.Rule, .. FieldFlags.All, Flags.Steps, Seeds, Flags.Seed, Flags.Threads, Trace]
+            [Env, Flags.Agent, Policy, Flags.Alpha, .. Flags.Rule, .. FieldFlags.All, Flags.Steps, Seeds, Flags.Seed, Flags.Threads, Trace]
         );
 
     private static int Run(Call call)
@@ -33,7 +32,7 @@ internal static class RunCommand
                     : throw new InvalidInputException("--env is missing. Name the environment that the agent was trained on.")
             );
         var (runs, trace) = (call.Runs(call.Int(Seeds) ?? 1, call.Deployment()), call.Output(Trace));
-        using var scenario = Flags.Open(env, call.Text(Flags.Agent), call.RuleOptions(call.Number(Alpha)), predicts: true);
+        using var scenario = Flags.Open(env, call.Text(Flags.Agent), call.RuleOptions(call.Number(Flags.Alpha)), predicts: true);
         var arm = scenario.Arm(call.Text(Policy) ?? "ocsp");
         Work.Run("Preparing the policy", work => arm.Prepare(work, Stopping), Shortcuts.Planning);
         var started = Stopwatch.GetTimestamp();

@@ -18,6 +18,8 @@ internal static class Flags
         "The environment: an id, a model file, python:ID or dotnet:My.dll. See 'ocsp list'.",
         required: true
     );
+    public static readonly Option<string> Alpha = Flag("--alpha", "X", "The share of outages that may be missed. [default: 0.3]");
+
     public static readonly Option<string> Agent = Flag(
         "--agent",
         Named,

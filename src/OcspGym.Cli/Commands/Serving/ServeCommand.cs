@@ -16,7 +16,6 @@ internal static class ServeCommand
         $"{Flags.Env.Description} Leave it out where the files give the sizes."
     );
     private static readonly Option<string> Policy = Flag("--policy", Flags.Named, "How to probe, as for run. [default: adaptive]");
-    private static readonly Option<string> Alpha = Flag("--alpha", "X", "The share of outages that may be missed. [default: 0.3]");
     private static readonly Option<string> Seed = Flag(
         "--seed",
         "N",
@@ -49,7 +48,7 @@ internal static class ServeCommand
                 Env,
                 Flags.Agent,
                 Policy,
-                Alpha,
+                Flags.Alpha,
                 .. Flags.Rule,
                 .. GivenSpaces.Options,
                 FieldFlags.Capacity,
@@ -83,7 +82,7 @@ internal static class ServeCommand
     private static Setup Resolve(Call call, Work work)
     {
         var (env, agent) = (call.Text(Env), call.Text(Flags.Agent) ?? "optimal");
-        var options = call.RuleOptions(call.Number(Alpha)) with { Loader = new NativeFiles(), Log = Terminal.Log };
+        var options = call.RuleOptions(call.Number(Flags.Alpha)) with { Loader = new NativeFiles(), Log = Terminal.Log };
         return GivenSpaces.Read(call) is not var (states, actions) ? Setup.Resolve(env, agent, options, work, Stopping)
             : env is null ? Setup.ResolveFor(states, actions, agent, options, work, Stopping)
             : throw new InvalidInputException("--env gives the states and the actions. Leave out --states and --actions, or --env.");
