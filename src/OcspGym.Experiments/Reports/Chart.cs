@@ -114,32 +114,13 @@ internal sealed class Chart
         );
 
     /// <summary>A faint upright line.</summary>
-    public void Mark(double x) =>
-        _model.Annotations.Add(
-            new LineAnnotation
-            {
-                Type = LineAnnotationType.Vertical,
-                X = x,
-                Color = OxyColor.Parse("#999999"),
-                LineStyle = LineStyle.Dash,
-                Layer = AnnotationLayer.BelowSeries,
-            }
-        );
+    public void Mark(double x) => AddFaint(new() { Type = LineAnnotationType.Vertical, X = x });
 
     /// <summary>A faint level line, which the axis then includes.</summary>
     public void Level(double y)
     {
         Add(new LineSeries { Color = OxyColors.Transparent }, [new(0, y)]);
-        _model.Annotations.Add(
-            new LineAnnotation
-            {
-                Type = LineAnnotationType.Horizontal,
-                Y = y,
-                Color = OxyColor.Parse("#999999"),
-                LineStyle = LineStyle.Dash,
-                Layer = AnnotationLayer.BelowSeries,
-            }
-        );
+        AddFaint(new() { Type = LineAnnotationType.Horizontal, Y = y });
     }
 
     /// <summary>The figure as an SVG document, with ids that are its own so that several can share a page.</summary>
@@ -162,6 +143,12 @@ internal sealed class Chart
         }
 
         return svg.ToString(SaveOptions.DisableFormatting);
+    }
+
+    private void AddFaint(LineAnnotation line)
+    {
+        (line.Color, line.LineStyle, line.Layer) = (OxyColor.Parse("#999999"), LineStyle.Dash, AnnotationLayer.BelowSeries);
+        _model.Annotations.Add(line);
     }
 
     private static LinearAxis Axis(AxisPosition position, string title) =>

@@ -238,7 +238,7 @@ internal sealed class TypedArm<TState, TAction>(
     {
         try
         {
-            // A fleet goes on from its first policy's rule, so that must have forgotten any earlier run.
+            // An idle policy brings its cache, but a fleet refuses one that has taken steps.
             var (first, made) = (_idle.TryPop(out var idle) ? idle : _create!(), 0);
             first.Reset(seed);
             var run = deployment.Evaluate(devices.Dequeue, () => made++ == 0 ? first : _create!(), ticks, seed, watch, cancellationToken);
